@@ -16,7 +16,7 @@ quick:
 # Every other experiment, into results/experiments/
 experiments:
     for name in published-tsallis-inf published-linucb published-rarely-switching tuning \
-        scaling corruption optimism multipliers field field-wine; do \
+        counterexample scaling corruption breaking optimism multipliers field field-wine; do \
         {{ triworld }} run experiments/$name.toml --out {{ found }}/$name || exit; \
     done
     {{ triworld }} audit experiments/audit.toml --out {{ found }}/audit

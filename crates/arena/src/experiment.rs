@@ -4,6 +4,7 @@ use toml::Table;
 use triworld_core::catalogue::Configured;
 use triworld_core::{Algorithm, Arms, Problem};
 
+use crate::Measure;
 use crate::description::Facts;
 use crate::world::{Adversary, Corruption, Noise, Scene};
 
@@ -45,6 +46,10 @@ pub struct Environment {
     pub facts: Facts,
     /// The swept values that set this environment apart from its siblings.
     pub sweep: Table,
+    /// The regret that the report shows.
+    pub measure: Measure,
+    /// The name under which it is also reported with others, as their worst.
+    pub family: Option<String>,
 }
 
 /// An algorithm as an experiment names and configures it.
@@ -56,8 +61,12 @@ pub struct Contender {
     pub algorithm: Configured<dyn Algorithm>,
     /// The swept values that set it apart from its siblings.
     pub sweep: Table,
+    /// Whether figures show it.
+    pub figure: bool,
     /// Whether it has a lockstep path.
     pub(crate) in_step: bool,
+    /// Whether its policy estimates its own regret.
+    pub(crate) estimates: bool,
 }
 
 /// The repetitions of one algorithm in one environment at one horizon.
@@ -110,6 +119,19 @@ impl Environment {
         Problem::new(self.arms.clone(), horizon)?
             .with_loss_range(low, high)?
             .with_noise_bound(self.noise.value.bound())
+    }
+
+    /// Why a policy's estimated regret would not have the mean of its regret here, if it would not.
+    pub(crate) fn obstacle_to_estimates(&self) -> Option<&'static str> {
+        if self.corruption.as_ref().is_some_and(Corruption::can_act) {
+            Some("corruption biases the estimates")
+        } else if self.adversary.as_ref().is_some_and(|adversary| !adversary.value.is_oblivious()) {
+            Some(
+                "this adversary may react to the plays, so the best arm is not known before the run",
+            )
+        } else {
+            None
+        }
     }
 
     /// What an adversary is told.

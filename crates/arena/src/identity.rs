@@ -48,6 +48,12 @@ impl Identity {
             if corruption.start > 0.0 {
                 identity = identity.text("start").numbers(&[corruption.start]);
             }
+            if corruption.budget_power > 0.0 {
+                identity = identity.text("power").numbers(&[corruption.budget_power]);
+            }
+            if let Some(rounds) = corruption.rounds {
+                identity = identity.text("rounds").count(rounds);
+            }
         }
         identity
     }

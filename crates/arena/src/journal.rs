@@ -75,13 +75,14 @@ impl<'a> Journal<'a> {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
             opened => opened?,
         };
-        let mut wanted: HashMap<String, Vec<Place>> = HashMap::new();
-        experiment.runs().for_each(|run| wanted.entry(run.key()).or_default().push(run.place()));
+        let mut wanted: HashMap<String, Vec<Run>> = HashMap::new();
+        experiment.runs().for_each(|run| wanted.entry(run.key()).or_default().push(run));
         let mut records = Vec::new();
         for line in BufReader::new(file).split(b'\n') {
             let Ok(Line::<Record> { key, run }) = serde_json::from_slice(&line?) else { continue };
+            let Some(places) = wanted.get_mut(&key) else { continue };
             for (environment, algorithm, horizon, repetition) in
-                wanted.remove(&key).unwrap_or_default()
+                places.extract_if(.., |place| place.is_served_by(&run)).map(|run| run.place())
             {
                 records.push(Record {
                     environment: environment.into(),

@@ -1,6 +1,9 @@
 use serde::{Deserialize, Serialize};
 use triworld_core::Diagnostics;
 
+use crate::Measure;
+use crate::world::Regrets;
+
 /// A run's environment, algorithm, horizon and repetition: the order of runs.csv.
 pub type Place<'a> = (&'a str, &'a str, u64, u32);
 
@@ -26,12 +29,63 @@ pub struct Record {
     pub theta_sum: Vec<f64>,
     /// The run at log-spaced rounds, ending with the last.
     pub curve: Vec<CurvePoint>,
+    /// [`Measure::Dynamic`]. Only a record of format 1 lacks it, and that lacks the next two as well.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dynamic_regret: Option<f64>,
+    /// [`Measure::Corrupted`], unless the attacker is strong.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corrupted_regret: Option<f64>,
+    /// [`Measure::Estimated`], if the policy has estimates, nothing is corrupted, and the adversary
+    /// is oblivious.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimated_regret: Option<f64>,
 }
 
 impl Record {
     /// Which run it is.
     pub fn place(&self) -> Place<'_> {
         (&self.environment, &self.algorithm, self.horizon, self.repetition)
+    }
+
+    /// Its regret in `measure`, if it has that.
+    pub fn measured(&self, measure: Measure) -> Option<f64> {
+        measure.select([
+            Some(self.regret),
+            self.dynamic_regret,
+            self.corrupted_regret,
+            self.estimated_regret,
+        ])
+    }
+
+    /// Whether format 1 recorded it, with one regret.
+    pub fn is_format_1(&self) -> bool {
+        self.dynamic_regret.is_none()
+    }
+
+    /// Whether the two are equal in all that both recorded.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        if self.is_format_1() == other.is_format_1() {
+            return self == other;
+        }
+        self.shared_by_all_formats() == other.shared_by_all_formats()
+    }
+
+    /// Without the later regrets, and without the bound, which format 1 put a little low for FTRL.
+    fn shared_by_all_formats(&self) -> Self {
+        let point = |point: &CurvePoint| CurvePoint {
+            bound: None,
+            dynamic_regret: None,
+            corrupted_regret: None,
+            estimated_regret: None,
+            ..*point
+        };
+        Self {
+            curve: self.curve.iter().map(point).collect(),
+            dynamic_regret: None,
+            corrupted_regret: None,
+            estimated_regret: None,
+            ..self.clone()
+        }
     }
 }
 
@@ -58,14 +112,44 @@ pub struct CurvePoint {
     /// [`Diagnostics::phase`].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub phase: Option<u32>,
+    /// [`Record::dynamic_regret`] so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dynamic_regret: Option<f32>,
+    /// [`Record::corrupted_regret`] so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corrupted_regret: Option<f32>,
+    /// [`Record::estimated_regret`] so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimated_regret: Option<f32>,
 }
 
 impl CurvePoint {
-    pub(crate) fn new(round: u64, regret: f64, diagnostics: Diagnostics) -> Self {
+    pub(crate) fn new(round: u64, regrets: Regrets, diagnostics: Diagnostics) -> Self {
         let Diagnostics { beta, gamma, entropy, bound, phase, .. } = diagnostics;
-        let [beta, gamma, entropy, bound] = [beta, gamma, entropy, bound]
-            .map(|value| Some(value? as f32).filter(|value| value.is_finite()));
-        Self { round, regret: regret as f32, beta, gamma, entropy, bound, phase }
+        let single = |value: Option<f64>| Some(value? as f32).filter(|value| value.is_finite());
+        let [beta, gamma, entropy, bound] = [beta, gamma, entropy, bound].map(single);
+        Self {
+            round,
+            regret: regrets.fixed as f32,
+            beta,
+            gamma,
+            entropy,
+            bound,
+            phase,
+            dynamic_regret: single(Some(regrets.dynamic)),
+            corrupted_regret: single(regrets.corrupted),
+            estimated_regret: single(regrets.estimated),
+        }
+    }
+
+    /// The regret so far in `measure`, if it has that.
+    pub fn measured(&self, measure: Measure) -> Option<f32> {
+        measure.select([
+            Some(self.regret),
+            self.dynamic_regret,
+            self.corrupted_regret,
+            self.estimated_regret,
+        ])
     }
 }
 

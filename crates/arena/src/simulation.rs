@@ -7,7 +7,7 @@ use triworld_core::{Diagnostics, Lockstep};
 
 use crate::identity::Identity;
 use crate::world::World;
-use crate::{Cell, CurvePoint, Record};
+use crate::{Cell, CurvePoint, Measure, Record};
 
 const CURVE_POINTS_PER_DECADE: f64 = 8.0;
 /// Progress is reported at least this often, in rounds.
@@ -78,8 +78,9 @@ pub fn simulate<const N: usize>(
             watcher.advance(stop - played);
             played = stop;
         }
-        for ((curve, world), diagnostics) in curves.iter_mut().zip(&worlds).zip(diagnostics) {
-            let point = CurvePoint::new(checkpoint, world.regret(), diagnostics);
+        for (lane, (curve, world)) in curves.iter_mut().zip(&worlds).enumerate() {
+            let regrets = world.regrets(|arm| policy.estimated_regret_of(lane, arm));
+            let point = CurvePoint::new(checkpoint, regrets, diagnostics[lane]);
             if !point.regret.is_finite() {
                 return Err(format!(
                     "the environment gave a mean that is not a number by round {checkpoint}"
@@ -89,12 +90,21 @@ pub fn simulate<const N: usize>(
         }
     }
 
+    let regrets: [_; N] =
+        array::from_fn(|lane| worlds[lane].regrets(|arm| policy.estimated_regret_of(lane, arm)));
+    let measure = environment.measure.for_policy(contender.estimates);
+    if measure == Measure::Estimated && regrets.iter().any(|regrets| regrets.estimated.is_none()) {
+        return Err("its estimated regret is not a number".into());
+    }
     Ok(array::from_fn(|lane| Record {
         environment: environment.name.clone(),
         algorithm: contender.name.clone(),
         horizon,
         repetition: repetitions[lane],
-        regret: worlds[lane].regret(),
+        regret: regrets[lane].fixed,
+        dynamic_regret: Some(regrets[lane].dynamic),
+        corrupted_regret: regrets[lane].corrupted,
+        estimated_regret: regrets[lane].estimated,
         corruption_spent: worlds[lane].corruption_spent(),
         switches: policy.switches_of(lane).to_vec(),
         theta_sum: worlds[lane].theta_sum(),

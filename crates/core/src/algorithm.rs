@@ -17,6 +17,11 @@ pub trait Algorithm: Send + Sync {
         Guarantees::default()
     }
 
+    /// The small print of [`Algorithm::guarantees`].
+    fn provisos(&self) -> Vec<Proviso> {
+        Vec::new()
+    }
+
     /// A rough count of the operations in a round, used only to order runs and show progress.
     fn cost(&self, arms: &Arms) -> f64 {
         (arms.count() * (arms.dimension() + 10)) as f64
@@ -29,7 +34,7 @@ pub trait Algorithm: Send + Sync {
 pub struct Guarantees {
     /// Who proved them.
     pub source: String,
-    /// The bound when θ is fixed.
+    /// The bound when θ is fixed. If there is none, the adversarial one stands in.
     pub stochastic: Option<Bound>,
     /// The bound when θ is fixed and the feedback is corrupted with a budget C.
     pub corrupted: Option<Bound>,
@@ -45,6 +50,34 @@ pub struct Guarantees {
     pub norm_bound: Option<f64>,
     /// Why the bounds are not proved for these very parameters, if they are not.
     pub caveat: Option<String>,
+}
+
+/// A condition on an algorithm's bounds, beyond those that [`Guarantees`] has fields for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Proviso {
+    /// Under corruption they need c_t(x) to be linear in the arm x.
+    LinearCorruption,
+    /// The corrupted bound counts regret on the corrupted means. On the true ones it gains up to 2C.
+    CorruptedMeans,
+    /// They are proved for other constants than those that run.
+    OtherConstants,
+}
+
+impl Proviso {
+    /// Those of a best-of-three-worlds proof on least-squares estimates, run `as_proved` or not.
+    pub(crate) fn of_self_bounding(as_proved: bool) -> Vec<Self> {
+        [Self::LinearCorruption, Self::CorruptedMeans]
+            .into_iter()
+            .chain(Self::unless(as_proved))
+            .collect()
+    }
+
+    /// [`Proviso::OtherConstants`], unless the algorithm runs `as_proved`.
+    pub(crate) fn unless(as_proved: bool) -> Vec<Self> {
+        if as_proved { Vec::new() } else { vec![Self::OtherConstants] }
+    }
 }
 
 /// A formula, as plain text and as LaTeX mathematics.

@@ -79,6 +79,17 @@ impl Arms {
         self.0.raw.chunks_exact(self.0.features).map(|arm| linalg::dot(arm, theta))
     }
 
+    /// Whether `values`, one for each arm x, are ⟨x, v⟩ for some v, up to rounding.
+    pub fn is_linear(&self, values: &[f64]) -> bool {
+        // The balanced table's columns are an orthonormal basis of the linear functions.
+        let mut rest = values.to_vec();
+        for column in self.balanced().col_iter() {
+            let share: f64 = column.iter().zip(&rest).map(|(entry, value)| entry.0 * value).sum();
+            rest.iter_mut().zip(column.iter()).for_each(|(value, entry)| *value -= share * entry.0);
+        }
+        linalg::norm(&rest) <= 1e-7 * linalg::norm(values)
+    }
+
     /// The first arm that equals arm `index`.
     pub fn first_copy(&self, index: usize) -> usize {
         self.0.first_copies[index]

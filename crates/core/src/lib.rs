@@ -31,7 +31,7 @@ mod player;
 mod policy;
 mod problem;
 
-pub use algorithm::{Algorithm, Bound, Constants, Guarantees};
+pub use algorithm::{Algorithm, Bound, Constants, Guarantees, Proviso};
 pub use arms::Arms;
 pub use design::Design;
 pub use error::{Error, Result, panic_message};

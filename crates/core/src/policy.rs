@@ -23,6 +23,12 @@ pub trait Policy: Send {
     fn switches(&self) -> &[u64] {
         &[]
     }
+
+    /// Σ_t (⟨p_t, ℓ̂_t⟩ − ℓ̂_t(`arm`)) over the rounds observed so far, if the policy has unbiased
+    /// estimates ℓ̂_t of every arm's mean loss. One that has must say `Some(0.0)` before round 1.
+    fn estimated_regret(&self, _arm: usize) -> Option<f64> {
+        None
+    }
 }
 
 /// What a policy may show of its state in one round.
@@ -65,6 +71,11 @@ pub trait Lockstep<const N: usize>: Send {
     fn switches_of(&self, _lane: usize) -> &[u64] {
         &[]
     }
+
+    /// [`Policy::estimated_regret`] for one lane.
+    fn estimated_regret_of(&self, _lane: usize, _arm: usize) -> Option<f64> {
+        None
+    }
 }
 
 impl<P: Lockstep<1>> Policy for P {
@@ -87,6 +98,10 @@ impl<P: Lockstep<1>> Policy for P {
     fn switches(&self) -> &[u64] {
         self.switches_of(0)
     }
+
+    fn estimated_regret(&self, arm: usize) -> Option<f64> {
+        self.estimated_regret_of(0, arm)
+    }
 }
 
 impl Lockstep<1> for Box<dyn Policy> {
@@ -108,5 +123,9 @@ impl Lockstep<1> for Box<dyn Policy> {
 
     fn switches_of(&self, _lane: usize) -> &[u64] {
         self.as_ref().switches()
+    }
+
+    fn estimated_regret_of(&self, _lane: usize, arm: usize) -> Option<f64> {
+        self.as_ref().estimated_regret(arm)
     }
 }

@@ -46,6 +46,7 @@ impl<'a> Report<'a> {
         for figure in &figures {
             folder.replace(&format!("figures/{}.svg", figure.name), figure.svg())?;
             folder.replace(&format!("figures/{}.png", figure.name), figure.png())?;
+            folder.replace(&format!("figures/{}.pdf", figure.name), figure.pdf())?;
         }
         folder
             .remove_figures(&figures.iter().map(|figure| figure.name.as_str()).collect::<Vec<_>>())

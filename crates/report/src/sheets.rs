@@ -5,64 +5,84 @@ use triworld_arena::worst_case::Winner;
 
 use crate::error::Rendered;
 use crate::folder::frame::Frame;
-use crate::statistics::{Analysis, Standing, Sweep};
+use crate::statistics::{Analysis, Series, Setting, Standings, Sweep};
 
 type Csv = Rendered<Vec<u8>>;
 
-pub fn summary(analysis: &Analysis) -> Csv {
-    let cells = analysis
-        .series
+fn each_series<'a>(
+    analysis: &'a Analysis,
+) -> impl Iterator<Item = (&'a Setting<'a>, &'a Series<'a>)> {
+    analysis
+        .settings
         .iter()
-        .flat_map(|series| series.cells.iter().map(move |cell| (series, cell)));
-    let rows: Vec<_> = cells.map(|(series, cell)| (series, cell, cell.regret.interval())).collect();
-    Frame::of(&rows)
-        .names("environment", |(series, ..)| &series.environment.name)
-        .names("algorithm", |(series, ..)| &series.algorithm.name)
-        .column("horizon", |(_, cell, _)| cell.horizon)
-        .column("repetitions", |(_, cell, _)| cell.regret.count() as u64)
-        .column("mean", |(_, cell, _)| cell.regret.mean())
-        .interval(|(.., interval)| *interval)
-        .column("sd", |(_, cell, _)| cell.regret.deviation())
-        .column("median", |(_, cell, _)| cell.regret.quantile(0.5))
-        .column("q90", |(_, cell, _)| cell.regret.quantile(0.9))
-        .column("q99", |(_, cell, _)| cell.regret.quantile(0.99))
-        .column("max", |(_, cell, _)| cell.regret.quantile(1.0))
-        .column("pseudo_regret", |(series, cell, _)| cell.pseudo_regret(&series.environment.arms))
-        .column("bound", |(series, cell, _)| series.bound(cell))
-        .column("repetitions_needed", |(_, cell, _)| {
+        .flat_map(|setting| setting.series.iter().map(move |series| (setting, series)))
+}
+
+pub fn summary(analysis: &Analysis) -> Csv {
+    let cells = each_series(analysis)
+        .flat_map(|(setting, series)| series.cells.iter().map(move |cell| (setting, series, cell)));
+    Frame::of(&cells.collect::<Vec<_>>())
+        .names("environment", |(setting, ..)| setting.name)
+        .names("algorithm", |(_, series, _)| &series.algorithm.name)
+        .column("horizon", |(.., cell)| cell.horizon)
+        .column("repetitions", |(.., cell)| cell.regret.count() as u64)
+        .column("mean", |(.., cell)| cell.regret.mean())
+        .interval(|(.., cell)| cell.interval)
+        .column("sd", |(.., cell)| cell.regret.deviation())
+        .column("median", |(.., cell)| cell.regret.quantile(0.5))
+        .column("q90", |(.., cell)| cell.regret.quantile(0.9))
+        .column("q99", |(.., cell)| cell.regret.quantile(0.99))
+        .column("max", |(.., cell)| cell.regret.quantile(1.0))
+        .column("pseudo_regret", |(.., cell)| cell.pseudo_regret())
+        .column("bound", |(_, series, cell)| series.bound(cell))
+        .column("repetitions_needed", |(.., cell)| {
             cell.regret.repetitions_needed().map(|count| count as u64)
         })
-        .column("constants", |(series, ..)| series.algorithm.constants())
+        .column("constants", |(_, series, _)| series.algorithm.constants())
+        .column("measure", |(.., cell)| cell.measure.name())
+        .optional_names("worst_member", |(setting, _, cell)| setting.worst_member(cell))
+        .column("spread", |(.., cell)| cell.regret.deviation().map(|_| cell.regret.spread().name()))
+        .column("failure_share", |(.., cell)| {
+            cell.regret.failures() as f64 / cell.regret.count() as f64
+        })
         .csv()
 }
 
 pub fn growth(analysis: &Analysis) -> Csv {
-    Frame::of(&analysis.series)
-        .names("environment", |series| &series.environment.name)
-        .names("algorithm", |series| &series.algorithm.name)
-        .column("exponent", |series| series.growth.exponent)
-        .interval(|series| series.growth.interval)
-        .column("verdict", |series| series.growth.verdict.name())
-        .column("from_horizon", |series| series.growth.window.map(|(from, _)| from))
-        .column("to_horizon", |series| series.growth.window.map(|(_, to)| to))
-        .column("reason", |series| series.growth.reason)
-        .column("constants", |series| series.algorithm.constants())
+    Frame::of(&each_series(analysis).collect::<Vec<_>>())
+        .names("environment", |(setting, _)| setting.name)
+        .names("algorithm", |(_, series)| &series.algorithm.name)
+        .column("exponent", |(_, series)| series.growth.exponent)
+        .interval(|(_, series)| series.growth.interval)
+        .column("verdict", |(_, series)| series.growth.verdict.name())
+        .column("from_horizon", |(_, series)| series.growth.window.map(|(from, _)| from))
+        .column("to_horizon", |(_, series)| series.growth.window.map(|(_, to)| to))
+        .column("reason", |(_, series)| series.growth.reason)
+        .column("constants", |(_, series)| series.algorithm.constants())
+        .column("measure", |(_, series)| series.cells.last().map(|cell| cell.measure.name()))
+        .optional_names("worst_member", |(setting, series)| {
+            setting.worst_member(series.cells.last()?)
+        })
+        .column("method", |(_, series)| {
+            series
+                .growth
+                .exponent
+                .map(|_| if series.growth.from_increments { "increments" } else { "slope" })
+        })
         .csv()
 }
 
 pub fn comparisons(analysis: &Analysis) -> Csv {
-    let rivalries = analysis.by_environment().zip(&analysis.rivalries);
-    let rows: Vec<_> = rivalries
-        .flat_map(|((environment, _), rivalry)| {
-            rivalry.differences.iter().map(move |pair| (environment, pair))
-        })
-        .collect();
+    let pairs = analysis
+        .settings
+        .iter()
+        .flat_map(|setting| setting.rivalry.differences.iter().map(move |pair| (setting, pair)));
     let algorithms = &analysis.experiment.algorithms;
-    Frame::of(&rows)
-        .names("environment", |(environment, _)| &environment.name)
+    Frame::of(&pairs.collect::<Vec<_>>())
+        .names("environment", |(setting, _)| setting.name)
         .names("algorithm", |(_, pair)| &algorithms[pair.lower].name)
         .names("rival", |(_, pair)| &algorithms[pair.higher].name)
-        .column("horizon", |(environment, _)| environment.horizons.last().copied())
+        .column("horizon", |(setting, _)| setting.longest_horizon())
         .column("pairs", |(_, pair)| pair.pairs as u64)
         .column("difference", |(_, pair)| pair.mean)
         .interval(|(_, pair)| pair.interval)
@@ -71,15 +91,13 @@ pub fn comparisons(analysis: &Analysis) -> Csv {
 }
 
 pub fn crossings(analysis: &Analysis) -> Csv {
-    let rivalries = analysis.by_environment().zip(&analysis.rivalries);
-    let rows: Vec<_> = rivalries
-        .flat_map(|((environment, _), rivalry)| {
-            rivalry.crossings.iter().map(move |found| (environment, found))
-        })
-        .collect();
+    let found = analysis
+        .settings
+        .iter()
+        .flat_map(|setting| setting.rivalry.crossings.iter().map(move |found| (setting, found)));
     let algorithms = &analysis.experiment.algorithms;
-    Frame::of(&rows)
-        .names("environment", |(environment, _)| &environment.name)
+    Frame::of(&found.collect::<Vec<_>>())
+        .names("environment", |(setting, _)| setting.name)
         .names("algorithm", |(_, (index, ..))| &algorithms[*index].name)
         .names("passes", |(_, (_, index, _))| &algorithms[*index].name)
         .column("horizon", |(_, (.., crossing))| crossing.horizon)
@@ -89,15 +107,18 @@ pub fn crossings(analysis: &Analysis) -> Csv {
 }
 
 pub fn standings(analysis: &Analysis) -> Csv {
-    Frame::of(&Standing::of_each(analysis))
-        .names("algorithm", |standing| &standing.worst.algorithm.name)
+    let algorithms = &analysis.experiment.algorithms;
+    Frame::of(&Standings::of(analysis).rows)
+        .names("algorithm", |standing| &algorithms[standing.index].name)
         .column("wins", |standing| standing.wins as u64)
         .column("shared_leads", |standing| standing.shared as u64)
-        .names("worst_environment", |standing| &standing.worst.environment.name)
-        .column("horizon", |standing| standing.worst_cell.horizon)
-        .column("mean", |standing| standing.worst_cell.regret.mean())
-        .interval(|standing| standing.worst_cell.regret.interval())
-        .column("constants", |standing| standing.worst.algorithm.constants())
+        .names("worst_environment", |standing| standing.worst.name)
+        .column("horizon", |standing| standing.cell.horizon)
+        .column("mean", |standing| standing.cell.regret.mean())
+        .interval(|standing| standing.cell.interval)
+        .column("constants", |standing| algorithms[standing.index].constants())
+        .column("measure", |standing| standing.cell.measure.name())
+        .optional_names("worst_member", |standing| standing.worst.worst_member(standing.cell))
         .csv()
 }
 
@@ -119,11 +140,12 @@ pub fn sweeps(analysis: &Analysis) -> Csv {
         .names("algorithm", |(sweep, ..)| &sweep.algorithm)
         .names("parameter", |(sweep, ..)| sweep.parameter)
         .column("value", |(_, (value, _), ..)| *value)
-        .column("mean", |(_, (_, regret), ..)| regret.mean())
-        .interval(|(_, (_, regret), ..)| regret.interval())
+        .column("mean", |(_, (_, cell), ..)| cell.regret.mean())
+        .interval(|(_, (_, cell), ..)| cell.interval)
         .column("local_exponent", |(.., local, _)| local.map(|(slope, _)| slope))
         .column("exponent", |(.., overall)| overall.map(|(slope, _)| slope))
         .column("exponent_error", |(.., overall)| overall.and_then(|(_, error)| error))
+        .column("measure", |(_, (_, cell), ..)| cell.measure.name())
         .csv()
 }
 
@@ -160,7 +182,7 @@ pub fn worst_cases(analysis: &Analysis, winners: &[Winner], trials: usize) -> Cs
         .column("trials", |_| trials as u64)
         .column("searched_mean", |(winner, ..)| winner.searched_regret)
         .column("mean", |(.., cell)| cell.regret.mean())
-        .interval(|(.., cell)| cell.regret.interval())
+        .interval(|(.., cell)| cell.interval)
         .column("bound", |(_, series, cell)| series.bound(cell))
         .column("exponent", |(_, series, _)| series.growth.exponent)
         .column("verdict", |(_, series, _)| series.growth.verdict.name())

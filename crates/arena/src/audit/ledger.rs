@@ -18,14 +18,15 @@ pub struct Totals {
     pub exploration: f64,
     /// The largest |ℓ̂_t(x)|/β_t, for the draw that was made or for x itself had it been drawn.
     pub estimate: f64,
-    /// The largest |E ℓ̂_t(x) − ⟨x, θ_t⟩| and E Σ_x p_t(x) ℓ̂_t(x)², given the past.
+    /// The largest |E ℓ̂_t(x) − ⟨x, θ_t⟩ − c_t(x)| and E Σ_x p_t(x) ℓ̂_t(x)², given the past.
     pub bias: f64,
     pub second_moment: f64,
     /// β₁ and c.
     pub first_beta: f64,
     pub step: f64,
-    /// Σ 1/β_t and Σ H(q_t).
+    /// Σ 1/β_t, the same over the rounds with γ_t > 0.28, and Σ H(q_t).
     pub rates: f64,
+    pub early_rates: f64,
     pub entropy: f64,
     /// The terms of the decomposition, and the same with each round weighted by 1 − γ_t.
     pub plain: Terms,
@@ -35,6 +36,9 @@ pub struct Totals {
     pub means: Vec<f64>,
     pub doubts: Vec<f64>,
     pub corruption: f64,
+    /// Σ c_t(x_t), and Σ c_t(x) for each arm.
+    pub dealt: f64,
+    pub shifts: Vec<f64>,
 }
 
 #[derive(Clone, Default)]
@@ -74,6 +78,7 @@ impl<'a> Ledger<'a> {
                 weighted: terms,
                 means: zeros.clone(),
                 doubts: zeros.clone(),
+                shifts: zeros.clone(),
                 ..Totals::default()
             },
             environment,
@@ -89,15 +94,21 @@ impl<'a> Ledger<'a> {
     }
 
     /// The estimator's first two moments, summed exactly over the arm that could be drawn.
-    fn take_moments(&mut self, world: &World) {
+    fn take_moments(&mut self, world: &World, arm: usize) {
         let (totals, leverages) = (&mut self.totals, &mut self.estimates);
-        let outcomes = || world.last_round(totals.corruption).zip(&self.distribution);
-        let expected = self
-            .covariance
-            .products_with_sum(outcomes().map(|((mean, shift), p)| p * (mean + shift)).enumerate());
-        totals.bias = totals.bias.max(greatest(
-            outcomes().zip(expected).map(|(((mean, _), _), expected)| (expected - mean).abs()),
-        ));
+        let spent = totals.corruption;
+        let round = || world.last_round(spent).map(|(mean, shift)| (mean, shift.unwrap_or(0.0)));
+        let outcomes = || round().zip(&self.distribution);
+        // At the end of its budget a strong attacker can afford only some arms, which is not its attack.
+        let attacked = world.last_round(spent).filter(|(_, shift)| shift.is_some()).count();
+        if attacked == 0 || attacked == self.distribution.len() {
+            let losses = outcomes().map(|((mean, shift), p)| p * (mean + shift));
+            let expected = self.covariance.products_with_sum(losses.enumerate());
+            let biases = round()
+                .zip(expected)
+                .map(|((mean, shift), expected)| (expected - mean - shift).abs());
+            totals.bias = totals.bias.max(greatest(biases));
+        }
         // Σ_x p(x) (xᵀ Σ⁻¹ z)² is the leverage of the drawn arm z.
         self.covariance.leverages(leverages);
         let square = |mean: f64, shift: f64| {
@@ -118,7 +129,13 @@ impl<'a> Ledger<'a> {
                 0.0
             });
         }
-        totals.means.iter_mut().zip(outcomes()).for_each(|(sum, ((mean, _), _))| *sum += mean);
+        for (index, (mean, shift)) in round().enumerate() {
+            totals.means[index] += mean;
+            totals.shifts[index] += shift;
+            if index == arm {
+                (totals.played, totals.dealt) = (totals.played + mean, totals.dealt + shift);
+            }
+        }
         totals.corruption = world.corruption_spent();
     }
 
@@ -130,6 +147,7 @@ impl<'a> Ledger<'a> {
             .max(greatest(self.estimates.iter().map(|estimate| estimate.abs())) / beta);
         totals.exploration = totals.exploration.max(self.max_leverage / (beta * gamma));
         totals.rates += 1.0 / beta;
+        totals.early_rates += f64::from(gamma > 0.28) / beta;
         totals.entropy -= dot(&self.leader, &self.logs);
         totals.doubts.iter_mut().zip(&self.leader).for_each(|(doubt, q)| *doubt += 1.0 - q);
         self.beta +=
@@ -188,10 +206,9 @@ impl Watcher<1> for Ledger<'_> {
             .totals
             .mismatch
             .max(greatest(rebuilt.zip(&self.distribution).map(|(a, b)| (a - b).abs())));
-        self.totals.played += world.last_round(0.0).nth(arm).map_or(0.0, |(mean, _)| mean);
 
         self.covariance.set(&self.distribution);
-        self.take_moments(world);
+        self.take_moments(world, arm);
         let products = self.covariance.products_with(arm);
         self.estimates
             .iter_mut()

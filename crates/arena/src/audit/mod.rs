@@ -1,5 +1,6 @@
 //! The proof of Kong, Zhao and Li's Theorem 1, checked step by step on live runs of FTRL.
 
+mod examples;
 mod ledger;
 mod statements;
 
@@ -10,12 +11,13 @@ use triworld_core::algorithms::Ftrl;
 use triworld_core::catalogue::Kind;
 
 use crate::identity::Identity;
-use crate::input::Files;
+
 use crate::schedule::pool;
 use crate::simulation::simulate;
-use crate::{Cell, Contender, Experiment, Registry, RunError};
+use crate::{Cell, Contender, Experiment, RunError};
+pub use examples::{ShiftExample, shift_counterexample, smallest_counterexample};
 use ledger::{Ledger, Totals};
-use statements::{STATEMENTS, Setting, Statement, WEIGHTED_DECOMPOSITION};
+use statements::{Assumption, STATEMENTS, Setting, Statement, WEIGHTED_DECOMPOSITION};
 
 /// Expectations need several runs, whatever the file asks for.
 const FEWEST_RUNS: u32 = 16;
@@ -57,7 +59,7 @@ pub enum Verdict {
     Holds,
     /// It failed, so what ran is not what the theorem is about.
     Fails,
-    /// A step that is wrong in the paper, and that the theorem can do without, failed here too.
+    /// A step that is wrong in the paper failed here, through no fault of what ran.
     FailsAsPrinted,
     /// The environment breaks an assumption, in the way given.
     NotApplicable(&'static str),
@@ -84,7 +86,7 @@ pub fn audit(
     longest: u64,
     threads: Option<NonZeroUsize>,
 ) -> Result<Vec<Finding>, RunError> {
-    let default = two_arms()?;
+    let default = examples::two_arms()?;
     let mut contenders: Vec<&Contender> = experiment
         .algorithms
         .iter()
@@ -119,49 +121,6 @@ pub fn audit(
     Ok(findings)
 }
 
-/// The smallest case, in a simple family, of the step that fails as printed; and the fraction of
-/// its horizon after which θ changes sign.
-///
-/// The arms are ±1, θ = 1 at first, and there is no noise. So ℓ̂_t is exact, and one run gives the
-/// expectations.
-pub fn smallest_counterexample() -> Result<Option<(Finding, f64)>, RunError> {
-    let experiment = two_arms()?;
-    for (horizon, environment) in (1..=1000).flat_map(|horizon| {
-        experiment.environments.iter().map(move |environment| (horizon, environment))
-    }) {
-        let cell = Cell { environment, contender: &experiment.algorithms[0], horizon };
-        let finding =
-            judge(&WEIGHTED_DECOMPOSITION, cell, &[follow(cell, 0, 0)?], Verdict::FailsAsPrinted);
-        if finding.verdict != Verdict::Holds {
-            return Ok(environment
-                .sweep
-                .values()
-                .find_map(toml::Value::as_float)
-                .map(|at| (finding, at)));
-        }
-    }
-    Ok(None)
-}
-
-fn two_arms() -> Result<Experiment, RunError> {
-    const FILE: &str = r#"
-        horizons = [1]
-        algorithm = [{ kind = "ftrl" }]
-        [[environment]]
-        name = "two arms"
-        arms = [[1], [-1]]
-        theta = [1]
-        adversary = { kind = "switch" }
-        sweep = { "adversary.at" = [0.0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12, 0.14, 0.16, 0.2, 0.3] }
-    "#;
-    let loaded = crate::load(
-        "two-arms".as_ref(),
-        Files::embedded(&[("two-arms", FILE)]),
-        &Registry::default(),
-    );
-    loaded.map_err(|error| RunError::Policy(error.to_string()))
-}
-
 fn follow(cell: Cell, seed: u64, repetition: u32) -> Result<Totals, RunError> {
     let played = || -> Result<Totals, Box<dyn std::error::Error>> {
         let mut ledger = Ledger::new(cell.environment)?;
@@ -185,11 +144,20 @@ fn follow(cell: Cell, seed: u64, repetition: u32) -> Result<Totals, RunError> {
 }
 
 fn judge(statement: &Statement, cell: Cell, runs: &[Totals], failure: Verdict) -> Finding {
-    let total = |arm: usize| runs.iter().map(|run| run.means[arm]).sum::<f64>();
-    let best = (0..cell.environment.arms.count())
-        .min_by(|&a, &b| total(a).total_cmp(&total(b)))
-        .unwrap_or(0);
-    let setting = Setting { environment: cell.environment, horizon: cell.horizon as f64, best };
+    let lowest = |total: &dyn Fn(&Totals, usize) -> f64| {
+        let total = |arm| runs.iter().map(|run| total(run, arm)).sum::<f64>();
+        (0..cell.environment.arms.count())
+            .min_by(|&a, &b| total(a).total_cmp(&total(b)))
+            .unwrap_or(0)
+    };
+    let setting = Setting {
+        environment: cell.environment,
+        horizon: cell.horizon as f64,
+        best: lowest(&|run, arm| run.means[arm]),
+        best_corrupted: lowest(&|run, arm| run.means[arm] + run.shifts[arm]),
+    };
+    let misprinted = statement.needs.contains(&Assumption::LinearCorruption)
+        && cell.environment.facts.linear_corruption == Some(false);
     let sides: Vec<(f64, f64)> = runs.iter().map(|run| (statement.sides)(run, &setting)).collect();
 
     let count = runs.len() as f64;
@@ -218,6 +186,7 @@ fn judge(statement: &Statement, cell: Cell, runs: &[Totals], failure: Verdict) -
     {
         Some(reason) => Verdict::NotApplicable(reason),
         None if left <= right + allowance => Verdict::Holds,
+        None if misprinted => Verdict::FailsAsPrinted,
         None => failure,
     };
     Finding {

@@ -2,13 +2,15 @@
 
 use super::ledger::{Terms, Totals};
 use crate::Environment;
+use crate::world::Attacker;
 
 /// What a statement may refer to, beside one run's totals.
 pub struct Setting<'a> {
     pub environment: &'a Environment,
     pub horizon: f64,
-    /// x*: the best arm on average over the runs.
+    /// x*: the best arm on average over the runs, and the same on the corrupted means.
     pub best: usize,
+    pub best_corrupted: usize,
 }
 
 pub struct Statement {
@@ -20,12 +22,14 @@ pub struct Statement {
     pub sides: fn(&Totals, &Setting) -> (f64, f64),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Assumption {
     BoundedLosses,
-    NoCorruption,
+    WeakAttacker,
     FixedTheta,
     UniqueBest,
+    /// The paper does not make it, so without it the statement is still checked, and fails as printed.
+    LinearCorruption,
 }
 
 impl Assumption {
@@ -36,10 +40,13 @@ impl Assumption {
             (0..arms.count()).filter(|&arm| arms.first_copy(arm) == arms.first_copy(best)).count();
         match self {
             Self::BoundedLosses => facts.leaves_unit_range().then_some("losses can leave [−1, 1]"),
-            Self::NoCorruption => corruption
+            Self::WeakAttacker => corruption
                 .as_ref()
-                .filter(|corruption| corruption.budget > 0.0)
-                .map(|_| "feedback is corrupted"),
+                .filter(|corruption| {
+                    corruption.can_act() && corruption.attacker == Attacker::Strong
+                })
+                .map(|_| "the attacker sees the arm"),
+            Self::LinearCorruption => None,
             Self::FixedTheta => adversary.as_ref().map(|_| "an adversary sets θ_t"),
             Self::UniqueBest => (copies > 1 || facts.gap.is_none_or(|gap| gap == 0.0))
                 .then_some("no single arm is best"),
@@ -68,7 +75,7 @@ impl Setting<'_> {
     }
 }
 
-use Assumption::{BoundedLosses, FixedTheta, NoCorruption, UniqueBest};
+use Assumption::{BoundedLosses, FixedTheta, LinearCorruption, UniqueBest, WeakAttacker};
 
 pub const STATEMENTS: [Statement; 11] = [
     Statement {
@@ -94,9 +101,9 @@ pub const STATEMENTS: [Statement; 11] = [
     },
     Statement {
         name: "bias",
-        text: "max |E ℓ̂_t(x) − ⟨x, θ_t⟩| ≤ 10⁻⁶, exactly over p_t",
+        text: "max |E ℓ̂_t(x) − ⟨x, θ_t⟩ − c_t(x)| ≤ 10⁻⁶, exactly over p_t",
         in_expectation: false,
-        needs: &[NoCorruption],
+        needs: &[LinearCorruption],
         sides: |run, _| (run.bias, 1e-6),
     },
     Statement {
@@ -157,14 +164,15 @@ pub const STATEMENTS: [Statement; 11] = [
     },
     Statement {
         name: "regret",
-        text: "R(T) ≤ β₁ ln K + E Σ (3d/β_t + (β_{t+1} − β_t) H(q_{t+1}))",
+        text: "R(T) ≤ β₁ ln K + E Σ (κ_t d/β_t + (β_{t+1} − β_t) H(q_{t+1})) on the corrupted means; κ_t is 3, or 4 if γ_t > 0.28",
         in_expectation: true,
-        needs: &[BoundedLosses, NoCorruption],
+        needs: &[BoundedLosses, WeakAttacker, LinearCorruption],
         sides: |run, setting| {
             let bound = run.first_beta * setting.log_count()
-                + 3.0 * setting.dimension() * run.rates
+                + setting.dimension() * (3.0 * run.rates + run.early_rates)
                 + run.plain.penalty;
-            (setting.regret(run), bound)
+            let best = setting.best_corrupted;
+            (run.played + run.dealt - run.means[best] - run.shifts[best], bound)
         },
     },
 ];

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 use toml::Table;
-use triworld_core::Guarantees;
+use triworld_core::{Guarantees, Proviso};
 
 use super::KindDescription;
 use crate::Contender;
@@ -21,6 +21,19 @@ pub struct AlgorithmDescription {
     pub sweep: Table,
     /// What is proved about it.
     pub guarantees: Guarantees,
+    /// The small print of that.
+    #[serde(default)]
+    pub provisos: Vec<Proviso>,
+    /// Whether its policy estimates its own regret.
+    #[serde(default)]
+    pub estimates: bool,
+    /// Whether figures show it.
+    #[serde(default = "shown")]
+    pub figure: bool,
+}
+
+fn shown() -> bool {
+    true
 }
 
 impl AlgorithmDescription {
@@ -31,6 +44,9 @@ impl AlgorithmDescription {
             algorithm: KindDescription::of(&contender.algorithm),
             sweep: contender.sweep.clone(),
             guarantees: contender.algorithm.value.guarantees(),
+            provisos: contender.algorithm.value.provisos(),
+            estimates: contender.estimates,
+            figure: contender.figure,
         }
     }
 

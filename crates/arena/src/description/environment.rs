@@ -2,10 +2,9 @@ use serde::{Deserialize, Serialize};
 use toml::Table;
 use triworld_core::blocks::Allocation;
 
-use super::KindDescription;
-use crate::Environment;
+use super::{AlgorithmDescription, CorruptionDescription, KindDescription};
 use crate::identity::Identity;
-use crate::world::Attacker;
+use crate::{Environment, Measure};
 
 /// One environment, with generated and fitted values written out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,6 +28,11 @@ pub struct EnvironmentDescription {
     pub corruption: Option<CorruptionDescription>,
     /// The swept values.
     pub sweep: Table,
+    /// The regret that the report shows.
+    #[serde(default)]
+    pub measure: Measure,
+    /// The name under which it is also reported with others.
+    pub family: Option<String>,
     /// What follows from the rest.
     pub facts: Facts,
     /// c(D, θ) times the variance, where the noise is Gaussian and θ is fixed: in the limit, no
@@ -62,18 +66,21 @@ impl EnvironmentDescription {
             repetitions: environment.repetitions,
             noise: KindDescription::of(&environment.noise),
             adversary: environment.adversary.as_ref().map(KindDescription::of),
-            corruption: environment.corruption.as_ref().map(|corruption| CorruptionDescription {
-                attack: KindDescription::of(&corruption.attack),
-                budget: corruption.budget,
-                start: corruption.start,
-                attacker: corruption.attacker,
-            }),
+            corruption: environment.corruption.as_ref().map(CorruptionDescription::of),
+            measure: environment.measure,
+            family: environment.family.clone(),
             sweep: environment.sweep.clone(),
             facts: environment.facts.clone(),
             lower_bound: lower_bound(environment),
             theta: environment.theta.clone(),
             arms: (0..arms.count()).map(|arm| arms.raw(arm).to_vec()).collect(),
         }
+    }
+
+    /// The regret that is shown for `algorithm`: its own measure, unless that needs estimates and
+    /// the algorithm has none.
+    pub fn measure_for(&self, algorithm: &AlgorithmDescription) -> Measure {
+        self.measure.for_policy(algorithm.estimates)
     }
 }
 
@@ -129,6 +136,8 @@ pub struct Facts {
     pub theta_norm: f64,
     /// The largest size that an observed loss can have; `None` if there is no limit.
     pub largest_loss: Option<f64>,
+    /// Whether the corruption is linear in the arm; `None` if there is none, or it is not known.
+    pub linear_corruption: Option<bool>,
 }
 
 impl Facts {
@@ -136,18 +145,4 @@ impl Facts {
     pub fn leaves_unit_range(&self) -> bool {
         self.largest_loss.is_none_or(|loss| loss > 1.0 + 1e-9)
     }
-}
-
-/// An attack and its terms.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct CorruptionDescription {
-    /// The attack.
-    pub attack: KindDescription,
-    /// C.
-    pub budget: f64,
-    /// The fraction of the horizon before the first attack.
-    pub start: f64,
-    /// Whether the attacker sees the arm.
-    pub attacker: Attacker,
 }

@@ -1,7 +1,9 @@
 //! An experiment as plain data: all that a report needs, with no code attached.
 
 mod algorithm;
+mod corruption;
 mod environment;
+mod upgrade;
 
 use std::collections::BTreeMap;
 
@@ -11,9 +13,10 @@ use triworld_core::catalogue::Configured;
 
 use crate::identity::Identity;
 use crate::input::limits;
-use crate::{Experiment, Place};
+use crate::{Experiment, Place, Record};
 pub use algorithm::AlgorithmDescription;
-pub use environment::{CorruptionDescription, EnvironmentDescription, Facts, WorldKind};
+pub use corruption::CorruptionDescription;
+pub use environment::{EnvironmentDescription, Facts, WorldKind};
 
 /// The resolved experiment, as manifest.json holds it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -129,6 +132,12 @@ impl<'a> Run<'a> {
         (&self.environment.name, &self.algorithm.name, self.horizon, self.repetition)
     }
 
+    /// Whether `record`, which is of this run, has the regret that the report shows. One of format 1
+    /// may not.
+    pub fn is_served_by(&self, record: &Record) -> bool {
+        record.measured(self.environment.measure_for(self.algorithm)).is_some()
+    }
+
     /// A hash of all that decides it, and of nothing else.
     pub fn key(&self) -> String {
         let cell = Identity::new("run")
@@ -152,6 +161,13 @@ pub struct KindDescription {
 impl KindDescription {
     fn of<T: ?Sized>(configured: &Configured<T>) -> Self {
         Self { kind: configured.kind.to_owned(), parameters: configured.parameters.clone() }
+    }
+
+    /// As a file writes it.
+    pub(crate) fn section(&self) -> Table {
+        let mut section = self.parameters.clone();
+        section.insert("kind".into(), self.kind.as_str().into());
+        section
     }
 }
 

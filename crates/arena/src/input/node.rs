@@ -166,6 +166,10 @@ impl<'a> Node<'a> {
         found.ok_or_else(|| self.error(unknown(what, text, choices)))
     }
 
+    pub fn flag(&self) -> Result<bool> {
+        self.value.as_bool().ok_or_else(|| self.expected("true or false"))
+    }
+
     pub fn number(&self) -> Result<f64> {
         match *self.value {
             Value::Integer(number) => Ok(number as f64),
@@ -214,6 +218,18 @@ impl<'a> Node<'a> {
         self.table(&own.chain(["kind"]).chain(reserved.iter().copied()).collect::<Vec<_>>())?;
         given.retain(|key, _| key != "kind" && !reserved.contains(&key));
         catalogue.configure(kind, given).map_err(|error| self.blame(&error))
+    }
+
+    /// `key`, unless this table's kind has a parameter of that name: a user's kind keeps a key that
+    /// it had before the file gave the key a meaning.
+    pub fn unclaimed<'k, T: ?Sized>(
+        &self,
+        catalogue: &Catalogue<T>,
+        key: &'k str,
+    ) -> Option<&'k str> {
+        let entry = self.value.get("kind").and_then(|kind| catalogue.find(kind.as_str()?).ok());
+        let claimed = entry.is_some_and(|entry| entry.parameters.iter().any(|own| own.name == key));
+        (!claimed).then_some(key)
     }
 
     fn child(&self, step: Step, value: &'a Value) -> Self {

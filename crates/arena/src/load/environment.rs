@@ -1,14 +1,13 @@
 //! An `[[environment]]` section.
 
 use toml::{Table, Value};
-use triworld_core::linalg::{greatest, least, norm};
 
 use super::sweep::Variant;
-use super::{Loader, generate, name};
-use crate::Environment;
+use super::{Loader, corruption, facts, name, one_line};
 use crate::description::Facts;
 use crate::input::{Node, Result, Shape, limits};
-use crate::world::{Attacker, Corruption};
+use crate::world::Attacker;
+use crate::{Environment, Measure};
 
 const KEYS: &[&str] = &[
     "name",
@@ -20,9 +19,9 @@ const KEYS: &[&str] = &[
     "horizons",
     "repetitions",
     "sweep",
+    "measure",
+    "family",
 ];
-/// Means may pass a limit by this much, so that rounding in ⟨x, θ⟩ is not an error.
-const ROUNDING: f64 = 1e-12;
 
 /// The settings that an environment inherits from the top of the file.
 #[derive(Clone)]
@@ -95,13 +94,19 @@ impl Loader<'_> {
                 .get("adversary")
                 .map(|node| node.configure(&registry.adversaries, &[]))
                 .transpose()?,
-            corruption: node.get("corruption").map(|node| self.corruption(&node)).transpose()?,
+            corruption: node
+                .get("corruption")
+                .map(|node| corruption::read(&node, &registry.attacks))
+                .transpose()?,
             horizons,
             repetitions,
             facts: Facts::default(),
             sweep: variant.swept.clone(),
+            measure: Measure::Static,
+            family: node.get("family").map(|node| one_line(&node)).transpose()?,
         };
-        environment.facts = examine(&environment, node)?;
+        environment.facts = facts::examine(&environment, node)?;
+        environment.measure = measure(node, &environment)?;
         Ok(environment)
     }
 
@@ -135,81 +140,25 @@ impl Loader<'_> {
         }
         Ok(section)
     }
-
-    fn corruption(&self, node: &Node) -> Result<Corruption> {
-        let attack = node.configure(&self.registry.attacks, &["budget", "attacker", "start"])?;
-        let budget = node
-            .require("budget", "budget = 1000")?
-            .number_where(|budget| budget >= 0.0, "a number, at least 0")?;
-        let attacker = node
-            .get("attacker")
-            .map(|node| node.choice("attacker", &["strong", "weak"]))
-            .transpose()?;
-        let start = node
-            .get("start")
-            .map(|node| {
-                node.number_where(|start| (0.0..=1.0).contains(&start), "a fraction from 0 to 1")
-            })
-            .transpose()?;
-        let attacker = if attacker == Some("weak") { Attacker::Weak } else { Attacker::Strong };
-        Ok(Corruption { attack, budget, attacker, start: start.unwrap_or(0.0) })
-    }
 }
 
-/// Checks every θ_t that the environment can reach, and notes how large things get.
-fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
-    let Environment { arms, theta, noise, adversary, corruption, .. } = environment;
-    let at = |key| node.get(key).unwrap_or(node.clone());
-    let mut extremes = Vec::new();
-    match adversary {
-        None => extremes.push(theta.clone()),
-        Some(adversary) => {
-            for &horizon in &environment.horizons {
-                let reached = adversary.value.extremes(environment.scene(horizon));
-                let reached = reached.map_err(|error| at("adversary").blame(&error))?;
-                // Most adversaries reach the same points at every horizon.
-                if !extremes.ends_with(&reached) {
-                    extremes.extend(reached);
-                }
-            }
+/// The section's `measure`, if that is defined in `environment`.
+fn measure(node: &Node, environment: &Environment) -> Result<Measure> {
+    let Some(node) = node.get("measure") else { return Ok(Measure::Static) };
+    let name = node.choice("measure", &Measure::ALL.map(Measure::name))?;
+    let measure =
+        Measure::ALL.into_iter().find(|measure| measure.name() == name).unwrap_or_default();
+    let strong = environment
+        .corruption
+        .as_ref()
+        .is_some_and(|corruption| corruption.attacker == Attacker::Strong);
+    match (measure, environment.obstacle_to_estimates()) {
+        (Measure::Corrupted, _) if strong => Err(node.error(
+            "corrupted regret needs an attacker that commits before the draw; add `attacker = \"weak\"` to `corruption`, or remove `measure`",
+        )),
+        (Measure::Estimated, Some(obstacle)) => {
+            Err(node.error(format!("estimated regret is not defined here: {obstacle}; remove `measure`")))
         }
+        _ => Ok(measure),
     }
-
-    let (low, high) = noise.value.loss_range();
-    let (mut largest_loss, mut shifts) = (0f64, vec![0.0; arms.count()]);
-    for extreme in &extremes {
-        let means: Vec<f64> = arms.means(extreme).collect();
-        if let Some(arm) =
-            means.iter().position(|mean| !(low - ROUNDING..=high + ROUNDING).contains(mean))
-        {
-            let (key, cause) = if extreme == theta {
-                ("theta", "")
-            } else {
-                ("adversary", " under this adversary")
-            };
-            return Err(at(key).error(format!(
-                "arm {arm} has mean loss {:.6}{cause}, but with noise `{}` means must lie in \
-                 [{low}, {high}]; rescale or shift theta or the arms",
-                means[arm], noise.kind
-            )));
-        }
-        if let Some(Corruption { attack, budget, .. }) = corruption {
-            attack.value.suits(arms).map_err(|error| at("corruption").blame(&error))?;
-            attack.value.shifts(&means, &mut shifts);
-            shifts.iter_mut().filter(|shift| shift.abs() > *budget).for_each(|shift| *shift = 0.0);
-        }
-        for (&mean, shift) in means.iter().zip(&shifts) {
-            let (lowest, highest) = noise.value.support(mean);
-            let ends = [lowest, highest, lowest + shift, highest + shift];
-            largest_loss = largest_loss.max(greatest(ends.map(f64::abs)));
-        }
-    }
-    Ok(Facts {
-        dimension: arms.dimension(),
-        gap: Some(generate::gap(arms, theta))
-            .filter(|gap| gap.is_finite())
-            .map(|gap| if gap < ROUNDING { 0.0 } else { gap }),
-        theta_norm: least([greatest(extremes.iter().map(|theta| norm(theta))), f64::MAX]),
-        largest_loss: Some(largest_loss).filter(|loss| loss.is_finite()),
-    })
 }

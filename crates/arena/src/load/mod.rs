@@ -1,20 +1,24 @@
 //! From an experiment file to a checked [`Experiment`].
 
+mod contender;
+mod corruption;
 mod environment;
+mod facts;
+mod family;
 mod generate;
 mod instance;
 mod restore;
 mod sweep;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use std::path::Path;
 use std::rc::Rc;
 
-use triworld_core::{Algorithm, Arms};
+use triworld_core::Arms;
 
 use crate::input::{Document, Files, InputError, Node, Result, Shape, Sheet, limits};
-use crate::{Contender, Environment, Experiment, Registry};
+use crate::{Experiment, Registry};
 use environment::Schedule;
 pub use restore::restore;
 pub(crate) use restore::{document, environment_section};
@@ -63,16 +67,15 @@ pub(crate) fn check(
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut loader =
         Loader { files, folder, registry, seed, sheets: BTreeMap::new(), arm_sets: HashMap::new() };
+    let places = environments.iter().map(|(section, _)| section);
     let environments = read_each(&environments, "environment", |node, variant| {
         let environment = loader.environment(node, variant, &schedule)?;
         Ok((environment.name.clone(), environment))
     })?;
+    family::check(&environments, places)?;
     let algorithms = read_each(&algorithms, "algorithm", |node, variant| {
-        let algorithm = node.configure(&registry.algorithms, &["name", "sweep"])?;
-        let in_step = try_starting(&*algorithm.value, &environments)
-            .map_err(|reason| node.error(format!("`{}` {reason}", algorithm.kind)))?;
-        let name = variant.name(&self::name(node, algorithm.kind)?);
-        Ok((name.clone(), Contender { name, algorithm, sweep: variant.swept.clone(), in_step }))
+        let contender = contender::read(node, variant, registry, &environments)?;
+        Ok((contender.name.clone(), contender))
     })?;
     let inputs =
         loader.sheets.into_iter().map(|(name, sheet)| (name, sheet.sha256.clone())).collect();
@@ -107,27 +110,6 @@ impl Loader<'_> {
     }
 }
 
-/// Fails if `algorithm` refuses an environment, and otherwise says whether it has a lockstep path.
-fn try_starting(
-    algorithm: &dyn Algorithm,
-    environments: &[Environment],
-) -> std::result::Result<bool, String> {
-    let mut in_step = false;
-    for environment in environments {
-        let start = || {
-            let problem = environment.problem(environment.horizons[0])?;
-            algorithm.start(&problem)?;
-            Ok(in_step || algorithm.start_lockstep(&problem)?.is_some())
-        };
-        // A panic is the policy's fault and not the file's, so it is left to fail its own runs.
-        let started: triworld_core::Result<bool> =
-            catch_unwind(AssertUnwindSafe(start)).unwrap_or(Ok(in_step));
-        in_step =
-            started.map_err(|error| format!("cannot run in `{}`: {error}", environment.name))?;
-    }
-    Ok(in_step)
-}
-
 /// Each `[[key]]` section, once for each variant of its sweep.
 fn sections<'a>(root: &Node<'a>, key: &str) -> Result<Vec<(Node<'a>, Variant)>> {
     let (heading, mut all) = (format!("[[{key}]]"), Vec::new());
@@ -159,7 +141,10 @@ fn read_each<T>(
 }
 
 fn name(table: &Node, default: &str) -> Result<String> {
-    let Some(node) = table.get("name") else { return Ok(default.replace(char::is_control, " ")) };
+    table.get("name").map_or(Ok(default.replace(char::is_control, " ")), |node| one_line(&node))
+}
+
+fn one_line(node: &Node) -> Result<String> {
     let name = node.text()?;
     let unprintable =
         |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');

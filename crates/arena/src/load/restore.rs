@@ -4,9 +4,9 @@ use std::path::Path;
 
 use toml::{Table, Value};
 
-use crate::description::{AlgorithmDescription, EnvironmentDescription, KindDescription};
+use crate::description::{AlgorithmDescription, EnvironmentDescription};
 use crate::input::{Document, Files, InputError};
-use crate::{Description, Experiment, Registry};
+use crate::{Description, Experiment, Measure, Registry};
 
 /// The experiment that `description` describes, checked as a file would be. Errors name `path`.
 pub fn restore(
@@ -44,8 +44,9 @@ pub fn document(
     algorithms: &[AlgorithmDescription],
 ) -> Table {
     let algorithm = |described: &AlgorithmDescription| {
-        let mut section = kind(&described.algorithm);
+        let mut section = described.algorithm.section();
         section.insert("name".into(), described.name.as_str().into());
+        section.extend((!described.figure).then(|| ("figure".to_owned(), false.into())));
         section
     };
     table([
@@ -61,7 +62,7 @@ pub fn environment_section(described: &EnvironmentDescription) -> Table {
         ("name", described.name.as_str().into()),
         ("arms", described.arms.clone().into()),
         ("theta", described.theta.clone().into()),
-        ("noise", kind(&described.noise).into()),
+        ("noise", described.noise.section().into()),
         (
             "horizons",
             described
@@ -77,17 +78,17 @@ pub fn environment_section(described: &EnvironmentDescription) -> Table {
         described
             .adversary
             .as_ref()
-            .map(|adversary| ("adversary".to_owned(), kind(adversary).into())),
+            .map(|adversary| ("adversary".to_owned(), adversary.section().into())),
     );
     if let Some(corruption) = &described.corruption {
-        let mut terms = kind(&corruption.attack);
-        terms.extend(table([
-            ("budget", corruption.budget.into()),
-            ("start", corruption.start.into()),
-            ("attacker", corruption.attacker.name().into()),
-        ]));
-        section.insert("corruption".into(), terms.into());
+        let mut attack = corruption.attack.section();
+        attack.extend(corruption.terms());
+        section.insert("corruption".into(), attack.into());
     }
+    if described.measure != Measure::Static {
+        section.insert("measure".into(), described.measure.name().into());
+    }
+    section.extend(described.family.as_deref().map(|family| ("family".to_owned(), family.into())));
     section
 }
 
@@ -105,12 +106,6 @@ fn with_short_names(mut root: Table) -> Table {
         }
     }
     root
-}
-
-fn kind(described: &KindDescription) -> Table {
-    let mut section = described.parameters.clone();
-    section.insert("kind".into(), described.kind.as_str().into());
-    section
 }
 
 fn table<const N: usize>(entries: [(&str, Value); N]) -> Table {

@@ -83,7 +83,7 @@ fn collect_axes<'a>(
 
 fn put(section: &mut Value, key: &str, value: &Value) -> Option<()> {
     let mut steps: Vec<&str> = key.split('.').collect();
-    if ["name", "sweep"].contains(&steps[0]) {
+    if ["name", "sweep", "family"].contains(&steps[0]) {
         return None;
     }
     let last = steps.pop()?;

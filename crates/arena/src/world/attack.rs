@@ -11,6 +11,19 @@ pub trait Attack: Send + Sync {
     fn suits(&self, _arms: &Arms) -> Result<()> {
         Ok(())
     }
+
+    /// Whether c(x) is linear in the arm at these means, as most proofs need. By default that is
+    /// worked out from [`Attack::shifts`].
+    fn is_linear(&self, arms: &Arms, means: &[f64]) -> bool {
+        let mut shifts = vec![0.0; means.len()];
+        self.shifts(means, &mut shifts);
+        arms.is_linear(&shifts)
+    }
+
+    /// The attacker, where a file names none.
+    fn usual_attacker(&self) -> Attacker {
+        Attacker::Strong
+    }
 }
 
 super::catalogued!(Attack);
@@ -20,12 +33,32 @@ super::catalogued!(Attack);
 pub struct Corruption {
     /// What is added.
     pub attack: Configured<dyn Attack>,
-    /// C.
+    /// C, or its factor if it grows with T; infinite if only `rounds` limits the attack.
     pub budget: f64,
+    /// The power of T with which C grows.
+    pub budget_power: f64,
+    /// How many rounds the attack lasts at most.
+    pub rounds: Option<u64>,
     /// The fraction of the horizon that passes before the first attack.
     pub start: f64,
     /// What a round costs.
     pub attacker: Attacker,
+}
+
+impl Corruption {
+    /// C at this horizon.
+    pub fn budget_at(&self, horizon: u64) -> f64 {
+        self.budget * libm::pow(horizon as f64, self.budget_power)
+    }
+
+    /// Whether its terms allow any attack.
+    pub(crate) fn can_act(&self) -> bool {
+        can_act(self.budget, self.rounds, self.start)
+    }
+}
+
+pub fn can_act(budget: f64, rounds: Option<u64>, start: f64) -> bool {
+    budget > 0.0 && rounds != Some(0) && start < 1.0
 }
 
 /// Whether the attacker sees the arm before it acts.

@@ -5,7 +5,7 @@ use triworld_core::catalogue::{Catalogue, Kind, Parameter, require, require_boun
 use triworld_core::linalg::greatest;
 use triworld_core::{Arms, Result};
 
-use super::Attack;
+use super::{Attack, Attacker};
 
 const ARM: Parameter =
     Parameter::optional("arm", "the target, counted from 0; by default the worst arm");
@@ -13,7 +13,12 @@ const LOSS: Parameter = Parameter::optional("loss", "the mean loss that they are
 
 /// The built-in attacks.
 pub fn attacks() -> Catalogue<dyn Attack> {
-    Catalogue::default().with::<Flip>().with::<Target>().with::<Nudge>().with::<Demote>()
+    Catalogue::default()
+        .with::<Flip>()
+        .with::<Target>()
+        .with::<Nudge>()
+        .with::<Demote>()
+        .with::<Shift>()
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -28,6 +33,38 @@ impl Kind for Flip {
 impl Attack for Flip {
     fn shifts(&self, means: &[f64], shifts: &mut [f64]) {
         shifts.iter_mut().zip(means).for_each(|(shift, mean)| *shift = -2.0 * mean);
+    }
+
+    fn is_linear(&self, _arms: &Arms, _means: &[f64]) -> bool {
+        true
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Shift {
+    by: f64,
+}
+
+impl Kind for Shift {
+    const NAME: &'static str = "shift";
+    const REVISION: Option<u32> = Some(1);
+    const SUMMARY: &'static str = "adds one number to every arm: the paper's c_t; weak by default";
+    const PARAMETERS: &'static [Parameter] =
+        &[Parameter::required("by", "the number that is added")];
+
+    fn check(&self) -> Result<()> {
+        require_size("by", self.by)
+    }
+}
+
+impl Attack for Shift {
+    fn shifts(&self, _means: &[f64], shifts: &mut [f64]) {
+        shifts.fill(self.by);
+    }
+
+    /// Seeing the arm would change nothing.
+    fn usual_attacker(&self) -> Attacker {
+        Attacker::Weak
     }
 }
 
@@ -51,7 +88,7 @@ impl Kind for Target {
     const PARAMETERS: &'static [Parameter] = &[ARM, LOSS];
 
     fn check(&self) -> Result<()> {
-        require_loss(self.loss)
+        require_size("loss", self.loss)
     }
 }
 
@@ -123,7 +160,7 @@ impl Kind for Demote {
 
     fn check(&self) -> Result<()> {
         require("count", self.count.into(), self.count >= 1, "at least 1")?;
-        require_loss(self.loss)
+        require_size("loss", self.loss)
     }
 }
 
@@ -160,6 +197,6 @@ fn require_arm(arm: Option<u32>, arms: &Arms) -> Result<()> {
     require("arm", arm.into(), arm as usize <= last, &format!("an arm, from 0 to {last}"))
 }
 
-fn require_loss(loss: f64) -> Result<()> {
-    require("loss", loss, loss.abs() <= 1e6, "from -1e6 to 1e6")
+fn require_size(name: &str, value: f64) -> Result<()> {
+    require(name, value, value.abs() <= 1e6, "from -1e6 to 1e6")
 }

@@ -3,13 +3,18 @@
 mod adversary;
 mod attack;
 mod attacks;
+mod campaign;
 mod noise;
+mod score;
 mod state;
+mod timeline;
 
 pub use adversary::{Adversary, Scene, Strategy, Turn, adversaries};
+pub(crate) use attack::can_act;
 pub use attack::{Attack, Attacker, Corruption};
 pub use attacks::attacks;
 pub use noise::{Noise, noises};
+pub(crate) use score::Regrets;
 pub(crate) use state::World;
 
 /// Lets a catalogue of `dyn $part` hold any kind that implements the trait.

@@ -5,16 +5,37 @@ use toml::{Table, Value};
 use triworld_core::Stream;
 use triworld_core::blocks::standard_normal;
 
-use crate::description::EnvironmentDescription;
+use crate::description::{CorruptionDescription, EnvironmentDescription};
 use crate::load::environment_section;
 
 const ATTACKS: [&str; 4] = ["flip", "target", "nudge", "demote"];
 
 /// The gaps, the first switch, the phases' growth, and the attack's start and kind.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Candidate([f64; 5]);
 
 impl Candidate {
+    /// The ends of each range, with every attack from the first round. The very first is `base`
+    /// with no adversary.
+    pub fn corners(base: &EnvironmentDescription) -> Vec<Self> {
+        let kinds = base.corruption.as_ref().map_or(1, |corruption| attacks(corruption).len());
+        // Without a switch the phases' growth makes no difference.
+        let shapes = [
+            [1.0, 1.0, 0.0],
+            [0.0, 1.0, 0.0],
+            [1.0, 0.0, 1.0],
+            [1.0, 0.0, 0.0],
+            [0.0, 0.0, 1.0],
+            [0.0; 3],
+        ];
+        let with_each_attack = |[scale, first, growth]: [f64; 3]| {
+            (0..kinds).map(move |kind| {
+                Self([scale, first, growth, 0.0, (kind as f64 + 0.5) / kinds as f64])
+            })
+        };
+        shapes.into_iter().flat_map(with_each_attack).collect()
+    }
+
     pub fn random(stream: &mut Stream) -> Self {
         Self(stream.random())
     }
@@ -38,22 +59,32 @@ impl Candidate {
         let first = if base.noise.kind == "bernoulli" { 1.0 } else { first };
 
         let mut section = environment_section(base);
-        section.insert(
-            "adversary".into(),
-            toml::toml! { kind = "seesaw" scale = scale first = first growth = growth }.into(),
-        );
+        section.remove("family");
+        section.remove("adversary");
+        if scale < 1.0 || first < 1.0 {
+            let seesaw =
+                toml::toml! { kind = "seesaw" scale = scale first = first growth = growth };
+            section.insert("adversary".into(), seesaw.into());
+        }
         if let Some(corruption) = &base.corruption {
-            let (kind, start) = (ATTACKS[(attack * 3.999) as usize], rounded(start * start));
-            let (budget, attacker) = (corruption.budget, corruption.attacker.name());
-            section.insert(
-                "corruption".into(),
-                toml::toml! { kind = kind start = start budget = budget attacker = attacker }
-                    .into(),
-            );
+            let mut attacks = attacks(corruption);
+            let mut chosen = attacks.swap_remove((attack * 0.9999 * attacks.len() as f64) as usize);
+            chosen.extend(corruption.terms());
+            chosen.insert("start".into(), rounded(start * start).into());
+            section.insert("corruption".into(), chosen.into());
         }
         section.insert("horizons".into(), vec![Value::Integer(horizon.cast_signed())].into());
         section
     }
+}
+
+/// The environment's own attack, and the built-in ones of other kinds with their defaults.
+fn attacks(corruption: &CorruptionDescription) -> Vec<Table> {
+    let others = ATTACKS.into_iter().filter(|&kind| kind != corruption.attack.kind);
+    [corruption.attack.section()]
+        .into_iter()
+        .chain(others.map(|kind| toml::toml! { kind = kind }))
+        .collect()
 }
 
 /// To three digits, so that the file that is written reads well.

@@ -1,31 +1,24 @@
 //! A search for the environment in which an algorithm's regret is largest.
 
 mod family;
+mod trials;
 
-use std::collections::HashMap;
 use std::num::NonZeroUsize;
-use std::path::Path;
 
-use toml::Table;
 use triworld_core::LANES;
 
-use crate::description::{AlgorithmDescription, EnvironmentDescription};
-use crate::identity::Identity;
-use crate::input::{Document, Files};
-use crate::load::{check, document};
-use crate::{Description, Plan, Registry, RunError};
-use family::Candidate;
+use crate::description::EnvironmentDescription;
+use crate::load::document;
+use crate::{Description, Registry, RunError};
+use trials::Search;
 
-/// Trials that are chosen together, and run side by side.
-const GENERATION: usize = 10;
-/// Later trials are neighbours of this many of the best so far.
-const PARENTS: usize = 3;
 const FEWEST_FRESH_RUNS: u32 = 32;
 
 /// The same budget for every algorithm.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
-    /// How many environments are tried. The first half are random, and the same for all.
+    /// How many environments are tried. The first half are the family's corners and then random
+    /// points, and are the same for all.
     pub trials: NonZeroUsize,
     /// The horizon of a trial; by default the longest of the environment that is searched from.
     pub horizon: Option<u64>,
@@ -48,7 +41,7 @@ pub struct Winner {
     pub environment: String,
     /// T.
     pub horizon: u64,
-    /// Its mean regret in the search, which is too high for having been the largest of many.
+    /// Its mean regret among the finalists, which is a little high for having been chosen.
     pub searched_regret: f64,
 }
 
@@ -120,7 +113,10 @@ pub fn search(
 /// The environments that differ in what the search leaves as it is.
 fn bases(experiment: &Description) -> Vec<&EnvironmentDescription> {
     let terms = |base: &EnvironmentDescription| {
-        base.corruption.as_ref().map(|corruption| (corruption.budget, corruption.attacker))
+        let limits = base.corruption.as_ref().map(|corruption| {
+            (corruption.budget, corruption.budget_power, corruption.rounds, corruption.attacker)
+        });
+        (limits, base.measure.in_expectation())
     };
     let mut bases: Vec<&EnvironmentDescription> = Vec::new();
     for new in &experiment.environments {
@@ -134,70 +130,4 @@ fn bases(experiment: &Description) -> Vec<&EnvironmentDescription> {
         }
     }
     bases
-}
-
-struct Search<'a> {
-    experiment: &'a Description,
-    registry: &'a Registry,
-    threads: Option<NonZeroUsize>,
-    trials: usize,
-}
-
-impl Search<'_> {
-    fn worst(
-        &self,
-        base: &EnvironmentDescription,
-        algorithm: &AlgorithmDescription,
-        horizon: u64,
-        progress: &dyn Fn(f64),
-    ) -> Result<(Candidate, f64), RunError> {
-        let mut stream = Identity::new("worst-case").count(self.experiment.seed).stream();
-        let mut tried: Vec<(Candidate, f64)> = Vec::new();
-        while tried.len() < self.trials {
-            let share = tried.len() as f64 / self.trials as f64;
-            let propose = |index: usize| match tried.get(index % PARENTS).filter(|_| share >= 0.5) {
-                Some((parent, _)) => parent.neighbour(0.3 * (1.05 - share), &mut stream),
-                None => Candidate::random(&mut stream),
-            };
-            let candidates: Vec<Candidate> =
-                (0..GENERATION.min(self.trials - tried.len())).map(propose).collect();
-            let regrets = self.measure(
-                candidates.iter().map(|candidate| candidate.section(base, horizon)).collect(),
-                algorithm,
-            )?;
-            tried.extend(candidates.into_iter().zip(regrets));
-            tried.sort_by(|a, b| b.1.total_cmp(&a.1));
-            progress(tried.len() as f64 / self.trials as f64);
-        }
-        Ok(tried[0])
-    }
-
-    /// The mean regret of `algorithm` in each of `sections`.
-    fn measure(
-        &self,
-        mut sections: Vec<Table>,
-        algorithm: &AlgorithmDescription,
-    ) -> Result<Vec<f64>, RunError> {
-        for (index, section) in sections.iter_mut().enumerate() {
-            section.insert("name".into(), format!("trial {index}").into());
-            section.insert("repetitions".into(), Budget::REPETITIONS.into());
-        }
-        let path = Path::new("the search");
-        let trial = Document::made(
-            path,
-            document(self.experiment, sections, std::slice::from_ref(algorithm)),
-        );
-        let trial = check(&trial, path, Files::embedded(&[]), self.registry)
-            .map_err(|error| RunError::Policy(error.to_string()))?;
-        let played = Plan::new(&trial).play(self.threads)?;
-        if let Some(failure) = played.failures.first() {
-            return Err(RunError::Policy(failure.to_string()));
-        }
-        let mut means: HashMap<&str, f64> = HashMap::new();
-        for record in &played.records {
-            *means.entry(&record.environment).or_default() +=
-                record.regret / f64::from(Budget::REPETITIONS);
-        }
-        Ok(trial.environments.iter().map(|environment| means[environment.name.as_str()]).collect())
-    }
 }

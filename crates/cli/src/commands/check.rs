@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use triworld_arena::{Description, Plan, Registry};
+use triworld_arena::{Description, Measure, Plan, Registry};
 use triworld_report::number;
 
 use crate::failure::Outcome;
@@ -21,6 +21,19 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
             "    d = {}, K = {count}, gap = {gap}, noise: {}",
             facts.dimension, environment.noise.kind
         )?;
+        if let Some(family) = &environment.family {
+            writeln!(output, "    in the family {family}")?;
+        }
+        if environment.measure != Measure::Static {
+            writeln!(output, "    reported in {} regret", environment.measure.name())?;
+        }
+        if let Some(linear) = facts.linear_corruption {
+            writeln!(
+                output,
+                "    the corruption is {}linear in the arm",
+                if linear { "" } else { "not " }
+            )?;
+        }
         if let Some(constant) = environment.lower_bound {
             writeln!(output, "    asymptotic lower bound: {} ln T", number::significant(constant))?;
         }

@@ -24,7 +24,7 @@ pub fn list(registry: &Registry, output: &mut dyn Write) -> Outcome {
     section("algorithms", &registry.algorithms, output)?;
     section("noise", &registry.noises, output)?;
     section("adversaries", &registry.adversaries, output)?;
-    let terms = "each also takes `budget`, `start` = 0, and `attacker` = \"strong\" or \"weak\"";
+    let terms = "each also takes `budget` or `rounds`, `start` = 0, and `attacker` = \"strong\" or \"weak\"";
     section(&format!("corruptions; {terms}"), &registry.attacks, output)?;
     Ok(write!(output, "{INSTANCES}")?)
 }

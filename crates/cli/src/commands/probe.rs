@@ -1,9 +1,10 @@
 //! `audit` and `worst-case`: the theorem from above and from below.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::num::NonZeroUsize;
 
-use triworld_arena::audit::{self, Verdict};
+use triworld_arena::audit::{self, ShiftExample, Verdict};
 use triworld_arena::worst_case::{Budget, search};
 use triworld_arena::{Description, Registry};
 use triworld_report::{Folder, Report, Reuse, number, write_audit};
@@ -27,20 +28,18 @@ pub fn audit(
     let findings = audit::audit(&experiment, horizon, threads.count)?;
     write!(output, "{}", write_audit(&folder, &findings)?)?;
 
-    if findings.iter().any(|finding| finding.verdict == Verdict::FailsAsPrinted)
-        && let Some((example, at)) = audit::smallest_counterexample()?
-    {
-        writeln!(
-            output,
-            "\n{} is a step of the printed proof that its lemma does not give. The smallest example found:\n\
-             arms ±1, no noise, T = {}, and θ = 1 turning to −1 after round {}. The left side is {:.4} and the right {:.4}.\n\
-             The theorem stands without it, with 4d/β_t in place of 3d/β_t.",
-            example.name,
-            example.horizon,
-            (at * example.horizon as f64).floor(),
-            example.left,
-            example.right
-        )?;
+    let misprinted = |name: &str| {
+        let found = findings
+            .iter()
+            .filter(|finding| finding.verdict == Verdict::FailsAsPrinted && finding.name == name);
+        found.map(|finding| finding.environment.as_str()).collect::<BTreeSet<_>>()
+    };
+    if !misprinted("weighted-decomposition").is_empty() {
+        explain_weights(output)?;
+    }
+    let biased = Vec::from_iter(misprinted("bias"));
+    if !biased.is_empty() {
+        explain_bias(output)?;
     }
     let failed = findings.iter().filter(|finding| finding.verdict == Verdict::Fails);
     let failed: Vec<_> = failed
@@ -48,11 +47,45 @@ pub fn audit(
             format!("{} for {} in {}", finding.name, finding.algorithm, finding.environment)
         })
         .collect();
-    if failed.is_empty() {
-        Ok(writeln!(output, "\nthe audit passes")?)
-    } else {
-        Err(Failure::Other(format!("the audit fails: {}", failed.join("; "))))
+    if !failed.is_empty() {
+        return Err(Failure::Other(format!("the audit fails: {}", failed.join("; "))));
     }
+    if biased.is_empty() {
+        return Ok(writeln!(output, "\nthe audit passes")?);
+    }
+    Ok(writeln!(
+        output,
+        "\nthe code follows the paper, but the paper's proof fails in {}",
+        biased.join(", ")
+    )?)
+}
+
+fn explain_weights(output: &mut dyn Write) -> Outcome {
+    let Some((example, at)) = audit::smallest_counterexample()? else { return Ok(()) };
+    Ok(writeln!(
+        output,
+        "\n{} is a step of the printed proof that its lemma does not give. The smallest example found:\n\
+         arms ±1, no noise, T = {}, and θ = 1 turning to −1 after round {}. The left side is {:.4} and the right {:.4}.\n\
+         The theorem stands without it, with 4d/β_t in place of 3d/β_t in the rounds with γ_t > 0.28.",
+        example.name,
+        example.horizon,
+        (at * example.horizon as f64).floor(),
+        example.left,
+        example.right
+    )?)
+}
+
+fn explain_bias(output: &mut dyn Write) -> Outcome {
+    let ShiftExample { horizon, corruption, regret, .. } = audit::shift_counterexample()?;
+    Ok(writeln!(
+        output,
+        "\nbias: the proof takes ℓ̂_t to be unbiased, which needs the corruption to be linear in the arm. Without that\n\
+         the corrupted bound is false. Take the arms ±1, θ = 1/4, no noise and c_t = 1/2: the bad arm is played a quarter\n\
+         of the time. At T = {}, C = {} and the paper's regret is {}, near T/8 = C/4 and not of order √C.",
+        number::horizon(horizon),
+        number::regret(corruption),
+        number::regret(regret)
+    )?)
 }
 
 pub fn worst_case(

@@ -43,7 +43,7 @@ pub fn verify(
         .records
         .iter()
         .filter_map(|new| Some((results.find(new.place())?, new)))
-        .filter(|(old, new)| old != new)
+        .filter(|(old, new)| !old.agrees_with(new))
         .collect();
     for (old, new) in differing.iter().take(MOST_LISTED) {
         let (environment, algorithm, horizon, repetition) = old.place();

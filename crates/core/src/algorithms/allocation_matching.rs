@@ -5,7 +5,8 @@ use crate::catalogue::{Kind, Parameter, require_bound, require_positive};
 use crate::kernels::Lanes;
 use crate::linalg::{greatest, least};
 use crate::{
-    Algorithm, Arms, Bound, Constants, Diagnostics, Guarantees, Policy, Problem, Result, Stream,
+    Algorithm, Arms, Bound, Constants, Diagnostics, Guarantees, Policy, Problem, Proviso, Result,
+    Stream,
 };
 
 /// Plays each arm as often as the asymptotic lower bound says it must be played.
@@ -65,13 +66,19 @@ impl Kind for AllocationMatching {
     }
 }
 
+impl AllocationMatching {
+    fn warm_up(&self) -> f64 {
+        self.warm_up.unwrap_or(self.constants.pick(1.0, PRACTICAL_WARM_UP))
+    }
+}
+
 impl Algorithm for AllocationMatching {
     fn start(&self, problem: &Problem) -> Result<Box<dyn Policy>> {
         self.check()?;
         let (arms, count) = (problem.arms(), problem.arms().count());
         let (dimension, log_horizon) =
             (arms.dimension() as f64, libm::log(problem.horizon().max(3) as f64));
-        let warm_up = self.warm_up.unwrap_or(self.constants.pick(1.0, PRACTICAL_WARM_UP));
+        let warm_up = self.warm_up();
         let (spanner, mut quota) = (arms.spanner()?, Quota::new(count));
         quota.set(|arm| spanner.weights()[arm] * dimension * warm_up * log_horizon.sqrt());
         // Least squares is ridge regression with a regulariser too small to matter.
@@ -102,6 +109,10 @@ impl Algorithm for AllocationMatching {
             caveat: Some("in the limit of long horizons".into()),
             ..Guarantees::default()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless(self.warm_up() == 1.0)
     }
 
     fn cost(&self, arms: &Arms) -> f64 {

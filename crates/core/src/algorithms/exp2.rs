@@ -83,6 +83,10 @@ impl<const N: usize> Lockstep<N> for Run<N> {
         self.weights.distribution(lane, probabilities);
     }
 
+    fn estimated_regret_of(&self, lane: usize, arm: usize) -> Option<f64> {
+        Some(self.weights.estimated_regret(lane, arm))
+    }
+
     fn diagnose_lane(&self, lane: usize, diagnostics: &mut Diagnostics) {
         self.weights.diagnose(lane, diagnostics);
         diagnostics.bound = self.bound;

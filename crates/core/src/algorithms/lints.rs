@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Minimiser, Ridge};
 use crate::catalogue::{Kind, Parameter, require_bound, require_positive, require_probability};
 use crate::kernels::Lanes;
-use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Result, Stream};
+use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Proviso, Result, Stream};
 
 /// Linear Thompson sampling.
 ///
@@ -73,6 +73,10 @@ impl Algorithm for LinTs {
             caveat: self.scale.map(|_| "proved for the paper's scale".into()),
             ..Guarantees::default()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless(self.scale.is_none())
     }
 
     fn cost(&self, arms: &Arms) -> f64 {

@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Optimist, Ridge};
 use crate::catalogue::{Kind, Parameter, require_bound, require_positive, require_probability};
 use crate::kernels::{Lanes, per_lane};
-use crate::{Algorithm, Bound, Guarantees, Lockstep, Problem, Result, Stream};
+use crate::{Algorithm, Bound, Guarantees, Lockstep, Problem, Proviso, Result, Stream};
 
 /// Optimism in the face of uncertainty.
 ///
@@ -97,11 +97,18 @@ impl Algorithm for Oful {
     fn guarantees(&self) -> Guarantees {
         Guarantees {
             source: "Abbasi-Yadkori et al. 2011".into(),
-            stochastic: Bound::proved("O(d √T log T)", r"O(d\sqrt{T}\log T)"),
+            stochastic: Bound::proved(
+                "O(min(d² log²T / Δ, d √T log T))",
+                r"O(\min(d^2\log^2 T/\Delta,d\sqrt{T}\log T))",
+            ),
             norm_bound: Some(self.norm_bound),
             caveat: (self.radius != Radius::default()).then(|| "proved for another radius".into()),
             ..Guarantees::default()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless(self.radius == Radius::default())
     }
 }
 

@@ -3,7 +3,9 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Allocation, RobustSampler};
 use crate::catalogue::{Kind, Parameter, require_positive, require_probability};
 use crate::linalg::least;
-use crate::{Algorithm, Arms, Bound, Constants, Guarantees, Policy, Problem, Result, Stream};
+use crate::{
+    Algorithm, Arms, Bound, Constants, Guarantees, Policy, Problem, Proviso, Result, Stream,
+};
 
 /// A randomised allocation fed by robust estimates, which resists corruption.
 ///
@@ -81,6 +83,11 @@ impl Algorithm for RobustAllocation {
             adversarial: None,
             ..super::DetectSwitch::default().guarantees()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        let Self { constants, allocation_scale, .. } = *self;
+        super::DetectSwitch { constants, allocation_scale, ..Default::default() }.provisos()
     }
 
     fn cost(&self, _: &Arms) -> f64 {

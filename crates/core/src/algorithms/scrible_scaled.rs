@@ -4,7 +4,9 @@ use super::{Scrible, Uniform};
 use crate::blocks::DikinSampler;
 use crate::catalogue::{Kind, Parameter, require};
 use crate::linalg::{dot, norm};
-use crate::{Algorithm, Arms, Bound, Diagnostics, Guarantees, Policy, Problem, Result, Stream};
+use crate::{
+    Algorithm, Arms, Bound, Diagnostics, Guarantees, Policy, Problem, Proviso, Result, Stream,
+};
 
 /// SCRiBLe with scaled-up sampling: best of three worlds on the arms' convex hull.
 ///
@@ -86,6 +88,10 @@ impl Algorithm for ScribleScaled {
             needs_weak_attacker: true,
             ..Scrible {}.guarantees()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::of_self_bounding(true)
     }
 
     fn cost(&self, arms: &Arms) -> f64 {

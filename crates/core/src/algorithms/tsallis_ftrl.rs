@@ -3,7 +3,9 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::LossEstimates;
 use crate::catalogue::{Kind, Parameter, require};
 use crate::kernels::{Buffer, Lanes, TsallisLeader, draw, mix};
-use crate::{Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Result, Stream};
+use crate::{
+    Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Proviso, Result, Stream,
+};
 
 /// FTRL with Tsallis entropies and a learning rate that needs no horizon.
 ///
@@ -67,6 +69,10 @@ impl Algorithm for TsallisFtrl {
         }
     }
 
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::of_self_bounding(self.alpha.is_none())
+    }
+
     fn cost(&self, arms: &Arms) -> f64 {
         super::covariance_cost(arms) + 200.0 * arms.count() as f64
     }
@@ -128,6 +134,10 @@ impl<const N: usize> Lockstep<N> for Run<N> {
 
     fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
         Lanes::extract(&self.mixture, lane, probabilities);
+    }
+
+    fn estimated_regret_of(&self, lane: usize, arm: usize) -> Option<f64> {
+        Some(self.estimates.regret(lane, arm))
     }
 
     fn diagnose_lane(&self, lane: usize, diagnostics: &mut Diagnostics) {

@@ -1,8 +1,8 @@
 use serde::{Deserialize, Serialize};
 
-use crate::catalogue::{Kind, Parameter};
+use crate::catalogue::{Kind, Parameter, require_positive};
 use crate::kernels::{Buffer, Lanes, draw};
-use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Result, Stream};
+use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Proviso, Result, Stream};
 
 /// The best-of-three-worlds algorithm for K-armed bandits. It ignores the features.
 ///
@@ -11,11 +11,12 @@ use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Result, Strea
 ///
 /// **Rule.** Play w_i = 4/(η_t (L̂_i − x))², with x < min L̂ such that Σ w = 1. The
 /// importance-weighted estimator has η_t = 2/√t and adds ℓ/w_i to the played arm. The
-/// reduced-variance one has η_t = 4/√t, and first takes ½ from the loss of arms with w_i ≥ η_t².
+/// reduced-variance one has η_t = 4/√t, and first takes ½ from the loss of arms with w_i ≥ η_t² = 16/t.
 ///
 /// **Reference.** Zimmert and Seldin, JMLR 2021: Algorithm 2 and Theorem 1.
 ///
-/// **Departures.** Losses are mapped from the range it is told onto [0, 1].
+/// **Departures.** Losses are mapped from the range it is told onto [0, 1]. The paper's figures
+/// for the reduced-variance estimator fit a `baseline_threshold` near 4, not the 16 that it prints.
 ///
 /// **Cost.** O(K) a round.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -24,6 +25,8 @@ use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Result, Strea
 pub struct TsallisInf {
     /// How losses are estimated.
     pub estimator: Estimator,
+    /// The baseline is used for arms whose weight is at least this over t; 16 if `None`.
+    pub baseline_threshold: Option<f64>,
 }
 
 /// [`TsallisInf`]'s loss estimator.
@@ -42,8 +45,17 @@ impl Kind for TsallisInf {
     const NAME: &'static str = "tsallis-inf";
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "K-armed FTRL that ignores features (Zimmert and Seldin 2021)";
-    const PARAMETERS: &'static [Parameter] =
-        &[Parameter::optional("estimator", "\"importance-weighted\" or \"reduced-variance\"")];
+    const PARAMETERS: &'static [Parameter] = &[
+        Parameter::optional("estimator", "\"importance-weighted\" or \"reduced-variance\""),
+        Parameter::optional(
+            "baseline_threshold",
+            "the baseline is for weights of at least this over t; by default 16",
+        ),
+    ];
+
+    fn check(&self) -> Result<()> {
+        require_positive("baseline_threshold", self.baseline_threshold.unwrap_or(1.0))
+    }
 }
 
 impl Algorithm for TsallisInf {
@@ -65,6 +77,10 @@ impl Algorithm for TsallisInf {
         }
     }
 
+    fn provisos(&self) -> Vec<Proviso> {
+        [vec![Proviso::CorruptedMeans], Proviso::unless(self.baseline_threshold.is_none())].concat()
+    }
+
     fn cost(&self, arms: &Arms) -> f64 {
         30.0 * arms.count() as f64
     }
@@ -72,9 +88,12 @@ impl Algorithm for TsallisInf {
 
 struct Run<const N: usize> {
     estimator: Estimator,
+    baseline_threshold: f64,
     loss_range: (f64, f64),
     /// L̂.
     totals: Buffer<N>,
+    /// Σ ⟨w, ℓ̂⟩.
+    played: Lanes<N>,
     weights: Buffer<N>,
     /// η_t (min L̂ − x)/2, from which the next round's search starts. It is at least 1.
     offset: Lanes<N>,
@@ -86,8 +105,10 @@ impl<const N: usize> Run<N> {
         let count = problem.arms().count();
         Ok(Self {
             estimator: settings.estimator,
+            baseline_threshold: settings.baseline_threshold.unwrap_or(16.0),
             loss_range: problem.loss_range(),
             totals: Buffer::zeros(count),
+            played: Lanes::ZERO,
             weights: Buffer::zeros(count),
             offset: Lanes::splat((count as f64).sqrt()),
             round: 1.0,
@@ -130,16 +151,19 @@ impl<const N: usize> Lockstep<N> for Run<N> {
         let losses = (losses - low) / (high - low);
         let floor = match self.estimator {
             Estimator::ImportanceWeighted => f64::INFINITY,
-            Estimator::ReducedVariance => 16.0 / self.round,
+            Estimator::ReducedVariance => self.baseline_threshold / self.round,
         };
         for (lane, &arm) in arms.iter().enumerate() {
             let weight = self.weights[arm][lane];
-            self.totals[arm][lane] +=
-                (losses[lane] - if weight >= floor { 0.5 } else { 0.0 }) / weight;
+            let excess = losses[lane] - if weight >= floor { 0.5 } else { 0.0 };
+            self.totals[arm][lane] += excess / weight;
+            self.played[lane] += excess;
         }
         if floor <= 1.0 {
             for (total, &weight) in self.totals.iter_mut().zip(self.weights.iter()) {
-                *total += Lanes::splat(floor).if_at_most(weight, 0.5, 0.0);
+                let baseline = Lanes::splat(floor).if_at_most(weight, 0.5, 0.0);
+                *total += baseline;
+                self.played += weight * baseline;
             }
         }
         self.round += 1.0;
@@ -147,6 +171,11 @@ impl<const N: usize> Lockstep<N> for Run<N> {
 
     fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
         Lanes::extract(&self.weights, lane, probabilities);
+    }
+
+    fn estimated_regret_of(&self, lane: usize, arm: usize) -> Option<f64> {
+        let (low, high) = self.loss_range;
+        Some((high - low) * (self.played[lane] - self.totals[arm][lane]))
     }
 }
 
@@ -170,7 +199,8 @@ mod tests {
     #[test]
     fn the_baseline_is_used_once_weights_reach_the_squared_rate() {
         // Losses at the bottom of the range keep the weights near ½, which reaches 16/t at t = 32.
-        let algorithm = TsallisInf { estimator: Estimator::ReducedVariance };
+        let algorithm =
+            TsallisInf { estimator: Estimator::ReducedVariance, baseline_threshold: None };
         let after = |history: &[_]| distribution_after(&algorithm, &basis(2, 100), history);
         for (round, baseline) in [(30, 0.0), (40, 0.5)] {
             let mut history = vec![(0, -1.0); round - 1];

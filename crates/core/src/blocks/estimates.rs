@@ -10,6 +10,8 @@ pub struct LossEstimates<const N: usize> {
     exploration: Arc<Exploration>,
     vector_sum: Buffer<N>,
     totals: Buffer<N>,
+    /// Σ_s ⟨p_s, ℓ̂_s⟩.
+    played: Lanes<N>,
     covariance: Symmetric<N>,
     step: Buffer<N>,
 }
@@ -22,6 +24,7 @@ impl<const N: usize> LossEstimates<N> {
             exploration,
             vector_sum: Buffer::zeros(dimension),
             totals: Buffer::zeros(count),
+            played: Lanes::ZERO,
             covariance: Symmetric::new(dimension),
             step: Buffer::zeros(dimension),
         }
@@ -37,6 +40,11 @@ impl<const N: usize> LossEstimates<N> {
         &self.totals
     }
 
+    /// Σ_s (⟨p_s, ℓ̂_s⟩ − ℓ̂_s(`arm`)) in one lane.
+    pub fn regret(&self, lane: usize, arm: usize) -> f64 {
+        self.played[lane] - self.totals[arm][lane]
+    }
+
     /// Adds a round in which `arms` were drawn from γ μ + (1 − γ) `leader`, with γ > 0.
     #[inline(always)]
     pub fn add(
@@ -47,6 +55,7 @@ impl<const N: usize> LossEstimates<N> {
         losses: Lanes<N>,
     ) {
         let exploration = &*self.exploration;
+        let before = Lanes::dot(leader, &self.totals);
         gather(&exploration.points, arms, &mut self.step);
         // The totals are about to be replaced, so they serve as scratch space.
         exploration.outer_products.sum(leader, &mut self.totals, &mut self.covariance);
@@ -54,11 +63,20 @@ impl<const N: usize> LossEstimates<N> {
         self.covariance.solve(&mut self.step);
         Lanes::add_scaled(&mut self.vector_sum, losses, &self.step);
         exploration.projection.apply(&self.vector_sum, &mut self.totals);
+
+        let explored = self
+            .step
+            .iter()
+            .zip(&exploration.centre)
+            .fold(Lanes::ZERO, |sum, (&step, &x)| sum + step * x);
+        let led = Lanes::dot(leader, &self.totals) - before;
+        self.played += gamma * losses * explored + (1.0 - gamma) * led;
     }
 
     /// Forgets every round.
     pub fn clear(&mut self) {
         self.vector_sum.fill(Lanes::ZERO);
         self.totals.fill(Lanes::ZERO);
+        self.played = Lanes::ZERO;
     }
 }

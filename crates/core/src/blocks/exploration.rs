@@ -11,6 +11,8 @@ pub struct Exploration {
     weights: Vec<f64>,
     dimension: usize,
     pub(super) points: Vec<f64>,
+    /// Σ μ_x x.
+    pub(super) centre: Vec<f64>,
     max_leverage: f64,
     pub(super) projection: Table,
     pub(super) outer_products: OuterProducts,
@@ -26,8 +28,16 @@ impl Exploration {
         }
         let whitened = linalg::whiten(arms.balanced(), weights)?;
         let (points, dimension) = (linalg::entries(&whitened), arms.dimension());
+        let mean = |i| {
+            weights
+                .iter()
+                .zip(points.chunks_exact(dimension))
+                .map(|(weight, point)| weight * point[i])
+                .sum()
+        };
         Ok(Self {
             weights: weights.to_vec(),
+            centre: (0..dimension).map(mean).collect(),
             dimension,
             max_leverage: greatest(linalg::squared_row_norms(&whitened)),
             projection: Table::new(arms.count(), dimension, |arm, i| points[arm * dimension + i]),

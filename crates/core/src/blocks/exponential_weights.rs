@@ -62,6 +62,11 @@ impl<const N: usize> ExponentialWeights<N> {
         self.estimates.totals()
     }
 
+    /// Σ_s (⟨p_s, ℓ̂_s⟩ − ℓ̂_s(`arm`)) in one lane.
+    pub fn estimated_regret(&self, lane: usize, arm: usize) -> f64 {
+        self.estimates.regret(lane, arm)
+    }
+
     /// Writes one lane's p_t.
     pub fn distribution(&self, lane: usize, probabilities: &mut [f64]) {
         Lanes::extract(&self.mixture, lane, probabilities);

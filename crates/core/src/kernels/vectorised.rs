@@ -44,4 +44,8 @@ impl<const N: usize, P: Lockstep<N>> Lockstep<N> for Vectorised<P> {
     fn switches_of(&self, lane: usize) -> &[u64] {
         self.0.switches_of(lane)
     }
+
+    fn estimated_regret_of(&self, lane: usize, arm: usize) -> Option<f64> {
+        self.0.estimated_regret_of(lane, arm)
+    }
 }

@@ -60,7 +60,7 @@ impl Axis {
         if !self.log || range < 0.8 {
             return round_ticks(self.value(0.0), self.value(1.0));
         }
-        let stride = (range / 8.0).ceil() as i32;
+        let stride = (range / 7.0).ceil() as i32;
         let leads: &[f64] = match range {
             ..1.5 => &[1.0, 2.0, 5.0],
             ..2.1 => &[1.0, 3.0],

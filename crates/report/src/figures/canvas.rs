@@ -1,4 +1,4 @@
-//! Drawing in points on a plotters backend, to SVG or PNG.
+//! Drawing in points on a plotters backend, to SVG, PNG or PDF.
 
 use std::sync::Once;
 
@@ -7,12 +7,14 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{Figure, Style};
+use super::{Figure, Line, pdf};
 use crate::error::Rendered;
 
 /// plotters draws on whole pixels, so it gets this many to a point. A PNG is then halved, which
 /// smooths its edges.
-const SCALE: f64 = 3.0;
+const SCALE: f64 = 4.0;
+/// Three panels take the 6.5 inches of a paper's text, and their smallest print is then 7 points.
+const PRINTED_SIZE: f64 = 6.5 * 72.0 / (3.0 * super::panel::PANEL_SIZE.0);
 const FONT: &str = "sans-serif";
 
 pub const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
@@ -39,6 +41,12 @@ impl Figure {
         encoder.set_color(png::ColorType::Rgb);
         encoder.write_header()?.write_image_data(&halved(&fine, across as usize))?;
         Ok(bytes)
+    }
+
+    pub fn pdf(&self) -> Rendered<Vec<u8>> {
+        let mut page = pdf::Page::new(self.pixels(), PRINTED_SIZE / SCALE)?;
+        self.draw_on(&mut page)?;
+        page.finish()
     }
 
     /// Even in both directions.
@@ -134,9 +142,22 @@ impl<B: DrawingBackend> Canvas<B> {
         Self::checked(self.0.draw(&Polygon::new(pixels(points), colour.mix(opacity))))
     }
 
-    pub fn marker(&self, centre: Position, style: Style) -> Rendered<()> {
-        self.fill(&style.marker(centre, 3.8), style.colour(), 1.0)?;
-        if style.hollow() { self.fill(&style.marker(centre, 2.1), WHITE, 1.0) } else { Ok(()) }
+    /// A path in the manner of `line`.
+    pub fn stroke(&self, points: &[Position], line: &Line) -> Rendered<()> {
+        match (line.dashed, line.leads) {
+            (true, _) => self.dashes(points, line.style.colour(), 1.6),
+            (_, leads) => self.line(points, line.style.colour(), if leads { 3.5 } else { 1.5 }),
+        }
+    }
+
+    pub fn marker(&self, centre: Position, &Line { style, leads, .. }: &Line) -> Rendered<()> {
+        let size = if leads { 4.2 } else { 3.1 };
+        self.fill(&style.marker(centre, size), style.colour(), 1.0)?;
+        if style.hollow() {
+            self.fill(&style.marker(centre, 0.55 * size), WHITE, 1.0)
+        } else {
+            Ok(())
+        }
     }
 
     /// Text centred vertically on `at`.

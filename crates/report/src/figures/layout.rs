@@ -1,33 +1,38 @@
 //! Where a figure's legend and panels go.
 
+use std::collections::BTreeSet;
+
 use plotters::prelude::DrawingBackend;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Canvas, INK, Position, shortened, text_width};
+use super::canvas::{Canvas, INK, MUTED, Position, shortened, text_width};
 use super::panel::PANEL_SIZE;
-use super::{Figure, Line};
+use super::{Figure, Line, Panel};
 use crate::error::Rendered;
 
-const LEGEND_SIZE: f64 = 17.0;
+const LEGEND_SIZE: f64 = 19.0;
 const LEGEND_ROW: f64 = 24.0;
 const SWATCH: f64 = 38.0;
-const MARGIN: f64 = 10.0;
+const MARGIN: f64 = 6.0;
+const NOTE_ROW: f64 = 20.0;
 
 impl Figure {
     /// In points.
     pub(super) fn size(&self) -> (f64, f64) {
         let rows = self.panels.len().div_ceil(self.columns());
-        (self.width(), self.legend_height() + rows as f64 * PANEL_SIZE.1)
+        (
+            self.width(),
+            self.legend_height()
+                + rows as f64 * PANEL_SIZE.1
+                + self.notes().len() as f64 * NOTE_ROW,
+        )
     }
 
     pub(super) fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()> {
         for (((x, y), label), line) in self.legend_entries().into_iter().zip(&self.legend) {
-            let swatch = [(x, y), (x + 30.0, y)];
-            if line.dashed {
-                canvas.dashes(&swatch, line.style.colour(), 1.7)?;
-            } else {
-                canvas.line(&swatch, line.style.colour(), 2.0)?;
-                canvas.marker((x + 15.0, y), line.style)?;
+            canvas.stroke(&[(x, y), (x + 30.0, y)], line)?;
+            if !line.dashed {
+                canvas.marker((x + 15.0, y), line)?;
             }
             canvas.text(&label, (x + SWATCH, y), LEGEND_SIZE, INK, HPos::Left)?;
         }
@@ -37,7 +42,19 @@ impl Figure {
             let (row, column) = ((index / columns) as f64, (index % columns) as f64);
             panel.draw(canvas, (left + column * PANEL_SIZE.0, top + row * PANEL_SIZE.1))?;
         }
+        for (row, note) in self.notes().iter().rev().enumerate() {
+            let at = (self.width() / 2.0, self.size().1 - (row as f64 + 0.5) * NOTE_ROW);
+            canvas.text(note, at, 16.0, MUTED, HPos::Center)?;
+        }
         Ok(())
+    }
+
+    /// The panels' notes, each once: in one row if there is room.
+    fn notes(&self) -> Vec<String> {
+        let notes: BTreeSet<_> =
+            self.panels.iter().flat_map(Panel::notes).map(String::from).collect();
+        let notes = Vec::from_iter(notes);
+        if self.columns() > 1 && !notes.is_empty() { vec![notes.join(" ")] } else { notes }
     }
 
     fn columns(&self) -> usize {

@@ -5,12 +5,14 @@ mod canvas;
 mod content;
 mod layout;
 mod panel;
+mod pdf;
+mod plot;
 mod style;
 
 use serde::Serialize;
 
-use crate::statistics::Sample;
-pub use content::{Subject, all, is_ours};
+use crate::statistics::{Cell, Interval, Sample};
+pub use content::{Subject, all, headline, is_ours};
 pub use style::Style;
 
 /// A grid of panels under one legend.
@@ -40,6 +42,10 @@ struct Line {
     style: Style,
     /// Whether it is a bound rather than a measurement.
     dashed: bool,
+    /// Whether it is drawn to stand out.
+    leads: bool,
+    /// Whether it may leave by the top, so that it does not flatten the others.
+    overshoots: bool,
     /// The algorithm that it belongs to, by which the page hides it.
     algorithm: Option<usize>,
     points: Vec<Point>,
@@ -71,16 +77,30 @@ impl Guide {
 }
 
 impl Point {
-    /// The mean of `sample` over `divisor`.
-    fn of(x: f64, sample: &Sample, divisor: f64) -> Self {
-        let mean = sample.mean();
-        let (low, high) =
-            sample.interval().map_or((mean, mean), |interval| (interval.low, interval.high));
-        Self { x, y: mean / divisor, low: low / divisor, high: high / divisor }
+    fn new(x: f64, y: f64, interval: Option<Interval>) -> Self {
+        let Interval { low, high } = interval.unwrap_or(Interval { low: y, high: y });
+        Self { x, y, low, high }
+    }
+
+    fn of(x: f64, cell: &Cell) -> Self {
+        Self::new(x, cell.regret.mean(), cell.interval)
+    }
+
+    fn of_sample(x: f64, sample: &Sample, floor: f64) -> Self {
+        Self::new(x, sample.mean(), sample.interval_above(floor))
+    }
+
+    fn divided_by(self, divisor: f64) -> Self {
+        Self { y: self.y / divisor, low: self.low / divisor, high: self.high / divisor, ..self }
+    }
+
+    /// Whether its interval would fall to the floor of a log axis.
+    fn is_open(&self) -> bool {
+        self.low < self.y / 5.0
     }
 
     fn exact(x: f64, y: f64) -> Self {
-        Self { x, y, low: y, high: y }
+        Self::new(x, y, None)
     }
 }
 
@@ -106,6 +126,6 @@ impl Panel {
 
 impl Line {
     fn new(label: String, style: Style, algorithm: Option<usize>, points: Vec<Point>) -> Self {
-        Self { label, style, dashed: false, algorithm, points }
+        Self { label, style, dashed: false, leads: false, overshoots: false, algorithm, points }
     }
 }

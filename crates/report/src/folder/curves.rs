@@ -41,6 +41,9 @@ fn frame(records: &[Record]) -> Rendered<DataFrame> {
         .column("entropy", |(_, point)| point.entropy)
         .column("phase", |(_, point)| point.phase)
         .column("bound", |(_, point)| point.bound)
+        .column("dynamic_regret", |(_, point)| point.dynamic_regret)
+        .column("corrupted_regret", |(_, point)| point.corrupted_regret)
+        .column("estimated_regret", |(_, point)| point.estimated_regret)
         .finish()
 }
 
@@ -74,10 +77,15 @@ fn attach(frame: &DataFrame, records: &mut [Record]) -> Rendered<()> {
         .zip(short("phase")?);
     let points = long("round")?.zip(real("regret")?).zip(states);
 
+    // Format 1 has none of these.
+    let mut later =
+        ["dynamic_regret", "corrupted_regret", "estimated_regret"].map(|name| real(name).ok());
+
     let mut index = 0;
     for ((((environment, algorithm), horizon), repetition), ((round, regret), state)) in
         places.zip(points)
     {
+        let regrets = later.each_mut().map(|column| column.as_mut()?.next()?);
         let place = (environment, algorithm, horizon, repetition.unwrap_or_default());
         if records.get(index).is_none_or(|record| record.place() != place) {
             // A process that died between writing the two files leaves curves with no run.
@@ -89,6 +97,7 @@ fn attach(frame: &DataFrame, records: &mut [Record]) -> Rendered<()> {
         let mut point = CurvePoint::default();
         (point.round, point.regret) = (round, regret.ok_or("a regret is empty")?);
         ((((point.beta, point.gamma), point.entropy), point.bound), point.phase) = state;
+        [point.dynamic_regret, point.corrupted_regret, point.estimated_regret] = regrets;
         records[index].curve.push(point);
     }
     match records

@@ -27,14 +27,15 @@ impl<'a, R> Frame<'a, R> {
 
     /// A column of users' text, which a spreadsheet must not take for a formula.
     pub fn names(self, name: &str, value: impl Fn(&'a R) -> &'a str) -> Self {
-        self.column(name, |row| {
-            let text = value(row);
-            if text.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
-                format!("'{text}")
-            } else {
-                text.to_owned()
-            }
-        })
+        self.optional_names(name, |row| Some(value(row)))
+    }
+
+    pub fn optional_names(self, name: &str, value: impl Fn(&'a R) -> Option<&'a str>) -> Self {
+        let guarded = |text: &str| match text.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
+            true => format!("'{text}"),
+            false => text.to_owned(),
+        };
+        self.column(name, |row| value(row).map(guarded))
     }
 
     /// The columns `low` and `high`.

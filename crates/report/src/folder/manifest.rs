@@ -7,7 +7,7 @@ use triworld_arena::{Description, FailedRuns, InputError, Timing};
 use crate::error::Rendered;
 
 /// The version of the results folder that this release writes.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 /// manifest.json.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -106,7 +106,10 @@ impl Manifest {
             );
             return Err(InputError::new(path, message));
         }
-        let manifest: Self = serde_json::from_slice(&bytes).map_err(unreadable)?;
+        let mut manifest: Self = serde_json::from_slice(&bytes).map_err(unreadable)?;
+        if format == 1 {
+            manifest.experiment.upgrade_from_format_1();
+        }
         match manifest.experiment.flaw() {
             Some(flaw) => Err(InputError::new(path, format!("is damaged: {flaw}; restore it"))),
             None => Ok(manifest),

@@ -20,11 +20,9 @@ impl Results {
                 );
                 return Err(InputError::new(folder, message).into());
             }
-            if let Some(record) = other
-                .records
-                .iter()
-                .find(|record| merged.find(record.place()).is_some_and(|known| known != *record))
-            {
+            if let Some(record) = other.records.iter().find(|record| {
+                merged.find(record.place()).is_some_and(|known| !known.agrees_with(record))
+            }) {
                 let (environment, algorithm, horizon, repetition) = record.place();
                 let message = format!(
                     "conflicts with an earlier folder on `{algorithm}` in `{environment}` at horizon {horizon}, \

@@ -147,7 +147,7 @@ impl Folder {
     pub(crate) fn remove_figures(&self, kept: &[&str]) -> Result<()> {
         for entry in self.path.join(FIGURES).read_dir().into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
-            let stem = name.strip_suffix(".svg").or(name.strip_suffix(".png"));
+            let stem = [".svg", ".png", ".pdf"].iter().find_map(|ending| name.strip_suffix(ending));
             if stem.is_some_and(|stem| figures::is_ours(stem) && !kept.contains(&stem)) {
                 self.remove(&format!("{FIGURES}/{name}"))?;
             }

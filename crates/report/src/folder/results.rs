@@ -53,7 +53,9 @@ impl Results {
     /// Adds the records of runs that it does not have yet.
     pub fn add(&mut self, records: Vec<Record>) {
         self.records.extend(records);
-        self.records.sort_by(|a, b| a.place().cmp(&b.place()));
+        // Of two records of one run, the one with more regrets stays.
+        self.records
+            .sort_by(|a, b| (a.place(), a.is_format_1()).cmp(&(b.place(), b.is_format_1())));
         self.records.dedup_by(|later, kept| later.place() == kept.place());
     }
 

@@ -13,7 +13,9 @@ use super::damaged;
 use super::frame::{Frame, unguarded};
 use crate::error::Rendered;
 
-const COLUMNS: [&str; 8] = [
+/// Format 1 has this many of the columns.
+const IN_EVERY_FORMAT: usize = 8;
+const COLUMNS: [&str; 11] = [
     "environment",
     "algorithm",
     "horizon",
@@ -22,10 +24,25 @@ const COLUMNS: [&str; 8] = [
     "corruption_spent",
     "switches",
     "theta_sum",
+    "dynamic_regret",
+    "corrupted_regret",
+    "estimated_regret",
 ];
 
 pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
-    let [environment, algorithm, horizon, repetition, regret, spent, switches, theta_sum] = COLUMNS;
+    let [
+        environment,
+        algorithm,
+        horizon,
+        repetition,
+        regret,
+        spent,
+        switches,
+        theta_sum,
+        dynamic,
+        corrupted,
+        estimated,
+    ] = COLUMNS;
     Frame::of(records)
         .names(environment, |record| &record.environment)
         .names(algorithm, |record| &record.algorithm)
@@ -35,6 +52,9 @@ pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
         .column(spent, |record| record.corruption_spent)
         .column(switches, |record| joined(&record.switches))
         .column(theta_sum, |record| joined(&record.theta_sum))
+        .column(dynamic, |record| record.dynamic_regret)
+        .column(corrupted, |record| record.corrupted_regret)
+        .column(estimated, |record| record.estimated_regret)
         .csv()
 }
 
@@ -51,8 +71,11 @@ pub fn read(path: &Path, experiment: &Description) -> Result<Vec<Record>, InputE
         .into_reader_with_file_handle(Cursor::new(bytes))
         .finish()
         .map_err(|error| damaged(path, error))?;
-    let columns: PolarsResult<Vec<_>> =
-        COLUMNS.iter().map(|name| Ok(frame.column(name)?.str()?.iter())).collect();
+    let columns: PolarsResult<Vec<_>> = COLUMNS
+        .iter()
+        .take(frame.width().max(IN_EVERY_FORMAT))
+        .map(|name| Ok(frame.column(name)?.str()?.iter()))
+        .collect();
     let mut columns = columns.map_err(|error| damaged(path, error))?;
 
     let environments: HashMap<_, _> =
@@ -70,8 +93,9 @@ pub fn read(path: &Path, experiment: &Description) -> Result<Vec<Record>, InputE
 
     let mut seen = HashSet::new();
     let mut record = || {
-        let cells: [&str; 8] =
-            std::array::from_fn(|column| columns[column].next().flatten().unwrap_or_default());
+        let cells: [&str; 11] = std::array::from_fn(|column| {
+            columns.get_mut(column).and_then(|cells| cells.next()?).unwrap_or_default()
+        });
         let record = parse(cells)?;
         if !in_grid(&record) {
             return Err("this run is not in the experiment of manifest.json".to_owned());
@@ -86,7 +110,7 @@ pub fn read(path: &Path, experiment: &Description) -> Result<Vec<Record>, InputE
         .collect()
 }
 
-fn parse(cells: [&str; 8]) -> Result<Record, String> {
+fn parse(cells: [&str; 11]) -> Result<Record, String> {
     fn value<T: FromStr>(text: &str, column: usize) -> Result<T, String> {
         let finite = text.parse().is_ok_and(f64::is_finite);
         text.parse()
@@ -106,5 +130,10 @@ fn parse(cells: [&str; 8]) -> Result<Record, String> {
     (record.horizon, record.repetition) = (value(cells[2], 2)?, value(cells[3], 3)?);
     (record.regret, record.corruption_spent) = (value(cells[4], 4)?, value(cells[5], 5)?);
     (record.switches, record.theta_sum) = (list(cells[6], 6)?, list(cells[7], 7)?);
+    let optional = |column: usize| {
+        (!cells[column].is_empty()).then(|| value(cells[column], column)).transpose()
+    };
+    (record.dynamic_regret, record.corrupted_regret, record.estimated_regret) =
+        (optional(8)?, optional(9)?, optional(10)?);
     Ok(record)
 }

@@ -47,7 +47,7 @@ function redraw() {
   }
   for (const { node, panels } of figures) {
     const [legend, grid] = ["legend", "panels"].map((className) => Object.assign(document.createElement("div"), { className }));
-    const listed = new Set();
+    const [listed, notes] = [new Set(), new Set()];
     for (const panel of panels) {
       const lines = panel.lines.filter((line) => !hidden.has(line.algorithm));
       if (!lines.length) continue;
@@ -59,12 +59,13 @@ function redraw() {
         cursor.removeAttribute("d");
       });
       grid.append(drawn.svg);
+      drawn.notes.forEach((note) => notes.add(note));
       for (const line of lines.filter((line) => !listed.has(line.label))) {
         listed.add(line.label);
         legend.append(keyed(line, line.label, "span"));
       }
     }
-    node.replaceChildren(legend, grid);
+    node.replaceChildren(legend, grid, Object.assign(document.createElement("figcaption"), { textContent: [...notes].join(" ") }));
   }
 }
 

@@ -6,9 +6,9 @@ mod tables;
 use triworld_arena::description::WorldKind;
 
 use crate::error::Rendered;
-use crate::figures::{Style, Subject};
+use crate::figures::{self, Figure, Style, Subject};
 use crate::statistics::Analysis;
-use crate::tables::{LEGEND, Table};
+use crate::tables::{LEGEND, Part, Table, world_title};
 use html::Html;
 
 /// The figures of each world's section, with their captions. The first is shown at once.
@@ -31,10 +31,12 @@ struct Page<'a> {
 
 pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
     let page = Page { analysis, styles: Style::of_each(&analysis.experiment.algorithms) };
-    let mut sections = vec![("Table".to_owned(), page.table(table))];
+    let headline = figures::headline(analysis).map(picture).transpose()?.unwrap_or_default();
+    let mut sections =
+        vec![("Three worlds".to_owned(), headline), ("Table".to_owned(), page.table(table))];
     for world in WorldKind::ALL {
-        if let Some(block) = table.blocks.iter().find(|block| block.world == world) {
-            sections.push((format!("{} world", block.title()), page.world(world)?));
+        if analysis.settings.iter().any(|setting| setting.world == world) {
+            sections.push((world_title(world), page.world(world)?));
         }
     }
     let timed = paragraph(
@@ -79,12 +81,20 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
 
 impl Page<'_> {
     fn table(&self, table: &Table) -> Html {
-        let blocks: Html = table.blocks.iter().map(|block| self.block(block)).collect();
-        let mut parts = blocks + paragraph(&format!("{LEGEND} {}", table.sources));
-        if self.analysis.rivalries.len() > 1 && self.styles.len() > 1 {
+        let blocks = |members: bool| -> Html {
+            let blocks =
+                table.blocks.iter().filter(|block| (block.part == Part::Members) == members);
+            blocks.map(|block| self.block(block)).collect()
+        };
+        let (mut parts, members) =
+            (blocks(false) + paragraph(&format!("{LEGEND} {}", table.sources)), blocks(true));
+        if !members.is_empty() {
             parts = parts
-                + Html::text("Over all environments, best worst case first").within("h3")
-                + self.standings();
+                + (Html::text("The members of each family").within("summary") + members)
+                    .within("details");
+        }
+        if self.analysis.main_settings().count() > 1 && self.styles.len() > 1 {
+            parts = parts + self.standings();
         }
         parts
     }
@@ -99,28 +109,13 @@ impl Page<'_> {
                 parts.push((Html::text(caption).within("summary") + figures).within("details"));
             }
         }
-        let environments = self
-            .analysis
-            .by_environment()
-            .zip(&self.analysis.rivalries)
-            .filter(|((environment, _), _)| environment.world == world);
-        parts
-            .extend(environments.map(|((environment, series), rivalry)| {
-                self.details(environment, series, rivalry)
-            }));
+        let settings = self.analysis.settings.iter().filter(|setting| setting.world == world);
+        parts.extend(settings.map(|setting| self.details(setting)));
         Ok(parts.into_iter().collect())
     }
 
-    /// Each figure as a picture, with its data beside it for the script.
     fn figures(&self, subject: Subject, world: Option<WorldKind>) -> Rendered<Html> {
-        let figures = subject.figures(self.analysis, world).into_iter().map(|figure| {
-            // Inside a script element only `<` could end the data, and JSON can spell it otherwise.
-            let data = serde_json::to_string(&figure.panels)?.replace('<', "\\u003c");
-            Ok((Html::trusted(figure.svg()?)
-                + Html::trusted(data).within("script type=application/json"))
-            .within("figure"))
-        });
-        figures.collect()
+        subject.figures(self.analysis, world).into_iter().map(picture).collect()
     }
 
     fn toggles(&self) -> Html {
@@ -153,6 +148,14 @@ impl Page<'_> {
         });
         paragraph(&made) + commands + Html::table(["input", "SHA-256"].map(Html::text), inputs)
     }
+}
+
+/// A figure as a picture, with its data beside it for the script.
+fn picture(figure: Figure) -> Rendered<Html> {
+    // Inside a script element only `<` could end the data, and JSON can spell it otherwise.
+    let data = serde_json::to_string(&figure.panels)?.replace('<', "\\u003c");
+    Ok((Html::trusted(figure.svg()?) + Html::trusted(data).within("script type=application/json"))
+        .within("figure"))
 }
 
 fn paragraph(text: &str) -> Html {

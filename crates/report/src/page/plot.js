@@ -2,7 +2,7 @@
 
 // Draws one panel as SVG. Users' text only ever goes in through textContent.
 
-const BOX = { width: 400, height: 330, left: 66, right: 388, top: 30, bottom: 284 };
+const BOX = { width: 400, height: 330, left: 66, right: 358, top: 42, bottom: 284 };
 
 function shape(parent, name, attributes = {}, text = undefined) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", name);
@@ -57,7 +57,7 @@ function axis(values, wantsLog, from, to) {
       ticks.push(...leads.map((lead) => lead * 10 ** power).filter((tick) => share(tick) >= 0 && share(tick) <= 1));
     }
   }
-  const place = (value) => from + (to - from) * Math.min(1, Math.max(0, share(value)));
+  const place = (value) => from + (to - from) * Math.min(1e3, Math.max(-1e3, share(value)));
   return { log, shows, value, share, place, ticks };
 }
 
@@ -81,57 +81,86 @@ function drawFrame(svg, panel, x, y) {
   shape(svg, "text", { transform: upright, ...centred }, panel.y_label);
 }
 
-function drawGuide(svg, guide, x, y) {
-  const growth = (value) => value ** guide.power * Math.log(value) ** guide.log_power;
-  const values = Array.from({ length: 60 }, (_, i) => x.value(0.045 + i / 65)).filter((value) => value >= 2);
-  const path = values
-    .map((value) => [value, (y.value(0.02) * growth(value)) / growth(values[0])])
-    .filter(([, height]) => y.share(height) <= 0.98)
-    .map(([value, height]) => [x.place(value), y.place(height)]);
-  if (path.length < 2) return;
-  shape(svg, "polyline", { points: path.join(" "), fill: "none", stroke: "#999", "stroke-dasharray": "5 4" });
-  const [endX, endY] = path.at(-1);
-  shape(svg, "text", { x: endX + 8, y: endY + 16, fill: "#777", "text-anchor": "end" }, guide.label);
+// Guides fan out from the lower left. Each is labelled outside the plot, where it leaves it.
+function drawGuides(svg, guides, x, y) {
+  const labelled = [];
+  for (const guide of guides) {
+    const growth = (value) => value ** guide.power * Math.log(value) ** guide.log_power;
+    const values = Array.from({ length: 201 }, (_, i) => x.value(0.045 + (0.955 * i) / 200)).filter((value) => value >= 2);
+    const path = values
+      .map((value) => [value, (y.value(0.02) * growth(value)) / growth(values[0])])
+      .filter(([, height]) => y.share(height) <= 1)
+      .map(([value, height]) => [x.place(value), y.place(height)]);
+    if (path.length < 2) continue;
+    const [endX, endY] = path.at(-1);
+    const at = path.length < values.length ? { x: endX - 4, y: BOX.top - 5 } : { x: BOX.right + 6, y: endY + 4 };
+    if (labelled.some((other) => Math.abs(other.x - at.x) < 34 && Math.abs(other.y - at.y) < 13)) continue;
+    labelled.push(at);
+    shape(svg, "polyline", { points: path.join(" "), fill: "none", stroke: "#999", "stroke-dasharray": "5 4" });
+    shape(svg, "text", { ...at, class: "guide", fill: "#777" }, guide.label);
+  }
+}
+
+// On a log axis such an interval would fall to the floor. It gets an arrow in place of a band.
+function isOpen([, y, low]) {
+  return low < y / 5;
+}
+
+function stretches(points, keeps) {
+  const found = [[]];
+  for (const point of points) {
+    if (keeps(point)) found.at(-1).push(point);
+    else found.push([]);
+  }
+  return found.filter((stretch) => stretch.length);
 }
 
 // A point that a log axis cannot show is marked on the floor, and breaks its line.
-function drawLine(svg, line, x, y) {
-  const group = shape(svg, "g", { class: "line", "data-label": line.label });
+function drawLine(plot, line, x, y) {
+  const group = shape(plot, "g", { class: "line", "data-label": line.label });
   const [colour] = line.style;
-  const stretches = [[]];
-  for (const point of line.points) {
-    if (y.shows(point[1])) stretches.at(-1).push(point);
-    else stretches.push([]);
-  }
-  for (const stretch of stretches.filter((points) => points.length)) {
-    const edge = (column) => stretch.map((point) => [x.place(point[0]), y.place(point[column])]);
-    const band = { points: [...edge(3), ...edge(2).reverse()].join(" "), fill: colour, "fill-opacity": 0.18 };
+  const edge = (stretch, column) => stretch.map((point) => [x.place(point[0]), y.place(point[column])]);
+  const shown = (point) => y.shows(point[1]);
+  const open = (point) => y.log && shown(point) && isOpen(point);
+  for (const stretch of stretches(line.points, (point) => shown(point) && !open(point))) {
+    const band = { points: [...edge(stretch, 3), ...edge(stretch, 2).reverse()].join(" "), fill: colour, "fill-opacity": 0.18 };
     shape(group, "polygon", stretch.length === 1 ? { ...band, stroke: colour } : band);
-    const path = stretch.length === 1 && line.dashed ? [-14, 14].map((shift) => [edge(1)[0][0] + shift, edge(1)[0][1]]) : edge(1);
-    const dashes = line.dashed ? "6 4" : "none";
-    shape(group, "polyline", { points: path.join(" "), fill: "none", stroke: colour, "stroke-width": 1.7, "stroke-dasharray": dashes });
+  }
+  for (const stretch of stretches(line.points, shown)) {
+    const means = edge(stretch, 1);
+    const path = stretch.length === 1 && line.dashed ? [-14, 14].map((shift) => [means[0][0] + shift, means[0][1]]) : means;
+    const stroke = { stroke: colour, "stroke-width": line.leads ? 3.4 : 1.7, "stroke-dasharray": line.dashed ? "6 4" : "none" };
+    shape(group, "polyline", { points: path.join(" "), fill: "none", ...stroke });
   }
   const stride = Math.ceil(line.points.length / 12);
   const marked = line.dashed ? [] : line.points.filter((_, i) => (line.points.length - 1 - i) % stride === 0);
-  for (const [across, up] of marked) marker(group, line.style, x.place(across), y.place(up));
+  for (const point of marked) {
+    const [across, up] = [x.place(point[0]), shown(point) ? y.place(point[1]) : BOX.bottom];
+    if (open(point)) shape(group, "path", { d: `M${across} ${y.place(point[3])}V${up + 15}m-3 -4l3 4l3 -4`, stroke: colour, fill: "none" });
+    marker(group, line.style, across, up);
+  }
 }
 
-// Returns the picture, and the x axis by which values are read off it.
+// Returns the picture, the x axis by which values are read off it, and what must be said under it.
 function drawPanel(panel, lines, logX, logY) {
   const svg = shape(null, "svg", { class: "panel", viewBox: `0 0 ${BOX.width} ${BOX.height}`, role: "img", "aria-label": panel.title });
   const points = lines.flatMap((line) => line.points);
   const wantsLog = logY && panel.y_log;
-  const heights = points.flatMap(([, y, low, high]) => (!wantsLog ? [low, high] : y > 0 ? [Math.max(low, y / 2), high] : [y]));
+  const reach = (point) => (!wantsLog ? point.slice(2) : point[1] <= 0 ? [point[1]] : [isOpen(point) ? point[1] / 2 : point[2], point[3]]);
+  const fitted = lines.some((line) => !line.overshoots) ? lines.filter((line) => !line.overshoots) : lines;
+  const heights = fitted.flatMap((line) => line.points).flatMap(reach);
   const x = axis(points.map(([x]) => x), logX && panel.x_log, BOX.left, BOX.right);
   if (points.length && points.every(([other]) => other === points[0][0])) x.ticks = [points[0][0]];
   const y = axis(heights, wantsLog, BOX.bottom, BOX.top);
   drawFrame(svg, panel, x, y);
-  if (x.log && y.log && points.some(([other]) => other !== points[0][0])) {
-    for (const guide of panel.guides) drawGuide(svg, guide, x, y);
-  }
-  for (const line of [...lines].reverse()) drawLine(svg, line, x, y);
-  if (points.some((point) => !y.shows(point[1]))) {
-    shape(svg, "text", { x: BOX.left + 6, y: BOX.top + 12, fill: "#777" }, "markers at the foot are ≤ 0");
-  }
-  return { svg, x };
+  if (x.log && y.log && points.some(([other]) => other !== points[0][0])) drawGuides(svg, panel.guides, x, y);
+  // An inner picture cuts off the lines that overshoot.
+  const box = { x: 0, y: BOX.top, width: BOX.width, height: BOX.bottom - BOX.top + 8 };
+  const plot = shape(svg, "svg", { ...box, viewBox: Object.values(box).join(" ") });
+  for (const line of [...lines].reverse()) drawLine(plot, line, x, y);
+  const notes = [
+    points.some((point) => !y.shows(point[1])) && "Markers at the foot are at or under 0.",
+    y.log && points.some((point) => y.shows(point[1]) && isOpen(point)) && "An arrow marks an interval that goes on far below.",
+  ];
+  return { svg, x, notes: notes.filter(Boolean) };
 }

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use triworld_arena::description::EnvironmentDescription;
 
 use super::{Html, Page};
-use crate::statistics::{Rivalry, Series, Standing};
-use crate::tables::{Block, Entry, label, margin, number};
+use crate::statistics::{Series, Setting, Standing, Standings};
+use crate::tables::{Block, Claim, Entry, interval, label, number};
 
 impl Page<'_> {
     /// An algorithm's marker and name.
@@ -29,55 +29,54 @@ impl Page<'_> {
 
     pub(super) fn block(&self, block: &Block) -> Html {
         let columns = block.columns.iter().map(|column| {
-            Html::text(&column.environment) + Html::text(&column.detail).within("small")
+            Html::text(&column.name)
+                + column.lines().map(|line| Html::text(line).within("small")).collect()
         });
-        let heading = [Html::text(format!("{} world", block.title())), Html::text("proved bound")]
-            .into_iter()
-            .chain(columns);
-        let rows = block.rows.iter().enumerate().map(|(index, row)| {
-            let bound = Html::text(row.bound.as_ref().map_or("none", |bound| &bound.text))
-                .within("span class=bound");
-            self.row(
-                index,
-                [bound].into_iter().chain(row.entries.iter().map(|cell| entry(cell.as_ref()))),
-            )
-        });
+        let heading = [Html::text(&block.title)].into_iter().chain(columns);
+        let rows = block
+            .rows
+            .iter()
+            .enumerate()
+            .map(|(index, row)| self.row(index, row.cells.iter().map(cell)));
         let outcomes: Html = block
             .columns
             .iter()
             .map(|column| Html::text(column.outcome.as_deref().unwrap_or_default()).within("td"))
             .collect();
-        let outcomes = (block.rows.len() > 1).then(|| {
-            (Html::default().within("td colspan=2") + outcomes).within("tr class=outcome")
-        });
-        Html::table(heading, rows.chain(outcomes))
+        let outcomes = (block.rows.len() > 1)
+            .then(|| (Html::default().within("td") + outcomes).within("tr class=outcome"));
+        Html::table(heading, rows.chain(outcomes)).within("div class=claims")
     }
 
     pub(super) fn standings(&self) -> Html {
-        let row = |standing: &Standing| {
-            let regret = &standing.worst_cell.regret;
-            let mean = number::regret(regret.mean())
-                + &margin(regret.interval(), |half| number::margin(half, regret.mean()));
+        let row = |&Standing { index, wins, shared, worst, cell }: &Standing| {
+            let member = worst.worst_member(cell).map(|member| format!(": {member}"));
             let cells = [
-                standing.wins.to_string(),
-                standing.shared.to_string(),
-                standing.worst.environment.name.clone(),
-                mean,
+                wins.to_string(),
+                shared.to_string(),
+                worst.name.to_owned() + &member.unwrap_or_default(),
+                number::regret(cell.regret.mean()) + &interval(cell),
             ];
-            self.row(standing.index, cells.map(Html::text))
+            self.row(index, cells.map(Html::text))
         };
+        let Standings { horizon, left_out, rows } = Standings::of(self.analysis);
+        let title = format!(
+            "Over these environments at T = {}, best worst case first",
+            number::horizon(horizon)
+        );
         let heading =
             ["algorithm", "clear wins", "shared leads", "worst environment", "regret there"];
-        Html::table(heading.map(Html::text), Standing::of_each(self.analysis).iter().map(row))
+        let left_out = left_out.iter().map(|name| {
+            Html::text(format!("{name} lacks this horizon, and is left out.")).within("p")
+        });
+        Html::text(title).within("h3")
+            + Html::table(heading.map(Html::text), rows.iter().map(row))
+            + left_out.collect()
     }
 
-    /// The distribution of regret in one environment, and each algorithm against the lowest.
-    pub(super) fn details(
-        &self,
-        environment: &EnvironmentDescription,
-        series: &[Series],
-        rivalry: &Rivalry,
-    ) -> Html {
+    /// The distribution of regret in one setting, and each algorithm against the lowest.
+    pub(super) fn details(&self, setting: &Setting) -> Html {
+        let Setting { series, rivalry, .. } = setting;
         let row = |(index, series): (usize, &Series)| {
             let regret = &series.longest()?.regret;
             let against = rivalry
@@ -111,17 +110,16 @@ impl Page<'_> {
             );
             Html::text(text).within(&format!("li data-algorithm=\"{passer} {passed}\""))
         });
-        let facts = format!("d = {}, K = {}", environment.facts.dimension, environment.arms.len());
-        let gap = environment
-            .facts
-            .gap
-            .map(|gap| format!(", Δ = {}", number::significant(gap)))
-            .unwrap_or_default();
-        let summary = Html::text(format!(
-            "{}: quantiles, differences and crossings ({facts}{gap})",
-            environment.name
-        ))
-        .within("summary");
+        let facts = match setting.environments[..] {
+            [EnvironmentDescription { facts, arms, .. }] => {
+                let gap = facts.gap.map(|gap| format!(", Δ = {}", number::significant(gap)));
+                format!("d = {}, K = {}{}", facts.dimension, arms.len(), gap.unwrap_or_default())
+            }
+            ref members => format!("the worst of {}", members.len()),
+        };
+        let summary =
+            Html::text(format!("{}: quantiles, differences and crossings ({facts})", setting.name))
+                .within("summary");
         (summary
             + Html::table(heading, series.iter().enumerate().filter_map(row))
             + crossings.collect::<Html>().within("ul"))
@@ -161,10 +159,13 @@ impl Page<'_> {
     }
 }
 
-fn entry(entry: Option<&Entry>) -> Html {
-    let Some(entry) = entry else { return Html::text("no runs") };
-    let regret = Html::text(&entry.regret).within(if entry.wins { "strong" } else { "span" });
-    regret
-        + Html::text(&entry.interval)
-        + Html::text(format!("{}{}", entry.exponent, entry.verdict.name())).within("small")
+fn cell((claim, entry): &(Claim, Option<Entry>)) -> Html {
+    let claim = Html::text(claim.text()).within("small class=bound");
+    let Some(Entry { regret, interval, growth, remarks, wins }) = entry else {
+        return claim + Html::text("no runs");
+    };
+    claim
+        + Html::text(regret).within(if *wins { "strong" } else { "span" })
+        + Html::text(format!("{interval}, {growth}"))
+        + remarks.iter().map(|remark| Html::text(remark).within("small")).collect()
 }

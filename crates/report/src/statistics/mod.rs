@@ -1,15 +1,24 @@
 //! What is concluded from the runs. docs/methodology.md gives the reasons.
 
+mod analysis;
+mod family;
 mod growth;
+mod increments;
 mod paired;
 mod rivalry;
 mod sample;
 mod series;
+mod standing;
 mod sweeps;
+mod tails;
 
+pub(crate) use analysis::{Analysis, Role, Setting};
+pub use family::Worst;
 pub use growth::{Growth, Verdict};
 pub use paired::{Crossing, paired_interval};
-pub(crate) use rivalry::{Rivalry, Standing};
+pub(crate) use rivalry::Rivalry;
 pub use sample::{Interval, Sample};
-pub(crate) use series::{Analysis, Series};
+pub(crate) use series::{Cell, Series};
+pub(crate) use standing::{Standing, Standings};
 pub(crate) use sweeps::Sweep;
+pub use tails::Spread;

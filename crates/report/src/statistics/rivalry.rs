@@ -1,14 +1,13 @@
-//! How the algorithms compare, within each environment and over all of them.
+//! How the algorithms compare in one setting.
 
-use super::series::Cell;
-use super::{Analysis, Crossing, Interval, Series, paired_interval};
+use super::{Cell, Crossing, Interval, Series, paired_interval};
 
 /// Only this many algorithms, those with the lowest means, are compared in an environment.
 const MOST_RIVALS: usize = 20;
 
 /// The algorithms of one environment, compared in pairs. They are named by their index.
 pub struct Rivalry {
-    /// At the longest horizon, the lower mean first.
+    /// The lower mean first.
     pub differences: Vec<Difference>,
     /// The algorithm that passes, the one that is passed, and where.
     pub crossings: Vec<(usize, usize, Crossing)>,
@@ -32,11 +31,11 @@ impl Difference {
 }
 
 impl Rivalry {
-    pub fn of(series: &[Series]) -> Self {
+    pub fn at(series: &[Series], horizon: u64) -> Self {
         let mut ranked: Vec<(usize, &Cell)> = series
             .iter()
             .enumerate()
-            .filter_map(|(index, series)| Some((index, series.longest()?)))
+            .filter_map(|(index, series)| Some((index, series.at(horizon)?)))
             .collect();
         ranked.sort_by(|a, b| a.1.regret.mean().total_cmp(&b.1.regret.mean()));
         ranked.truncate(MOST_RIVALS);
@@ -82,56 +81,9 @@ impl Rivalry {
 
 /// The two cells' regrets in each repetition that both have.
 fn pairs(first: &Cell, second: &Cell) -> Vec<(f64, f64)> {
-    let partner = |repetition| {
-        second.records.binary_search_by_key(&repetition, |record| record.repetition).ok()
+    let pair = |&(repetition, regret): &(u32, f64)| {
+        let partner = second.runs.binary_search_by_key(&repetition, |run| run.0).ok()?;
+        Some((regret, second.runs[partner].1))
     };
-    first
-        .records
-        .iter()
-        .filter_map(|record| {
-            Some((record.regret, second.records[partner(record.repetition)?].regret))
-        })
-        .collect()
-}
-
-/// One algorithm over all environments.
-pub struct Standing<'a> {
-    pub index: usize,
-    /// The environments that it wins clearly, and those in which it shares the lead.
-    pub wins: usize,
-    pub shared: usize,
-    /// Where its mean regret per round is highest.
-    pub worst: &'a Series<'a>,
-    pub worst_cell: &'a Cell<'a>,
-}
-
-impl<'a> Standing<'a> {
-    /// Those with runs in every environment, the best worst case first.
-    pub fn of_each(analysis: &'a Analysis) -> Vec<Self> {
-        let rate = |cell: &Cell| cell.regret.mean() / cell.horizon as f64;
-        let standing = |index: usize| {
-            let cells: Option<Vec<_>> = analysis
-                .by_environment()
-                .map(|(_, series)| Some((&series[index], series[index].longest()?)))
-                .collect();
-            let (worst, worst_cell) =
-                cells?.into_iter().max_by(|a, b| rate(a.1).total_cmp(&rate(b.1)))?;
-            let wins = analysis
-                .rivalries
-                .iter()
-                .filter(|rivalry| rivalry.clear_winner() == Some(index))
-                .count();
-            let shared = analysis
-                .rivalries
-                .iter()
-                .filter(|rivalry| rivalry.leaders.contains(&index))
-                .count()
-                - wins;
-            Some(Self { index, wins, shared, worst, worst_cell })
-        };
-        let mut standings: Vec<Self> =
-            (0..analysis.experiment.algorithms.len()).filter_map(standing).collect();
-        standings.sort_by(|a, b| rate(a.worst_cell).total_cmp(&rate(b.worst_cell)));
-        standings
-    }
+    first.runs.iter().filter_map(pair).collect()
 }

@@ -1,5 +1,7 @@
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
+use super::Spread;
+
 /// The ends of a 95% interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
@@ -12,10 +14,33 @@ pub struct Interval {
 impl Interval {
     /// Student's interval for an estimate with this standard error and these degrees of freedom.
     pub fn student(estimate: f64, standard_error: f64, freedom: f64) -> Option<Self> {
-        let half =
-            standard_error * StudentsT::new(0.0, 1.0, freedom.min(1e5)).ok()?.inverse_cdf(0.975);
+        let half = standard_error * student_quantile(0.975, freedom)?;
         Some(Self { low: estimate - half, high: estimate + half })
     }
+
+    /// For an estimate that is near Σ weight · mean over independent samples, whose variances add
+    /// (Welch, Satterthwaite). `None` if a sample has one value.
+    pub(crate) fn of_sum<'a>(
+        estimate: f64,
+        terms: impl IntoIterator<Item = (f64, &'a Sample)>,
+    ) -> Option<Self> {
+        let (mut variance, mut squares) = (0.0, 0.0);
+        for (weight, sample) in terms {
+            let share = (weight * sample.standard_error()?).powi(2);
+            variance += share;
+            squares += share * share / (sample.count() - 1) as f64;
+        }
+        let freedom = if squares > 0.0 { variance * variance / squares } else { 1.0 };
+        Self::student(estimate, variance.sqrt(), freedom)
+    }
+
+    pub(super) fn holds(self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+}
+
+pub(super) fn student_quantile(level: f64, freedom: f64) -> Option<f64> {
+    Some(StudentsT::new(0.0, 1.0, freedom.min(1e5)).ok()?.inverse_cdf(level))
 }
 
 /// Independent runs' values of one quantity.
@@ -63,6 +88,22 @@ impl Sample {
         Interval::student(self.mean, self.standard_error()?, self.count() as f64 - 1.0)
     }
 
+    /// A 95% interval for a mean that cannot be under `floor`. With a heavy upper tail it is
+    /// Student's for the logarithm of the mean's height above that, which leans the way that the
+    /// tail does. Otherwise it is Student's, cut off there.
+    pub fn interval_above(&self, floor: f64) -> Option<Interval> {
+        let (Interval { low, high }, height) = (self.interval()?, self.mean - floor);
+        if self.spread() == Spread::HeavyTails
+            && self.skewness() > 0.0
+            && height > 0.0
+            && height.is_finite()
+        {
+            let factor = libm::exp((high - self.mean) / height);
+            return Some(Interval { low: floor + height / factor, high: floor + height * factor });
+        }
+        Some(Interval { low: low.max(floor.min(self.mean)), high })
+    }
+
     /// The quantile at `level` in [0, 1], interpolated linearly as NumPy and R do.
     pub fn quantile(&self, level: f64) -> f64 {
         let position = level.clamp(0.0, 1.0) * (self.count() - 1) as f64;
@@ -71,19 +112,12 @@ impl Sample {
         below + position.fract() * (above - below)
     }
 
-    /// If the tails are too heavy for this many runs, how many would do.
-    ///
-    /// That is when the standard deviation is over half the mean's size and the count is under
-    /// 28 + 25 · skewness², which is Cochran's rule as Sugden, Smith and Jones refined it.
-    pub fn repetitions_needed(&self) -> Option<usize> {
-        self.deviation()
-            .filter(|&deviation| deviation > 1e-9 && deviation > 0.5 * self.mean.abs())?;
-        let squared_skewness = self.central_moment(3).powi(2) / self.central_moment(2).powi(3);
-        Some((28.0 + 25.0 * squared_skewness).ceil() as usize)
-            .filter(|&needed| needed > self.count())
+    /// The values, ascending.
+    pub(super) fn values(&self) -> &[f64] {
+        &self.sorted
     }
 
-    fn central_moment(&self, order: i32) -> f64 {
+    pub(super) fn central_moment(&self, order: i32) -> f64 {
         self.sorted.iter().map(|value| (value - self.mean).powi(order)).sum::<f64>()
             / self.count() as f64
     }

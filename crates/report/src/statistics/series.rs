@@ -1,93 +1,74 @@
-use std::collections::HashMap;
+//! One algorithm's runs in one environment or family.
 
 use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription};
-use triworld_arena::worst_case::Winner;
-use triworld_arena::{CurvePoint, Description, Record};
+use triworld_arena::{CurvePoint, Measure, Record};
 use triworld_core::linalg::{dot, least};
 
-use super::{Growth, Rivalry, Sample};
-use crate::{Manifest, Results};
+use super::{Growth, Interval, Sample, Worst};
 
-/// The records, grouped and summarised.
-pub struct Analysis<'a> {
-    pub manifest: &'a Manifest,
-    pub experiment: &'a Description,
-    /// One for each environment.
-    pub rivalries: Vec<Rivalry>,
-    /// Environment after environment, each with every algorithm, in the experiment's order.
-    pub series: Vec<Series<'a>>,
-}
-
-/// One algorithm in one environment, over the horizons.
+/// One algorithm in one setting, over the horizons.
 pub struct Series<'a> {
-    pub environment: &'a EnvironmentDescription,
     pub algorithm: &'a AlgorithmDescription,
     /// The horizons that have runs, ascending.
     pub cells: Vec<Cell<'a>>,
     pub growth: Growth,
+    last_horizon: u64,
 }
 
 /// The repetitions at one horizon.
+#[derive(Clone)]
 pub struct Cell<'a> {
     pub horizon: u64,
+    /// In a family these are the worst member's.
+    pub environment: &'a EnvironmentDescription,
     pub records: &'a [Record],
+    pub measure: Measure,
+    /// The least that the mean could be.
+    pub floor: f64,
+    /// Each repetition, ascending, with its regret in the measure.
+    pub runs: Vec<(u32, f64)>,
     pub regret: Sample,
-}
-
-impl<'a> Analysis<'a> {
-    pub fn of(results: &'a Results) -> Self {
-        fn pair(record: &Record) -> (&str, &str) {
-            (&record.environment, &record.algorithm)
-        }
-        let groups = results.records.chunk_by(|a, b| pair(a) == pair(b));
-        let groups: HashMap<_, _> = groups.map(|group| (pair(&group[0]), group)).collect();
-        let experiment = &results.manifest.experiment;
-        let mut series = Vec::new();
-        for environment in &experiment.environments {
-            for algorithm in &experiment.algorithms {
-                let records = groups
-                    .get(&(&*environment.name, &*algorithm.name))
-                    .copied()
-                    .unwrap_or_default();
-                let cells: Vec<_> =
-                    records.chunk_by(|a, b| a.horizon == b.horizon).filter_map(Cell::of).collect();
-                let regrets: Vec<_> =
-                    cells.iter().map(|cell| (cell.horizon, &cell.regret)).collect();
-                series.push(Series {
-                    environment,
-                    algorithm,
-                    growth: Growth::fit(&regrets),
-                    cells,
-                });
-            }
-        }
-        let rivalries =
-            series.chunks(experiment.algorithms.len().max(1)).map(Rivalry::of).collect();
-        Self { manifest: &results.manifest, experiment, rivalries, series }
-    }
-
-    /// The runs of a search's algorithm in the environment that was worst for it.
-    pub fn of_winner(&self, winner: &Winner) -> Option<&Series<'a>> {
-        self.series.iter().find(|series| {
-            series.environment.name == winner.environment
-                && series.algorithm.name == winner.algorithm
-        })
-    }
-
-    /// Each environment with its series, one for each algorithm.
-    pub fn by_environment(
-        &self,
-    ) -> impl Iterator<Item = (&'a EnvironmentDescription, &[Series<'a>])> {
-        self.series
-            .chunks(self.experiment.algorithms.len().max(1))
-            .map(|series| (series[0].environment, series))
-    }
+    pub interval: Option<Interval>,
 }
 
 impl<'a> Series<'a> {
-    /// The runs at the environment's longest horizon, if there are any.
+    pub fn of(
+        environment: &'a EnvironmentDescription,
+        algorithm: &'a AlgorithmDescription,
+        records: &'a [Record],
+    ) -> Self {
+        let groups = records.chunk_by(|a, b| a.horizon == b.horizon);
+        let cells = groups.filter_map(|records| {
+            Cell::of(environment, environment.measure_for(algorithm), records)
+        });
+        Self::new(algorithm, cells.collect(), &environment.horizons)
+    }
+
+    /// The worst of `members` at each of `horizons` at which they all have runs.
+    pub fn worst_of(members: &[&Self], horizons: &[u64]) -> Self {
+        let worst = |&horizon: &u64| {
+            let cells: Vec<&Cell> =
+                members.iter().map(|member| member.at(horizon)).collect::<Option<_>>()?;
+            let runs: Vec<_> = cells.iter().map(|cell| (&cell.runs[..], cell.floor)).collect();
+            let Worst { member, runs, regret, interval } = Worst::of(&runs)?;
+            Some(Cell { runs, regret, interval, ..*cells[member] })
+        };
+        Self::new(members[0].algorithm, horizons.iter().filter_map(worst).collect(), horizons)
+    }
+
+    fn new(algorithm: &'a AlgorithmDescription, cells: Vec<Cell<'a>>, horizons: &[u64]) -> Self {
+        let regrets: Vec<_> = cells.iter().map(|cell| (cell.horizon, &cell.regret)).collect();
+        Self {
+            algorithm,
+            growth: Growth::fit(&regrets),
+            cells,
+            last_horizon: horizons.last().copied().unwrap_or_default(),
+        }
+    }
+
+    /// The runs at the setting's longest horizon, if there are any.
     pub fn longest(&self) -> Option<&Cell<'a>> {
-        self.at(*self.environment.horizons.last()?)
+        self.at(self.last_horizon)
     }
 
     pub fn at(&self, horizon: u64) -> Option<&Cell<'a>> {
@@ -99,21 +80,41 @@ impl<'a> Series<'a> {
 
     /// The explicit bound of the algorithm's proof, averaged over `cell`, where its assumptions hold.
     pub fn bound(&self, cell: &Cell) -> Option<f64> {
-        let environment = self.environment;
-        let unbounded =
-            self.algorithm.guarantees.needs_bounded_losses && environment.facts.leaves_unit_range();
+        let EnvironmentDescription { facts, corruption, adversary, .. } = cell.environment;
+        // Linear corruption only makes another θ_t, and the corrupted regret is the regret on that.
+        let uncorrupted = corruption.as_ref().is_none_or(|corruption| !corruption.can_act())
+            || cell.measure == Measure::Corrupted && facts.linear_corruption == Some(true);
+        let applies = uncorrupted
+            && !(self.algorithm.guarantees.needs_bounded_losses && facts.leaves_unit_range())
+            && !(cell.measure == Measure::Dynamic && adversary.is_some());
         let bounds = cell.records.iter().map(|record| record.curve.last()?.bound.map(f64::from));
-        let total: f64 = bounds
-            .sum::<Option<f64>>()
-            .filter(|_| !unbounded && environment.corruption.is_none())?;
-        Some(total / cell.records.len() as f64)
+        Some(bounds.sum::<Option<f64>>().filter(|_| applies)? / cell.records.len() as f64)
     }
 }
 
 impl<'a> Cell<'a> {
-    fn of(records: &'a [Record]) -> Option<Self> {
-        let regret = Sample::new(records.iter().map(|record| record.regret))?;
-        Some(Self { horizon: records[0].horizon, records, regret })
+    fn of(
+        environment: &'a EnvironmentDescription,
+        measure: Measure,
+        records: &'a [Record],
+    ) -> Option<Self> {
+        let runs: Vec<_> = records
+            .iter()
+            .filter_map(|record| Some((record.repetition, record.measured(measure)?)))
+            .collect();
+        let regret = Sample::new(runs.iter().map(|run| run.1))?;
+        let floor = least(records.iter().map(|record| floor(environment, measure, record)));
+        let interval = regret.interval_above(floor);
+        Some(Self {
+            horizon: records[0].horizon,
+            environment,
+            records,
+            measure,
+            floor,
+            runs,
+            regret,
+            interval,
+        })
     }
 
     /// The runs' values of `quantity` at each round of their curves that has any.
@@ -135,9 +136,12 @@ impl<'a> Cell<'a> {
     }
 
     /// The paper's regret, whose comparator is chosen after averaging over runs.
-    pub fn pseudo_regret(&self, arms: &[Vec<f64>]) -> f64 {
+    pub fn pseudo_regret(&self) -> f64 {
+        let arms = &self.environment.arms;
+        let mean = Sample::new(self.records.iter().map(|record| record.regret))
+            .map_or(0.0, |regret| regret.mean());
         if self.records.iter().all(|record| record.theta_sum == self.records[0].theta_sum) {
-            return self.regret.mean();
+            return mean;
         }
         let count = self.records.len() as f64;
         let (mut own_best, mut totals) = (0.0, vec![0.0; arms.len()]);
@@ -146,6 +150,24 @@ impl<'a> Cell<'a> {
             own_best += least(losses());
             totals.iter_mut().zip(losses()).for_each(|(total, loss)| *total += loss);
         }
-        self.regret.mean() + own_best - least(totals)
+        mean + own_best - least(totals)
+    }
+}
+
+/// The least regret that any play could have had in the run of `record`.
+fn floor(environment: &EnvironmentDescription, measure: Measure, record: &Record) -> f64 {
+    let rounding = 1e-9 * record.horizon as f64;
+    // Dynamic regret cannot be negative, and the difference does not depend on the plays.
+    let fixed = match record.dynamic_regret {
+        Some(dynamic) if dynamic - record.regret > rounding => record.regret - dynamic,
+        None if environment.adversary.is_some() => f64::NEG_INFINITY,
+        _ => 0.0,
+    };
+    match (measure, record.corrupted_regret) {
+        (Measure::Dynamic, _) => 0.0,
+        (Measure::Corrupted, Some(regret)) if (regret - record.regret).abs() > rounding => {
+            fixed - 2.0 * record.corruption_spent
+        }
+        _ => fixed,
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use toml::{Table, Value};
 
-use super::{Analysis, Sample};
+use super::{Analysis, Cell, Sample};
 
 /// The regret at the longest horizon as one numeric parameter varies and all else is held.
 pub struct Sweep<'a> {
@@ -14,18 +14,20 @@ pub struct Sweep<'a> {
     pub algorithm: String,
     /// The algorithm, unless it is the algorithm that is swept.
     pub algorithm_index: Option<usize>,
+    /// Whether figures show the algorithm.
+    pub in_figures: bool,
     /// Ascending.
-    pub points: Vec<(f64, &'a Sample)>,
+    pub points: Vec<(f64, &'a Cell<'a>)>,
 }
 
 impl<'a> Sweep<'a> {
     pub fn all(analysis: &'a Analysis) -> Vec<Self> {
         let (mut sweeps, mut known) = (Vec::<Self>::new(), BTreeMap::new());
         for (index, series) in
-            analysis.by_environment().flat_map(|(_, series)| series.iter().enumerate())
+            analysis.environments().flat_map(|setting| setting.series.iter().enumerate())
         {
             let Some(cell) = series.longest() else { continue };
-            let (environment, algorithm) = (series.environment, series.algorithm);
+            let (environment, algorithm) = (cell.environment, series.algorithm);
             let of_environment = numeric(&environment.sweep).map(|(key, value)| {
                 (
                     key,
@@ -55,11 +57,12 @@ impl<'a> Sweep<'a> {
                             environment,
                             algorithm,
                             algorithm_index,
+                            in_figures: series.algorithm.figure,
                             points: Vec::new(),
                         });
                         sweeps.len() - 1
                     });
-                sweeps[place].points.push((value, &cell.regret));
+                sweeps[place].points.push((value, cell));
             }
         }
         sweeps.retain(|sweep| sweep.points.len() > 1);
@@ -67,13 +70,21 @@ impl<'a> Sweep<'a> {
         sweeps
     }
 
+    /// The regret at the value 0, if the sweep starts there.
+    pub fn base(&self) -> Option<&'a Sample> {
+        Some(self.points[0]).filter(|(value, _)| *value == 0.0).map(|(_, cell)| &cell.regret)
+    }
+
     /// The least-squares slope of log regret on log value over `points`, and its standard error.
     /// If the sweep starts at 0, it is of the regret in excess of that there.
-    pub fn exponent(&self, points: &[(f64, &Sample)]) -> Option<(f64, Option<f64>)> {
-        let base =
-            Some(self.points[0]).filter(|(value, _)| *value == 0.0).map(|(_, sample)| sample);
+    pub fn exponent(&self, points: &[(f64, &Cell)]) -> Option<(f64, Option<f64>)> {
+        let base = self.base();
         let excess = |sample: &Sample| sample.mean() - base.map_or(0.0, Sample::mean);
-        let points: Vec<_> = points.iter().filter(|(value, _)| *value > 0.0).collect();
+        let points: Vec<_> = points
+            .iter()
+            .filter(|(value, _)| *value > 0.0)
+            .map(|(value, cell)| (*value, &cell.regret))
+            .collect();
         if points.len() < 2 || points.iter().any(|(_, sample)| excess(sample) <= 0.0) {
             return None;
         }

@@ -1,96 +1,143 @@
-use super::{Block, Entry, Heading, LEGEND, Table, number};
+use super::{Block, Claim, Entry, LEGEND, Part, Row, Table, number};
 
-/// What fits on a page.
-const MOST_LINES: usize = 40;
+/// What fits on a page, under the first float's long caption.
+const MOST_LINES: usize = 38;
 const MOST_WARNINGS: usize = 8;
+/// About as many characters of the notes as take the room of a line of the table.
+const CHARACTERS_PER_LINE: usize = 90;
 
-/// A float for `\input`, which needs booktabs and graphicx.
+/// A block's heading with some of its rows, as lines of a tabular.
+struct Piece {
+    lines: Vec<String>,
+    columns: usize,
+    /// The headline has a float to itself, so that a paper can take that alone.
+    alone: bool,
+}
+
+/// Floats for `\input`, which need booktabs and graphicx. A float cannot break across pages, so
+/// there are as many as it takes.
 pub fn latex(table: &Table) -> String {
-    let mut floats = Vec::new();
-    let mut rest = &table.blocks[..];
-    while !rest.is_empty() {
-        // A float cannot break across pages, so blocks go into as many as they need.
-        let mut lines = 0;
-        let fits = |block: &&Block| {
-            lines += 2 * block.rows.len() + 3;
-            lines <= MOST_LINES
-        };
-        let (blocks, later) = rest.split_at(rest.iter().take_while(fits).count().max(1));
-        floats.push(float(table, blocks, floats.is_empty(), later.is_empty()));
-        rest = later;
+    let mut floats: Vec<Vec<Piece>> = Vec::new();
+    let length = |pieces: &[Piece]| pieces.iter().map(|piece| piece.lines.len() + 1).sum::<usize>();
+    for piece in table.blocks.iter().flat_map(pieces) {
+        match floats.last_mut() {
+            Some(last) if !last[0].alone && length(last) + piece.lines.len() <= MOST_LINES => {
+                last.push(piece)
+            }
+            _ => floats.push(vec![piece]),
+        }
     }
+    let notes = notes(table);
+    if floats
+        .last()
+        .is_some_and(|last| length(last) + notes.len() / CHARACTERS_PER_LINE > MOST_LINES)
+    {
+        floats.push(Vec::new());
+    }
+    let float = |(index, pieces): (usize, &Vec<Piece>)| {
+        let caption = if index == 0 {
+            format!("{}. {LEGEND}", table.title)
+        } else {
+            format!("{}, continued.", table.title)
+        };
+        let notes = (index + 1 == floats.len()).then(|| {
+            format!(
+                "\\par\\smallskip\n\\parbox{{\\linewidth}}{{\\scriptsize {}}}\n",
+                escape(&notes)
+            )
+        });
+        format!(
+            "\\begin{{table*}}[tp]\n\\centering\n\\caption{{{}}}\n\\smallskip\n{}{}\\end{{table*}}\n",
+            escape(&caption),
+            tabular(pieces),
+            notes.unwrap_or_default()
+        )
+    };
+    let floats: Vec<String> = floats.iter().enumerate().map(float).collect();
     format!("% Needs \\usepackage{{booktabs,graphicx}}.\n{}", floats.join("\\clearpage\n"))
 }
 
-fn float(table: &Table, blocks: &[Block], first: bool, last: bool) -> String {
-    let width = blocks.iter().map(|block| block.columns.len()).max().unwrap_or(1);
-    let caption = if first {
-        format!("{}. {LEGEND}", table.title)
-    } else {
-        format!("{}, continued.", table.title)
-    };
-    let mut text = format!(
-        "\\begin{{table*}}[tp]\n\\centering\n\\caption{{{}}}\n\\smallskip\n",
-        escape(&caption)
-    );
-    text += &format!(
-        "\\sbox0{{\\footnotesize\n\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n",
-        "r".repeat(width)
-    );
-    text += &blocks.iter().map(block).collect::<Vec<_>>().join("\\midrule[\\heavyrulewidth]\n");
-    text += "\\bottomrule\n\\end{tabular}}\n\\ifdim\\wd0>\\linewidth\\resizebox{\\linewidth}{!}{\\usebox0}\\else\\usebox0\\fi\n";
-    if last {
-        let (shown, rest) = table.warnings.split_at(table.warnings.len().min(MOST_WARNINGS));
-        let more = (!rest.is_empty()).then(|| {
-            format!("table.md has {}.", number::counted(rest.len() as u64, "more warning"))
-        });
-        let notes = [&table.sources]
-            .into_iter()
-            .chain(shown)
-            .chain(&more)
-            .cloned()
-            .collect::<Vec<_>>()
-            .join("\n");
-        text += &format!(
-            "\\par\\smallskip\n\\parbox{{\\linewidth}}{{\\scriptsize {}}}\n",
-            escape(notes.trim())
-        );
-    }
-    text + "\\end{table*}\n"
+fn notes(table: &Table) -> String {
+    let (shown, rest) = table.warnings.split_at(table.warnings.len().min(MOST_WARNINGS));
+    let more = (!rest.is_empty())
+        .then(|| format!("table.md has {}.", number::counted(rest.len() as u64, "more warning")));
+    let notes: Vec<_> =
+        [&table.sources].into_iter().chain(shown).chain(&more).map(String::as_str).collect();
+    notes.join("\n").trim().to_owned()
 }
 
-/// Each algorithm takes two lines, with its bound under its name, so that the table fits a page.
-fn block(block: &Block) -> String {
-    // The empty group stops a name that starts with [ or * from being read as part of \\.
-    let line =
-        |first: &str, rest: Vec<String>| format!("{{}}{first} & {} \\\\\n", rest.join(" & "));
-    let headings = |part: fn(&Heading) -> &String| {
-        block.columns.iter().map(|column| escape(part(column))).collect()
+fn tabular(pieces: &[Piece]) -> String {
+    let Some(columns) = pieces.iter().map(|piece| piece.columns).max() else {
+        return String::new();
     };
-    let mut text = line(
-        &format!("\\textbf{{{} world}}", block.title()),
-        headings(|column| &column.environment),
-    );
-    text += &line("\\quad proved bound", headings(|column| &column.detail));
-    text += "\\midrule\n";
-    for row in &block.rows {
-        let cells = |cell: fn(&Entry) -> String, none: &str| {
-            row.entries.iter().map(|entry| entry.as_ref().map_or(none.into(), cell)).collect()
-        };
-        let bound = row.bound.as_ref().map_or("none".into(), |bound| format!("${}$", bound.latex));
-        text += &line(&escape(&row.algorithm), cells(regret, "no runs"));
-        text += &line(
-            &format!("\\quad {bound}"),
-            cells(|entry| escape(&format!("{}{}", entry.exponent, entry.verdict.name())), ""),
-        );
-        text += "\\addlinespace[2pt]\n";
-    }
-    text
+    let body: Vec<String> = pieces.iter().map(|piece| piece.lines.concat()).collect();
+    format!(
+        "\\sbox0{{\\footnotesize\n\\begin{{tabular}}{{@{{}}{}@{{}}}}\n\\toprule\n{}\\bottomrule\n\\end{{tabular}}}}\n\
+         \\ifdim\\wd0>\\linewidth\\resizebox{{\\linewidth}}{{!}}{{\\usebox0}}\\else\\usebox0\\fi\n",
+        "l".repeat(1 + columns),
+        body.join("\\midrule[\\heavyrulewidth]\n")
+    )
 }
 
-fn regret(entry: &Entry) -> String {
-    let (regret, interval) = (escape(&entry.regret), escape(&entry.interval));
-    if entry.wins { format!("\\textbf{{{regret}}}{interval}") } else { regret + &interval }
+/// The block, cut between rows where it is too long for a page.
+fn pieces(block: &Block) -> Vec<Piece> {
+    let title = vec![format!("\\textbf{{{}}}", escape(&block.title))];
+    let columns = block.columns.iter().map(|column| {
+        [&column.name].into_iter().chain(column.lines()).map(|line| escape(line)).collect()
+    });
+    let heading = lines([title].into_iter().chain(columns).collect(), "\\midrule\n");
+    let mut pieces: Vec<Piece> = Vec::new();
+    for row in block.rows.iter().map(row) {
+        match pieces.last_mut().filter(|last| last.lines.len() + row.len() < MOST_LINES) {
+            Some(last) => last.lines.extend(row),
+            None => pieces.push(Piece {
+                lines: [&heading[..], &row].concat(),
+                columns: block.columns.len(),
+                alone: block.part == Part::Headline,
+            }),
+        }
+    }
+    pieces
+}
+
+fn row(row: &Row) -> Vec<String> {
+    // "(practical)" goes under the name, which leaves more of the width to the cells.
+    let name = match row.algorithm.rsplit_once(" (") {
+        Some((name, rest)) => vec![escape(name), format!("({}", escape(rest))],
+        None => vec![escape(&row.algorithm)],
+    };
+    lines([name].into_iter().chain(row.cells.iter().map(cell)).collect(), "\\addlinespace[3pt]\n")
+}
+
+fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
+    let mut lines = vec![match claim {
+        Claim::Stands { bound, as_proved } => {
+            format!("${}{}$", bound.latex, if *as_proved { "" } else { "\\,{}^\\dagger" })
+        }
+        other => other.text(),
+    }];
+    match entry {
+        Some(Entry { regret, interval, growth, remarks, wins }) => {
+            let regret =
+                if *wins { format!("\\textbf{{{}}}", escape(regret)) } else { escape(regret) };
+            lines.extend([regret + &escape(interval), escape(growth)]);
+            lines.extend(remarks.iter().map(|remark| escape(remark)));
+        }
+        None => lines.push("no runs".into()),
+    }
+    lines
+}
+
+/// Cells of several lines each as lines of a tabular, with `end` after the last.
+fn lines(cells: Vec<Vec<String>>, end: &str) -> Vec<String> {
+    let height = cells.iter().map(Vec::len).max().unwrap_or(0);
+    let line = |index: usize| {
+        let parts: Vec<&str> =
+            cells.iter().map(|cell| cell.get(index).map_or("", String::as_str)).collect();
+        // The empty group stops a name that starts with [ or * from being read as part of \\.
+        format!("{{}}{} \\\\\n{}", parts.join(" & "), if index + 1 == height { end } else { "" })
+    };
+    (0..height).map(line).collect()
 }
 
 const GREEK: [&str; 25] = [
@@ -140,6 +187,7 @@ fn escape(text: &str) -> String {
             '−' => "$-$".into(),
             '±' => "$\\pm$".into(),
             '·' => "$\\cdot$".into(),
+            '†' => "$\\dagger$".into(),
             'Δ' => "$\\Delta$".into(),
             '√' if characters.next_if_eq(&'T').is_some() => "$\\sqrt{T}$".into(),
             '√' => "$\\surd$".into(),

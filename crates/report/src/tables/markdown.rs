@@ -1,8 +1,11 @@
-use super::{Block, Entry, LEGEND, Table};
+use super::{Block, Claim, Entry, LEGEND, Part, Table};
 
+/// The legend follows the headline, or else all the blocks.
 pub fn markdown(table: &Table) -> String {
     let mut parts: Vec<String> = table.blocks.iter().map(block).collect();
-    parts.push(format!("{}\n", escape(format!("{LEGEND} {}", table.sources).trim())));
+    let has_headline = table.blocks.first().is_some_and(|block| block.part == Part::Headline);
+    parts.insert(if has_headline { 1 } else { parts.len() }, format!("{}\n", escape(LEGEND)));
+    parts.extend((!table.sources.is_empty()).then(|| format!("{}\n", escape(&table.sources))));
     if !table.warnings.is_empty() {
         parts.push(
             table.warnings.iter().map(|warning| format!("- {}\n", escape(warning))).collect(),
@@ -12,32 +15,34 @@ pub fn markdown(table: &Table) -> String {
 }
 
 fn block(block: &Block) -> String {
-    let line = |first: String, second: &str, rest: Vec<String>| {
-        format!("| {first} | {second} | {} |\n", rest.join(" | "))
-    };
-    let headings = block
-        .columns
-        .iter()
-        .map(|column| format!("{}<br>{}", escape(&column.environment), column.detail));
-    let mut text = line(format!("{} world", block.title()), "proved bound", headings.collect());
-    text += &line("---".into(), "---", vec!["--:".into(); block.columns.len()]);
-    for row in &block.rows {
-        let bound = row.bound.as_ref().map_or("none".into(), |bound| escape(&bound.text));
-        text += &line(
-            escape(&row.algorithm),
-            &bound,
-            row.entries.iter().map(|cell| entry(cell.as_ref())).collect(),
-        );
-    }
+    let line = |first: String, rest: Vec<String>| format!("| {first} | {} |\n", rest.join(" | "));
+    let headings = block.columns.iter().map(|column| {
+        [&column.name]
+            .into_iter()
+            .chain(column.lines())
+            .map(|line| escape(line))
+            .collect::<Vec<_>>()
+            .join("<br>")
+    });
+    let mut text = line(escape(&block.title), headings.collect());
+    text += &line("---".into(), vec!["---".into(); block.columns.len()]);
+    text.extend(
+        block
+            .rows
+            .iter()
+            .map(|row| line(escape(&row.algorithm), row.cells.iter().map(cell).collect())),
+    );
     text
 }
 
-fn entry(entry: Option<&Entry>) -> String {
-    let Some(Entry { regret, interval, exponent, verdict, wins }) = entry else {
-        return "no runs".into();
+fn cell((claim, entry): &(Claim, Option<Entry>)) -> String {
+    let claim = escape(&claim.text());
+    let Some(Entry { regret, interval, growth, remarks, wins }) = entry else {
+        return format!("{claim}<br>no runs");
     };
     let bold = if *wins { "**" } else { "" };
-    format!("{bold}{regret}{bold}{interval}<br>{exponent}{}", verdict.name())
+    let remarks: String = remarks.iter().map(|remark| format!("<br>{}", escape(remark))).collect();
+    format!("{claim}<br>{bold}{regret}{bold}{interval}, {growth}{remarks}")
 }
 
 fn escape(text: &str) -> String {

@@ -1,15 +1,17 @@
 //! The paper's Table 1, with what was measured beside each bound.
 
+mod claim;
 mod latex;
 mod markdown;
 mod notes;
 pub mod number;
 mod terminal;
 
+use triworld_arena::Measure;
 use triworld_arena::description::{AlgorithmDescription, WorldKind};
-use triworld_core::Bound;
 
-use crate::statistics::{Analysis, Interval, Rivalry, Series, Verdict};
+use crate::statistics::{Analysis, Cell, Role, Series, Setting};
+pub use claim::Claim;
 pub use latex::latex;
 pub use markdown::markdown;
 pub use terminal::{audit, terminal, worst_cases};
@@ -17,63 +19,91 @@ pub use terminal::{audit, terminal, worst_cases};
 /// A block is split so that it fits a page.
 const MOST_COLUMNS: usize = 3;
 
-pub const LEGEND: &str = "Each cell gives the mean regret at the longest horizon, then the exponent \
-    d log R / d log T over the last decade and its verdict. ± gives a 95% interval. Bold marks \
-    a mean that paired comparisons put under all others; a column with none has no clear winner. K is \
-    the number of arms, Δ the smallest gap and C the corruption budget.";
+pub const LEGEND: &str = "Each cell gives the paper's bound, the mean regret with its 95% interval, \
+    and how regret grows with T, with the exponent. † marks a bound that is proved for other constants \
+    than those that ran. Bold marks a mean that paired comparisons put under all others in its column. \
+    K is the number of arms, Δ the smallest gap and C the corruption budget.";
 
 /// The table's content, apart from any format.
 pub struct Table {
     pub title: String,
+    /// The headline, if there is one; then each world's other settings; then the families' members.
     pub blocks: Vec<Block>,
     /// Where the bounds come from.
     pub sources: String,
     pub warnings: Vec<String>,
 }
 
-/// Environments of one world, side by side.
+/// Settings side by side, with a row for each algorithm.
 pub struct Block {
-    pub world: WorldKind,
+    pub title: String,
+    pub part: Part,
     pub columns: Vec<Heading>,
     pub rows: Vec<Row>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Headline,
+    World,
+    Members,
+}
+
 pub struct Heading {
-    pub environment: String,
+    pub name: String,
+    pub world: WorldKind,
     /// The horizon and the number of runs.
     pub detail: String,
+    /// What the numbers are, unless they are one environment's static regret.
+    pub measure: Option<String>,
     /// Who wins, if there are rivals.
     pub outcome: Option<String>,
 }
 
 pub struct Row {
     pub algorithm: String,
-    pub bound: Option<Bound>,
-    /// `None` where there are no runs.
-    pub entries: Vec<Option<Entry>>,
+    /// The entry is `None` where there are no runs.
+    pub cells: Vec<(Claim, Option<Entry>)>,
 }
 
 pub struct Entry {
     pub regret: String,
     /// Empty for one repetition, and otherwise with a space before it.
     pub interval: String,
-    /// With its interval and a space after it; empty if there is none.
-    pub exponent: String,
-    pub verdict: Verdict,
+    /// The verdict and the exponent.
+    pub growth: String,
+    /// The worst member of a family, and what is odd about the runs.
+    pub remarks: Vec<String>,
     pub wins: bool,
 }
-
-type Column<'a> = (&'a [Series<'a>], &'a Rivalry);
 
 impl Table {
     pub fn of(analysis: &Analysis) -> Self {
         let mut blocks = Vec::new();
+        let mut add = |title: String, part, settings: &[&Setting]| {
+            blocks.extend(
+                settings.chunks(MOST_COLUMNS).map(|columns| Block::of(&title, part, columns)),
+            );
+        };
+        if let Some(headline) = analysis.headline() {
+            add("Three worlds".into(), Part::Headline, &headline);
+        }
+        let rest = |wanted: &dyn Fn(&Setting) -> bool| {
+            analysis.beyond_headline().filter(|setting| wanted(setting)).collect::<Vec<_>>()
+        };
         for world in WorldKind::ALL {
-            let columns =
-                analysis.by_environment().map(|(_, series)| series).zip(&analysis.rivalries);
-            let columns: Vec<Column> =
-                columns.filter(|(series, _)| series[0].environment.world == world).collect();
-            blocks.extend(columns.chunks(MOST_COLUMNS).map(|columns| Block::of(world, columns)));
+            add(
+                world_title(world),
+                Part::World,
+                &rest(&|setting| setting.world == world && setting.role != Role::Member),
+            );
+        }
+        for family in analysis.settings.iter().filter(|setting| setting.role == Role::Family) {
+            add(
+                format!("Members of {}", family.name),
+                Part::Members,
+                &rest(&|setting| setting.family() == Some(family.name)),
+            );
         }
         Self {
             title: analysis.experiment.name.clone(),
@@ -85,68 +115,104 @@ impl Table {
 }
 
 impl Block {
-    fn of(world: WorldKind, columns: &[Column]) -> Self {
-        let heading = |(column, rivalry): &Column| {
-            let environment = column[0].environment;
-            let horizon = number::horizon(environment.horizons.last().copied().unwrap_or_default());
-            let detail = format!(
-                "T = {horizon}, {}",
-                number::counted(environment.repetitions.into(), "run")
-            );
-            Heading {
-                environment: environment.name.clone(),
-                detail,
-                outcome: notes::outcome(column, rivalry),
-            }
+    fn of(title: &str, part: Part, settings: &[&Setting]) -> Self {
+        let cell = |setting: &Setting, index: usize| {
+            let series = &setting.series[index];
+            let entry = Entry::of(series).map(|mut entry| {
+                let member = series.longest().and_then(|cell| setting.worst_member(cell));
+                entry.remarks.extend(member.map(|member| format!("in {member}")));
+                Entry { wins: setting.rivalry.clear_winner() == Some(index), ..entry }
+            });
+            (Claim::of(series.algorithm, setting), entry)
         };
         let row = |(index, series): (usize, &Series)| Row {
             algorithm: label(series.algorithm),
-            bound: bound(series.algorithm, world).cloned(),
-            entries: columns
-                .iter()
-                .map(|(column, rivalry)| {
-                    Entry::of(&column[index], rivalry.clear_winner() == Some(index))
-                })
-                .collect(),
+            cells: settings.iter().map(|setting| cell(setting, index)).collect(),
         };
         Self {
-            world,
-            columns: columns.iter().map(heading).collect(),
-            rows: columns[0].0.iter().enumerate().map(row).collect(),
+            title: title.to_owned(),
+            part,
+            columns: settings.iter().map(|setting| Heading::of(setting)).collect(),
+            rows: settings[0].series.iter().enumerate().map(row).collect(),
+        }
+    }
+}
+
+impl Heading {
+    fn of(setting: &Setting) -> Self {
+        let runs = setting.environments.iter().map(|environment| environment.repetitions).min();
+        let measure =
+            Some(setting.measure()).filter(|&measure| measure != Measure::Static).map(regret_name);
+        let worst = (setting.role == Role::Family)
+            .then(|| format!("worst of {}", setting.environments.len()));
+        Self {
+            name: setting.name.to_owned(),
+            world: setting.world,
+            detail: format!(
+                "T = {}, {}",
+                number::horizon(setting.longest_horizon()),
+                number::counted(runs.unwrap_or(0).into(), "run")
+            ),
+            measure: worst
+                .into_iter()
+                .chain(measure)
+                .reduce(|worst, measure| format!("{worst}, {measure}")),
+            outcome: notes::outcome(setting),
         }
     }
 
-    /// The world's name as a heading.
-    pub fn title(&self) -> String {
-        let (first, rest) = self.world.name().split_at(1);
-        first.to_uppercase() + rest
+    /// What goes under the name.
+    pub fn lines(&self) -> impl Iterator<Item = &String> {
+        [&self.detail].into_iter().chain(&self.measure)
     }
 }
 
 impl Entry {
-    fn of(series: &Series, wins: bool) -> Option<Self> {
-        let (regret, growth) = (&series.longest()?.regret, &series.growth);
-        let two_places = |value| number::fixed(value, 2);
+    fn of(series: &Series) -> Option<Self> {
+        let (cell, growth) = (series.longest()?, &series.growth);
+        let (regret, two_places) = (&cell.regret, |value| number::fixed(value, 2));
         let exponent = growth.exponent.map(|exponent| {
-            format!("{}{} ", two_places(exponent), margin(growth.interval, two_places))
+            format!(
+                " ({}{})",
+                two_places(exponent),
+                number::interval(exponent, growth.interval, two_places, two_places)
+            )
         });
-        let mut interval = margin(regret.interval(), |half| number::margin(half, regret.mean()));
-        if regret.count() < series.environment.repetitions as usize {
-            interval += &format!(" (only {})", number::counted(regret.count() as u64, "run"));
-        }
+        let (count, failures) = (regret.count(), regret.failures());
+        let remarks = [
+            (count < cell.environment.repetitions as usize)
+                .then(|| format!("(only {})", number::counted(count as u64, "run"))),
+            (failures > 0).then(|| {
+                format!(
+                    "median {}; {failures} of {count} fail",
+                    number::regret(regret.quantile(0.5))
+                )
+            }),
+        ];
         Some(Self {
             regret: number::regret(regret.mean()),
-            interval,
-            exponent: exponent.unwrap_or_default(),
-            verdict: growth.verdict,
-            wins,
+            interval: interval(cell),
+            growth: growth.verdict.name().to_owned() + &exponent.unwrap_or_default(),
+            remarks: remarks.into_iter().flatten().collect(),
+            wins: false,
         })
     }
 }
 
-/// Half the width of a symmetric interval, with a space and ± before it; or nothing.
-pub fn margin(interval: Option<Interval>, format: impl Fn(f64) -> String) -> String {
-    interval.map(|ends| format!(" ± {}", format((ends.high - ends.low) / 2.0))).unwrap_or_default()
+/// The interval of a cell's mean, with a space before it; or nothing.
+pub fn interval(cell: &Cell) -> String {
+    let mean = cell.regret.mean();
+    number::interval(mean, cell.interval, |half| number::margin(half, mean), number::regret)
+}
+
+pub fn world_title(world: WorldKind) -> String {
+    let (first, rest) = world.name().split_at(1);
+    format!("{}{rest} world", first.to_uppercase())
+}
+
+/// "regret", with the measure before it unless that is the static one.
+pub fn regret_name(measure: Measure) -> String {
+    if measure == Measure::Static { "regret".into() } else { format!("{} regret", measure.name()) }
 }
 
 /// An algorithm's name, with the constants it used if it has a choice.
@@ -154,13 +220,5 @@ pub fn label(algorithm: &AlgorithmDescription) -> String {
     match algorithm.constants().filter(|constants| !algorithm.name.contains(constants)) {
         Some(constants) => format!("{} ({constants})", algorithm.name),
         None => algorithm.name.clone(),
-    }
-}
-
-fn bound(algorithm: &AlgorithmDescription, world: WorldKind) -> Option<&Bound> {
-    match world {
-        WorldKind::Stochastic => algorithm.guarantees.stochastic.as_ref(),
-        WorldKind::Corrupted => algorithm.guarantees.corrupted.as_ref(),
-        WorldKind::Adversarial => algorithm.guarantees.adversarial.as_ref(),
     }
 }

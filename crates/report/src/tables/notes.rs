@@ -1,15 +1,12 @@
 //! What must be said beside the table.
 
-use triworld_arena::Description;
-use triworld_arena::description::{EnvironmentDescription, WorldKind};
-use triworld_arena::world::Attacker;
+use triworld_arena::{Description, Measure};
 use triworld_core::Guarantees;
 
-use super::{bound, number};
-use crate::statistics::{Analysis, Rivalry, Series};
+use super::claim::Breach;
+use super::number;
+use crate::statistics::{Analysis, Series, Setting, Spread};
 
-/// A norm may pass its bound by this much through rounding, or a file's last decimal.
-const ROUNDING: f64 = 1e-4;
 const MOST_LISTED: usize = 6;
 
 pub fn sources(experiment: &Description) -> String {
@@ -34,96 +31,87 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
         .iter()
         .map(|failure| format!("{failure}.").replace(char::is_control, " "))
         .collect();
-    for (environment, series) in analysis.by_environment() {
-        let said = missing_runs(series)
+    for setting in analysis.environments() {
+        let said = missing_runs(setting)
             .into_iter()
-            .chain(broken_assumptions(environment, series))
-            .chain(heavy_tails(series));
-        warnings.extend(said.map(|warning| format!("In {}, {warning}.", environment.name)));
+            .chain(broken_assumptions(setting))
+            .chain(unsettled_means(setting));
+        warnings.extend(said.map(|warning| format!("In {}, {warning}.", setting.name)));
     }
     warnings
 }
 
-pub fn outcome(series: &[Series], rivalry: &Rivalry) -> Option<String> {
-    let names = listed(rivalry.leaders.iter().map(|&index| series[index].algorithm.name.clone()))?;
-    Some(if rivalry.clear_winner().is_some() {
+pub fn outcome(setting: &Setting) -> Option<String> {
+    let names = listed(
+        setting.rivalry.leaders.iter().map(|&index| setting.series[index].algorithm.name.clone()),
+    )?;
+    Some(if setting.rivalry.clear_winner().is_some() {
         format!("winner: {names}")
     } else {
         format!("no clear winner among {names}")
     })
 }
 
-fn missing_runs(series: &[Series]) -> Option<String> {
-    let missing = series.iter().filter_map(|series| {
-        let planned = series.environment.horizons.len() * series.environment.repetitions as usize;
-        let missing = planned - series.cells.iter().map(|cell| cell.records.len()).sum::<usize>();
+fn missing_runs(setting: &Setting) -> Option<String> {
+    let planned = setting.horizons.len() * setting.environments[0].repetitions as usize;
+    let missing = setting.series.iter().filter_map(|series| {
+        let missing = planned - series.cells.iter().map(|cell| cell.runs.len()).sum::<usize>();
         (missing > 0).then(|| format!("{} ({missing} of {planned})", series.algorithm.name))
     });
     Some(format!("runs are missing for {}", listed(missing)?))
 }
 
-fn broken_assumptions(environment: &EnvironmentDescription, series: &[Series]) -> Vec<String> {
-    let facts = &environment.facts;
-    let voided = |needs: &dyn Fn(&Guarantees) -> bool| {
-        let bounded = series
-            .iter()
-            .map(|series| series.algorithm)
-            .filter(|algorithm| bound(algorithm, environment.world).is_some());
-        let names = listed(
-            bounded
-                .filter(|algorithm| needs(&algorithm.guarantees))
-                .map(|algorithm| algorithm.name.clone()),
-        )?;
-        Some(format!(", so the bounds of {names} do not apply"))
-    };
-    let mut broken = Vec::new();
-    if facts.leaves_unit_range() {
-        let size = facts
-            .largest_loss
-            .map_or("are unbounded".to_owned(), |loss| format!("can reach {loss:.3} in size"));
-        let consequence = voided(&|proof| proof.needs_bounded_losses).unwrap_or_default();
-        broken.push(format!("losses {size}, outside [−1, 1], and are not clipped{consequence}"));
-    }
-    if facts.gap == Some(0.0) && environment.world != WorldKind::Adversarial {
-        broken.extend(
-            voided(&|proof| proof.needs_unique_best)
-                .map(|rest| format!("the best arm is tied{rest}")),
-        );
-    }
-    if let Some(corruption) = &environment.corruption {
-        if environment.world == WorldKind::Adversarial {
-            broken.extend(
-                voided(&|_| true).map(|rest| format!("feedback is corrupted as well{rest}")),
-            );
-        } else if corruption.attacker == Attacker::Strong {
-            broken.extend(
-                voided(&|proof| proof.needs_weak_attacker).map(|rest| {
-                    format!("the attacker sees the arm before it acts{rest} as proved")
-                }),
-            );
+fn broken_assumptions(setting: &Setting) -> impl Iterator<Item = String> {
+    let environment = setting.environments[0];
+    Breach::ALL.into_iter().filter_map(move |breach| {
+        let algorithms = setting.series.iter().map(|series| series.algorithm);
+        let voided =
+            algorithms.filter(|algorithm| breach.voids(algorithm, environment, setting.world));
+        let cause = breach.cause(environment);
+        match listed(voided.map(|algorithm| algorithm.name.clone())) {
+            Some(names) => Some(format!("{cause}, so the bounds of {names} do not apply")),
+            None => (breach == Breach::LargeLosses && environment.facts.leaves_unit_range())
+                .then_some(cause),
         }
-    }
-    let too_long = |proof: &Guarantees| {
-        proof.norm_bound.is_some_and(|bound| facts.theta_norm > bound + ROUNDING)
-    };
-    broken.extend(
-        voided(&too_long)
-            .map(|rest| format!("the norm of θ reaches {:.3}{rest}", facts.theta_norm)),
-    );
-    broken
+    })
 }
 
-fn heavy_tails(series: &[Series]) -> Option<String> {
-    let heavy = series.iter().filter_map(|series| {
-        let longest = series.cells.last()?.horizon;
-        let recent = series.cells.iter().filter(|cell| cell.horizon.saturating_mul(100) >= longest);
-        let needed = recent.filter_map(|cell| cell.regret.repetitions_needed()).max()?;
-        Some(format!("{} (about {})", series.algorithm.name, number::counted(needed as u64, "run")))
-    });
-    Some(format!(
-        "a few runs carry the mean, and its interval needs more repetitions, for {}",
-        listed(heavy)?
-    ))
+/// The means that need more runs, at the longest horizon or, for tails, shortly before it.
+fn unsettled_means(setting: &Setting) -> impl Iterator<Item = String> {
+    let longest = setting.longest_horizon();
+    let unsettled = move |series: &Series, spread: Spread| {
+        // A tail that the longest runs happened to miss is still there.
+        let reach = if spread == Spread::HeavyTails { 100 } else { 1 };
+        let recent =
+            series.cells.iter().filter(|cell| cell.horizon.saturating_mul(reach) >= longest);
+        let (cell, needed) = recent
+            .filter(|cell| cell.regret.spread() == spread)
+            .filter_map(|cell| Some((cell, cell.regret.repetitions_needed()?)))
+            .next_back()?;
+        let mut said =
+            format!("{} (about {}", series.algorithm.name, number::counted(needed as u64, "run"));
+        if cell.horizon < longest {
+            said += &format!(" at T = {}", number::horizon(cell.horizon));
+        }
+        if cell.measure == Measure::Static
+            && cell.floor < 0.0
+            && cell.records[0].estimated_regret.is_some()
+        {
+            said += ", or `measure = \"estimated\"`";
+        }
+        Some(said + ")")
+    };
+    let kinds = [
+        (
+            Spread::HeavyTails,
+            "heavy tails: a few runs carry the mean, and its interval may be too short",
+        ),
+        (Spread::Wide, "a wide spread around the mean"),
+    ];
+    kinds.into_iter().filter_map(move |(spread, what)| {
+        let names = listed(setting.series.iter().filter_map(|series| unsettled(series, spread)))?;
+        Some(format!("runs have {what}. To know it within 10%, add repetitions for {names}"))
+    })
 }
 
 /// "a, b and c", cut short if it is long; `None` if there are no items.

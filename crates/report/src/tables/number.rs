@@ -1,5 +1,7 @@
 //! Numbers as people read them.
 
+use crate::statistics::Interval;
+
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// With `decimals` places, thousands separated, and a true minus sign.
@@ -25,6 +27,18 @@ pub fn regret(value: f64) -> String {
 /// The half-width of an interval, to the places of the `regret` that it belongs to.
 pub fn margin(half_width: f64, regret: f64) -> String {
     fixed(half_width, decimals_of(regret).max(usize::from(0.0 < half_width && half_width < 1.0)))
+}
+
+/// " ± margin" if `ends` lie alike on both sides of `estimate`, and otherwise " [low, high]".
+pub(crate) fn interval(
+    estimate: f64,
+    ends: Option<Interval>,
+    margin: impl Fn(f64) -> String,
+    end: impl Fn(f64) -> String,
+) -> String {
+    let Some(Interval { low, high }) = ends else { return String::new() };
+    let (below, above) = (margin(estimate - low), margin(high - estimate));
+    if below == above { format!(" ± {above}") } else { format!(" [{}, {}]", end(low), end(high)) }
 }
 
 fn decimals_of(regret: f64) -> usize {

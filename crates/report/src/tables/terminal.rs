@@ -3,23 +3,19 @@
 use triworld_arena::audit::{Finding, Verdict};
 use triworld_arena::worst_case::Winner;
 
-use super::{Entry, Table, label, number};
+use super::{Entry, Part, Table, label, number};
 use crate::statistics::Analysis;
 
-/// A few lines for each environment.
+/// A few lines for each setting. Families stand for their members.
 pub fn terminal(table: &Table) -> String {
     let mut text = String::new();
-    for block in &table.blocks {
+    for block in table.blocks.iter().filter(|block| block.part != Part::Members) {
         for (index, column) in block.columns.iter().enumerate() {
             let rows =
-                block.rows.iter().map(|row| cells(&row.algorithm, row.entries[index].as_ref()));
-            text += &format!(
-                "{} ({} world, {})\n",
-                column.environment,
-                block.world.name(),
-                column.detail
-            );
-            text += &aligned(["algorithm", "regret", "(95%)", "exponent"], &[1], rows);
+                block.rows.iter().map(|row| cells(&row.algorithm, row.cells[index].1.as_ref()));
+            let details: String = column.lines().map(|line| format!(", {line}")).collect();
+            text += &format!("{} ({} world{details})\n", column.name, column.world.name());
+            text += &aligned(["algorithm", "regret", "(95%)", "growth (exponent)", ""], &[1], rows);
             text.extend(column.outcome.iter().map(|outcome| format!("  {outcome}\n")));
             text.push('\n');
         }
@@ -30,8 +26,8 @@ pub fn terminal(table: &Table) -> String {
 pub fn worst_cases(analysis: &Analysis, winners: &[Winner]) -> String {
     let row = |winner: &Winner| {
         let series = analysis.of_winner(winner)?;
-        let [name, regret, interval, growth] =
-            cells(&label(series.algorithm), Entry::of(series, false).as_ref());
+        let [name, regret, interval, growth, _] =
+            cells(&label(series.algorithm), Entry::of(series).as_ref());
         let bound = series
             .longest()
             .and_then(|cell| series.bound(cell))
@@ -47,7 +43,8 @@ pub fn worst_cases(analysis: &Analysis, winners: &[Winner]) -> String {
             growth,
         ])
     };
-    let heading = ["algorithm", "searched from", "T", "regret", "(95%)", "proved", "exponent"];
+    let heading =
+        ["algorithm", "searched from", "T", "regret", "(95%)", "proved", "growth (exponent)"];
     format!(
         "the worst case found, on fresh seeds\n{}",
         aligned(heading, &[3, 5], winners.iter().filter_map(row))
@@ -92,15 +89,16 @@ pub fn audit(findings: &[Finding]) -> String {
     )
 }
 
-fn cells(algorithm: &str, entry: Option<&Entry>) -> [String; 4] {
+fn cells(algorithm: &str, entry: Option<&Entry>) -> [String; 5] {
     match entry {
         Some(entry) => [
             algorithm.into(),
             entry.regret.clone(),
             entry.interval.trim().into(),
-            format!("{}{}", entry.exponent, entry.verdict.name()),
+            entry.growth.clone(),
+            entry.remarks.join("; "),
         ],
-        None => [algorithm, "no runs", "", ""].map(String::from),
+        None => [algorithm, "no runs", "", "", ""].map(String::from),
     }
 }
 

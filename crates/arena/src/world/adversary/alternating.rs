@@ -45,6 +45,10 @@ impl Adversary for Alternating {
         Ok([-1.0, 1.0].map(|side| self.shifted(scene, side).collect()).into())
     }
 
+    fn is_oblivious(&self) -> bool {
+        true
+    }
+
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
         super::by_turns(1.0, self.growth, move |side| self.shifted(scene, side))
     }

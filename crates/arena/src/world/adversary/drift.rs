@@ -45,6 +45,10 @@ impl Adversary for Drift {
         Ok(vec![scene.theta.to_vec(), end])
     }
 
+    fn is_oblivious(&self) -> bool {
+        true
+    }
+
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
         let (end, speed) = (self.end(scene), self.trips / (scene.horizon - 1).max(1) as f64);
         Box::new(move |mut turn| {

@@ -40,6 +40,10 @@ impl Adversary for Minimax {
         Ok(vec![scene.scaled(self.factor(scene)).collect()])
     }
 
+    fn is_oblivious(&self) -> bool {
+        true
+    }
+
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
         Box::new(move |mut turn| {
             turn.set(scene.scaled(self.factor(scene)));

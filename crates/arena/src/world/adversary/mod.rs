@@ -17,6 +17,12 @@ pub trait Adversary: Send + Sync {
 
     /// Starts one run.
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a>;
+
+    /// Whether θ_t never depends on the arms played. Then the best arm is settled before the run,
+    /// and estimated regret is defined.
+    fn is_oblivious(&self) -> bool {
+        false
+    }
 }
 
 super::catalogued!(Adversary);

@@ -42,6 +42,10 @@ impl Adversary for Replay {
         Ok(self.thetas.clone())
     }
 
+    fn is_oblivious(&self) -> bool {
+        true
+    }
+
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
         let (rows, horizon) = (self.thetas.len() as u64, scene.horizon);
         Box::new(move |mut turn| {

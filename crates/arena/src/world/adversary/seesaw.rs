@@ -48,6 +48,10 @@ impl Adversary for Seesaw {
         Ok(sides.iter().map(|side| scene.scaled(side * self.scale).collect()).collect())
     }
 
+    fn is_oblivious(&self) -> bool {
+        true
+    }
+
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
         let first = (self.first * scene.horizon as f64).round().max(1.0);
         super::by_turns(first, self.growth, move |side| scene.scaled(-side * self.scale))

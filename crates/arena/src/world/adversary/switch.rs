@@ -34,6 +34,10 @@ impl Adversary for Switch {
         Ok(scene.both_signs())
     }
 
+    fn is_oblivious(&self) -> bool {
+        true
+    }
+
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
         // The nudge makes 0.29 · 100 come to 29, as it does in decimal.
         let last_before = (self.at * scene.horizon as f64 * (1.0 + 1e-15)) as u64;

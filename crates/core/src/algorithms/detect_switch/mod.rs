@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::Allocation;
 use crate::catalogue::{Kind, Parameter, require_positive, require_probability};
 use crate::{
-    Algorithm, Arms, Bound, Constants, Diagnostics, Guarantees, Policy, Problem, Result, Stream,
+    Algorithm, Arms, Bound, Constants, Diagnostics, Guarantees, Policy, Problem, Proviso, Result,
+    Stream,
 };
 use adversarial_phase::AdversarialPhase;
 use stochastic_phase::StochasticPhase;
@@ -120,10 +121,16 @@ impl Algorithm for DetectSwitch {
             needs_unique_best: true,
             needs_weak_attacker: true,
             caveat: Some(
-                "the bounds are the paper's; what ran is an approximation of its algorithm".into(),
+                "what ran is a reconstruction; the practical constants are 10⁵ to 3·10⁸ times smaller than the proof's".into(),
             ),
             ..Guarantees::default()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        let as_proved = self.constants == Constants::Theory
+            && self.test_scale.or(self.allocation_scale).is_none();
+        [vec![Proviso::LinearCorruption], Proviso::unless(as_proved)].concat()
     }
 
     fn cost(&self, arms: &Arms) -> f64 {

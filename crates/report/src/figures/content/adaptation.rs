@@ -15,16 +15,23 @@ pub fn panels(analysis: &Analysis) -> Vec<Panel> {
         ("mean phase", &[], |point| point.phase.map(|phase| phase as f32)),
     ];
     let mut panels = Vec::new();
-    for (index, algorithm) in analysis.experiment.algorithms.iter().enumerate().take(MOST_LINES) {
+    for (index, algorithm) in analysis
+        .experiment
+        .algorithms
+        .iter()
+        .enumerate()
+        .filter(|(_, algorithm)| algorithm.figure)
+        .take(MOST_LINES)
+    {
         for (y_label, guides, quantity) in quantities {
-            let environments = analysis.by_environment().take(MOST_LINES).enumerate();
+            let environments = analysis.environments().take(MOST_LINES).enumerate();
             let lines: Vec<Line> = environments
-                .map(|(place, (environment, series))| {
+                .map(|(place, setting)| {
                     Line::new(
-                        environment.name.clone(),
+                        setting.name.to_owned(),
                         Style(place),
                         Some(index),
-                        over_time(&series[index], quantity),
+                        over_time(&setting.series[index], 0.0, quantity),
                     )
                 })
                 .collect();

@@ -1,14 +1,16 @@
 //! Which figures a report has, and what each shows.
 
 mod adaptation;
+mod headline;
 mod sweeps;
 
 use triworld_arena::CurvePoint;
-use triworld_arena::description::{EnvironmentDescription, WorldKind};
+use triworld_arena::description::WorldKind;
 
 use super::{Figure, Guide, Line, Panel, Point, Style};
-use crate::statistics::{Analysis, Series};
-use crate::tables::{label, number};
+use crate::statistics::{Analysis, Role, Series, Setting};
+use crate::tables::{label, number, regret_name};
+pub use headline::headline;
 
 const PANELS_PER_FIGURE: usize = 12;
 /// Beyond these a picture says nothing; the tables still hold everything.
@@ -43,8 +45,24 @@ const FILES: [(Subject, &str); 8] = [
     (Subject::Sweeps, "sweeps"),
 ];
 
+/// The headline, if there is one, is the first page of `regret`.
 pub fn all(analysis: &Analysis) -> Vec<Figure> {
-    FILES.iter().flat_map(|(subject, _)| subject.figures(analysis, None)).collect()
+    let named = |(subject, name): &(Subject, &str)| {
+        let first = (*subject == Subject::Regret).then(|| headline(analysis)).flatten();
+        let pages = match first {
+            Some(first) => [first]
+                .into_iter()
+                .chain(subject.pages(analysis, analysis.beyond_headline()))
+                .collect(),
+            None => subject.figures(analysis, None),
+        };
+        let name = |page| if page == 1 { name.to_string() } else { format!("{name}-{page}") };
+        (1..)
+            .zip(pages)
+            .map(|(page, figure)| Figure { name: name(page), ..figure })
+            .collect::<Vec<_>>()
+    };
+    FILES.iter().flat_map(named).collect()
 }
 
 /// Whether a report could have written a figure with this stem.
@@ -57,67 +75,86 @@ pub fn is_ours(stem: &str) -> bool {
 }
 
 impl Subject {
-    /// Its figures, for the environments of `world` or of every world.
+    /// Its figures, for the settings of `world` or of every world.
     pub fn figures(self, analysis: &Analysis, world: Option<WorldKind>) -> Vec<Figure> {
-        let styles = Style::of_each(&analysis.experiment.algorithms);
-        let panels = match self {
-            Self::Adaptation => adaptation::panels(analysis),
-            Self::Sweeps => sweeps::panels(analysis, &styles),
-            _ => {
-                let shown = analysis.by_environment().filter(|(environment, _)| {
-                    world.is_none_or(|world| environment.world == world)
-                });
-                shown
-                    .take(MOST_PANELS)
-                    .map(|(environment, series)| self.panel(environment, series, &styles))
-                    .collect()
-            }
-        };
-        let drawn = |panel: &Panel| {
-            if self == Self::Bounds { panel.lines.iter().any(|line| line.dashed) } else { true }
-        };
-        let name = FILES.iter().find(|(subject, _)| *subject == self).map_or("", |(_, name)| name);
-        paged(name, panels.into_iter().filter(drawn).take(MOST_PANELS).collect())
+        self.pages(
+            analysis,
+            analysis
+                .settings
+                .iter()
+                .filter(|setting| world.is_none_or(|world| setting.world == world)),
+        )
     }
 
-    fn panel(
+    fn pages<'a>(
         self,
-        environment: &EnvironmentDescription,
-        series: &[Series],
-        styles: &[Style],
-    ) -> Panel {
+        analysis: &Analysis,
+        settings: impl Iterator<Item = &'a Setting<'a>>,
+    ) -> Vec<Figure> {
+        let styles = Style::of_each(&analysis.experiment.algorithms);
+        // A family has no runs of its own to look into.
+        let is_of_runs = matches!(self, Self::Curves | Self::Distribution | Self::Bounds);
+        let settings = settings.filter(|setting| !(is_of_runs && setting.role == Role::Family));
+        let mut panels = match self {
+            Self::Adaptation => adaptation::panels(analysis),
+            Self::Sweeps => sweeps::panels(analysis, &styles),
+            _ => settings.take(MOST_PANELS).map(|setting| self.panel(setting, &styles)).collect(),
+        };
+        panels.retain(|panel| panel.lines.iter().any(|line| line.dashed || self != Self::Bounds));
+        panels.truncate(MOST_PANELS);
+        let mut figures = Vec::new();
+        while !panels.is_empty() {
+            figures.push(Figure::of(panels.drain(..panels.len().min(PANELS_PER_FIGURE)).collect()));
+        }
+        figures
+    }
+
+    fn panel(self, setting: &Setting, styles: &[Style]) -> Panel {
         let lines = |points: &dyn Fn(&Series) -> Vec<Point>| -> Vec<Line> {
+            let shown =
+                setting.series.iter().enumerate().filter(|(_, series)| series.algorithm.figure);
             let line = |(index, series): (usize, &Series)| {
                 Line::new(label(series.algorithm), styles[index], Some(index), points(series))
             };
-            series.iter().enumerate().take(MOST_LINES).map(line).collect()
+            shown.take(MOST_LINES).map(line).collect()
         };
         let divided = |divisor: Option<Guide>| {
             lines(&|series| {
-                let points = series.cells.iter().map(|cell| (cell.horizon as f64, &cell.regret));
-                let points = points.map(|(x, regret)| {
-                    Point::of(x, regret, divisor.map_or(1.0, |guide| guide.shape(x)))
+                let points = series.cells.iter().map(|cell| Point::of(cell.horizon as f64, cell));
+                let points = points.map(|point| {
+                    point.divided_by(divisor.map_or(1.0, |guide| guide.shape(point.x)))
                 });
                 points.filter(|point| point.y.is_finite()).collect()
             })
         };
-        let longest = number::horizon(environment.horizons.last().copied().unwrap_or_default());
-        let panel = |x_label: &str, y_label: &str, lines| {
-            Panel::new(&environment.name, x_label, y_label, lines)
-        };
+        let (longest, regret) =
+            (number::horizon(setting.longest_horizon()), regret_name(setting.measure()));
+        let regret = if setting.role == Role::Family { format!("worst {regret}") } else { regret };
+        let panel =
+            |x_label: &str, y_label: &str, lines| Panel::new(setting.name, x_label, y_label, lines);
         match self {
-            Self::OverLogSquared => panel("horizon T", "R / log²T", divided(Some(LOG_SQUARED))),
-            Self::OverSquareRoot => panel("horizon T", "R / √T", divided(Some(SQUARE_ROOT))),
-            Self::Curves => panel(
-                &format!("round t of T = {longest}"),
-                "regret so far",
-                lines(&|series| over_time(series, |point| Some(point.regret))),
-            ),
+            Self::OverLogSquared => {
+                panel("horizon T", &format!("{regret} / log²T"), divided(Some(LOG_SQUARED)))
+            }
+            Self::OverSquareRoot => {
+                panel("horizon T", &format!("{regret} / √T"), divided(Some(SQUARE_ROOT)))
+            }
+            Self::Curves => {
+                let so_far = |series: &Series| {
+                    let Some(cell) = series.longest() else { return Vec::new() };
+                    over_time(series, cell.floor, |point| point.measured(cell.measure))
+                };
+                panel(
+                    &format!("round t of T = {longest}"),
+                    &format!("{regret} so far"),
+                    lines(&so_far),
+                )
+            }
             Self::Distribution => Panel {
                 x_log: false,
                 ..panel(
                     "quantile over runs",
-                    &format!("regret at T = {longest}"),
+                    &format!("{regret} at T = {longest}"),
                     lines(&quantiles),
                 )
             },
@@ -131,19 +168,24 @@ impl Subject {
                         })
                         .collect()
                 });
-                panel("horizon T", "regret R", with_bounds(environment, divided(None), bounds))
+                panel("horizon T", &regret, with_bounds(setting, divided(None), bounds))
             }
             _ => Panel {
                 guides: vec![LOG_SQUARED, SQUARE_ROOT, LINEAR],
-                ..panel("horizon T", "regret R", divided(None))
+                ..panel("horizon T", &regret, divided(None))
             },
         }
     }
 }
 
-fn over_time(series: &Series, quantity: impl Fn(&CurvePoint) -> Option<f32>) -> Vec<Point> {
+/// The mean of `quantity` along the longest runs. It cannot be under `floor`.
+fn over_time(
+    series: &Series,
+    floor: f64,
+    quantity: impl Fn(&CurvePoint) -> Option<f32>,
+) -> Vec<Point> {
     let samples = series.longest().map(|cell| cell.over_time(quantity)).unwrap_or_default();
-    samples.iter().map(|(round, sample)| Point::of(*round as f64, sample, 1.0)).collect()
+    samples.iter().map(|(round, sample)| Point::of_sample(*round as f64, sample, floor)).collect()
 }
 
 /// Every run, or 41 quantiles if there are more.
@@ -155,12 +197,8 @@ fn quantiles(series: &Series) -> Vec<Point> {
 }
 
 /// The algorithms that have a bound, each with it; or all of them, if there is a lower bound too.
-fn with_bounds(
-    environment: &EnvironmentDescription,
-    measured: Vec<Line>,
-    bounds: Vec<Line>,
-) -> Vec<Line> {
-    let mut lines = Vec::new();
+fn with_bounds(setting: &Setting, measured: Vec<Line>, bounds: Vec<Line>) -> Vec<Line> {
+    let (environment, mut lines) = (setting.environments[0], Vec::new());
     for (line, bound) in measured.into_iter().zip(bounds) {
         let proved = !bound.points.is_empty();
         lines.extend((proved || environment.lower_bound.is_some()).then_some(line));
@@ -183,23 +221,15 @@ fn with_bounds(
     lines
 }
 
-/// Figures called `name`, `name-2`, …, each with the legend of its lines.
-fn paged(name: &str, mut panels: Vec<Panel>) -> Vec<Figure> {
-    let mut figures = Vec::new();
-    while !panels.is_empty() {
-        let panels: Vec<Panel> = panels.drain(..panels.len().min(PANELS_PER_FIGURE)).collect();
+impl Figure {
+    /// `panels` under the legend of their lines.
+    fn of(panels: Vec<Panel>) -> Self {
         let mut legend: Vec<Line> = Vec::new();
         for line in panels.iter().flat_map(|panel| &panel.lines) {
             if !legend.iter().any(|known| known.label == line.label) {
                 legend.push(Line { label: line.label.clone(), points: Vec::new(), ..*line });
             }
         }
-        let name = if figures.is_empty() {
-            name.to_owned()
-        } else {
-            format!("{name}-{}", figures.len() + 1)
-        };
-        figures.push(Figure { name, legend, panels });
+        Self { name: String::new(), legend, panels }
     }
-    figures
 }

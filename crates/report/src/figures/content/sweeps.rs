@@ -1,14 +1,29 @@
-use super::{MOST_LINES, MOST_PANELS};
-use crate::figures::{Line, Panel, Point, Style};
-use crate::statistics::{Analysis, Sweep};
-use crate::tables::label;
+use super::{LINEAR, MOST_LINES, MOST_PANELS, SQUARE_ROOT};
+use crate::figures::{Guide, Line, Panel, Point, Style};
+use crate::statistics::{Analysis, Cell, Interval, Sweep};
+use crate::tables::{label, regret_name};
+
+/// Bounds say what this parameter adds to the regret, so its panels show that, with their rates.
+const BUDGET: &str = "corruption.budget";
 
 /// A panel for each environment and swept parameter.
 pub fn panels(analysis: &Analysis, styles: &[Style]) -> Vec<Panel> {
     let (mut panels, mut swept_algorithms) = (Vec::<Panel>::new(), Vec::new());
-    for sweep in Sweep::all(analysis) {
-        let points =
-            sweep.points.iter().map(|(value, regret)| Point::of(*value, regret, 1.0)).collect();
+    for sweep in Sweep::all(analysis).into_iter().filter(|sweep| sweep.in_figures) {
+        let base = sweep.base().filter(|_| sweep.parameter == BUDGET);
+        let point = |&(value, cell): &(f64, &Cell)| match base {
+            Some(base) => {
+                let excess = cell.regret.mean() - base.mean();
+                Point::new(
+                    value,
+                    excess,
+                    Interval::of_sum(excess, [(1.0, &cell.regret), (-1.0, base)]),
+                )
+            }
+            None => Point::of(value, cell),
+        };
+        let points = sweep.points.iter().map(point).collect();
+        let regret = regret_name(sweep.points[0].1.environment.measure);
         let line = match sweep.algorithm_index {
             Some(index) => Line::new(
                 label(&analysis.experiment.algorithms[index]),
@@ -38,12 +53,18 @@ pub fn panels(analysis: &Analysis, styles: &[Style]) -> Vec<Panel> {
             .find(|panel| panel.title == sweep.environment && panel.x_label == sweep.parameter)
         {
             Some(panel) if panel.lines.len() < MOST_LINES => panel.lines.push(line),
-            None if room => panels.push(Panel::new(
-                &sweep.environment,
-                sweep.parameter,
-                "regret at the longest horizon",
-                vec![line],
-            )),
+            None if room && base.is_some() => panels.push(Panel {
+                guides: vec![Guide { label: "√C", ..SQUARE_ROOT }, Guide { label: "C", ..LINEAR }],
+                ..Panel::new(
+                    &sweep.environment,
+                    sweep.parameter,
+                    &format!("extra {regret}"),
+                    vec![line],
+                )
+            }),
+            None if room => {
+                panels.push(Panel::new(&sweep.environment, sweep.parameter, &regret, vec![line]))
+            }
             _ => {}
         }
     }

@@ -1,9 +1,14 @@
+mod proof;
+
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::ExponentialWeights;
 use crate::catalogue::{Kind, Parameter, require_positive};
 use crate::kernels::Lanes;
-use crate::{Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Result, Stream};
+use crate::{
+    Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Proviso, Result, Stream,
+};
+use proof::Proof;
 
 /// Follow the regularised leader, with the Shannon entropy.
 ///
@@ -58,6 +63,12 @@ impl Kind for Ftrl {
     }
 }
 
+impl Ftrl {
+    fn is_as_proved(&self) -> bool {
+        self.c_multiplier == 1.0 && self.exploration_multiplier == 1.0
+    }
+}
+
 impl Algorithm for Ftrl {
     super::start_in_lanes!(Run::new);
 
@@ -73,10 +84,13 @@ impl Algorithm for Ftrl {
             needs_bounded_losses: true,
             needs_unique_best: true,
             needs_weak_attacker: true,
-            caveat: (self.c_multiplier != 1.0 || self.exploration_multiplier != 1.0)
-                .then(|| "proved for multipliers of 1".into()),
+            caveat: (!self.is_as_proved()).then(|| "proved for multipliers of 1".into()),
             ..Guarantees::default()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::of_self_bounding(self.is_as_proved())
     }
 
     fn cost(&self, arms: &Arms) -> f64 {
@@ -98,22 +112,6 @@ struct Run<const N: usize> {
     proof: Option<Proof<N>>,
 }
 
-/// The proof's bound, β₁ ln K + Σ_t (3d/β_t + (β_{t+1} − β_t) H(q_{t+1})), as far as it is known.
-#[derive(Clone, Copy)]
-struct Proof<const N: usize> {
-    dimension: f64,
-    sum: Lanes<N>,
-    last_beta: Lanes<N>,
-}
-
-impl<const N: usize> Proof<N> {
-    #[inline(always)]
-    fn add_round(&mut self, beta: Lanes<N>, entropy: Lanes<N>) {
-        self.sum += 3.0 * self.dimension / beta + (beta - self.last_beta) * entropy;
-        self.last_beta = beta;
-    }
-}
-
 impl<const N: usize> Run<N> {
     fn new(ftrl: &Ftrl, problem: &Problem) -> Result<Self> {
         let arms = problem.arms();
@@ -128,12 +126,8 @@ impl<const N: usize> Run<N> {
             log_count,
             beta: Lanes::splat(2.0 * max_leverage + step),
             entropy_sum: Lanes::ZERO,
-            // With β₀ = 0 the first round adds β₁ H(q₁) = β₁ ln K.
-            proof: (ftrl.exploration_multiplier == 1.0).then_some(Proof {
-                dimension: arms.dimension() as f64,
-                sum: Lanes::ZERO,
-                last_beta: Lanes::ZERO,
-            }),
+            proof: (ftrl.exploration_multiplier == 1.0)
+                .then(|| Proof::new(arms.dimension(), max_leverage)),
         })
     }
 }
@@ -159,12 +153,16 @@ impl<const N: usize> Lockstep<N> for Run<N> {
         self.weights.distribution(lane, probabilities);
     }
 
+    fn estimated_regret_of(&self, lane: usize, arm: usize) -> Option<f64> {
+        Some(self.weights.estimated_regret(lane, arm))
+    }
+
     fn diagnose_lane(&self, lane: usize, diagnostics: &mut Diagnostics) {
         self.weights.diagnose(lane, diagnostics);
         diagnostics.bound = self.proof.map(|mut proof| {
             proof.add_round(self.beta, self.weights.entropy());
             // H(q_{t+1}) is not known yet, and is at most ln K.
-            proof.sum[lane]
+            proof.sum()[lane]
                 + self.step / (1.0 + self.entropy_sum[lane] / self.log_count).sqrt()
                     * self.log_count
         });

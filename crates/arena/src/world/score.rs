@@ -1,0 +1,123 @@
+//! The regrets of a run.
+
+use triworld_core::Arms;
+use triworld_core::linalg::{dot, least};
+
+use super::campaign::Campaign;
+use super::timeline::Timeline;
+
+/// A run's regret so far, in each [`Measure`](crate::Measure) that is defined.
+#[derive(Clone, Copy)]
+pub struct Regrets {
+    pub fixed: f64,
+    pub dynamic: f64,
+    pub corrupted: Option<f64>,
+    pub estimated: Option<f64>,
+}
+
+/// Sums over the rounds. A stretch of rounds with one θ_t is added when it ends.
+pub struct Score {
+    /// Losses are summed relative to this arm's, so that playing the best arm adds exactly 0.
+    anchor: usize,
+    excess: Sum,
+    pub rounds: u64,
+    /// The rounds before this stretch, and over them Σ θ_t and the anchor's dynamic regret.
+    settled: u64,
+    theta_sum: Vec<Sum>,
+    anchor_regret: Sum,
+}
+
+impl Score {
+    pub fn new(timeline: &Timeline) -> Self {
+        Self {
+            anchor: lowest(&timeline.means),
+            excess: Sum::default(),
+            rounds: 0,
+            settled: 0,
+            theta_sum: vec![Sum::default(); timeline.theta.len()],
+            anchor_regret: Sum::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, arm: usize, means: &[f64]) {
+        self.rounds += 1;
+        self.excess.add(means[arm] - means[self.anchor]);
+    }
+
+    /// Ends a stretch, before θ_t changes.
+    pub fn settle(&mut self, timeline: &Timeline) {
+        let length = self.stretch();
+        self.theta_sum
+            .iter_mut()
+            .zip(&timeline.theta)
+            .for_each(|(sum, entry)| sum.add(length * entry));
+        self.anchor_regret.add(length * self.anchor_gap(timeline));
+        self.settled = self.rounds;
+    }
+
+    /// Σ θ_t so far.
+    pub fn theta_sum(&self, timeline: &Timeline) -> Vec<f64> {
+        let sums = self.theta_sum.iter().zip(&timeline.theta);
+        sums.map(|(sum, entry)| sum.total + self.stretch() * entry).collect()
+    }
+
+    /// `estimate` gives the policy's estimate of its regret against an arm.
+    pub fn regrets(
+        &self,
+        arms: &Arms,
+        timeline: &Timeline,
+        campaign: Option<&Campaign>,
+        estimate: impl FnOnce(usize) -> Option<f64>,
+    ) -> Regrets {
+        let theta_sum = self.theta_sum(timeline);
+        let (anchor, totals) =
+            (dot(arms.raw(self.anchor), &theta_sum), arms.means(&theta_sum).collect::<Vec<_>>());
+        let against = |best: f64| self.excess.total + (anchor - best);
+        let fixed = against(least(totals.iter().copied()));
+        let corrupted = |campaign: &Campaign| {
+            let shifted = campaign
+                .totals()?
+                .zip(&totals)
+                .map(|(shift, total)| total + (shift - campaign.dealt));
+            Some(against(least(shifted)))
+        };
+        let anchor_regret = self.anchor_regret.total + self.stretch() * self.anchor_gap(timeline);
+        Regrets {
+            fixed,
+            // Rounding must not take it under what it cannot be under.
+            dynamic: (self.excess.total + anchor_regret).max(fixed).max(0.0),
+            corrupted: campaign.map_or(Some(fixed), corrupted),
+            estimated: estimate(lowest(&totals)).filter(|regret| regret.is_finite()),
+        }
+    }
+
+    fn stretch(&self) -> f64 {
+        (self.rounds - self.settled) as f64
+    }
+
+    fn anchor_gap(&self, timeline: &Timeline) -> f64 {
+        timeline.means[self.anchor] - least(timeline.means.iter().copied())
+    }
+}
+
+fn lowest(values: &[f64]) -> usize {
+    let best = least(values.iter().copied());
+    values.iter().position(|&value| value == best).unwrap_or(0)
+}
+
+/// Kahan's compensated sum: over 10⁹ rounds a plain one can be off by tens.
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    total: f64,
+    error: f64,
+}
+
+impl Sum {
+    #[inline]
+    fn add(&mut self, value: f64) {
+        let corrected = value - self.error;
+        let total = self.total + corrected;
+        (self.total, self.error) = (total, (total - self.total) - corrected);
+    }
+}

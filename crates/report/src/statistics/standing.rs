@@ -1,0 +1,61 @@
+//! How the algorithms compare over all settings.
+
+use std::collections::BTreeMap;
+
+use super::{Analysis, Cell, Rivalry, Setting};
+
+/// The algorithms at one horizon. Regrets at different ones cannot be compared.
+pub struct Standings<'a> {
+    /// The longest of the horizons that most settings have.
+    pub horizon: u64,
+    /// The settings that lack it.
+    pub left_out: Vec<&'a str>,
+    /// The algorithms with runs in every other setting, the best worst case first.
+    pub rows: Vec<Standing<'a>>,
+}
+
+pub struct Standing<'a> {
+    pub index: usize,
+    /// The settings that it wins clearly, and those in which it shares the lead.
+    pub wins: usize,
+    pub shared: usize,
+    /// Where its mean regret is highest.
+    pub worst: &'a Setting<'a>,
+    pub cell: &'a Cell<'a>,
+}
+
+impl<'a> Standings<'a> {
+    /// A family counts as one setting.
+    pub fn of(analysis: &'a Analysis) -> Self {
+        let mut counts: BTreeMap<u64, usize> = BTreeMap::new();
+        analysis
+            .main_settings()
+            .flat_map(|setting| &setting.horizons)
+            .for_each(|&horizon| *counts.entry(horizon).or_default() += 1);
+        let horizon =
+            counts.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(horizon, _)| horizon);
+        let (settings, left_out): (Vec<_>, Vec<_>) =
+            analysis.main_settings().partition(|setting| setting.horizons.contains(&horizon));
+
+        let leaders = |setting: &&Setting| match setting.longest_horizon() == horizon {
+            true => setting.rivalry.leaders.clone(),
+            false => Rivalry::at(&setting.series, horizon).leaders,
+        };
+        let leaders: Vec<Vec<usize>> = settings.iter().map(leaders).collect();
+        let standing = |index: usize| {
+            let cells =
+                settings.iter().map(|&setting| Some((setting, setting.series[index].at(horizon)?)));
+            let (worst, cell) = cells
+                .collect::<Option<Vec<_>>>()?
+                .into_iter()
+                .max_by(|a, b| a.1.regret.mean().total_cmp(&b.1.regret.mean()))?;
+            let wins = leaders.iter().filter(|leaders| leaders[..] == [index]).count();
+            let shared = leaders.iter().filter(|leaders| leaders.contains(&index)).count() - wins;
+            Some(Standing { index, wins, shared, worst, cell })
+        };
+        let mut rows: Vec<_> =
+            (0..analysis.experiment.algorithms.len()).filter_map(standing).collect();
+        rows.sort_by(|a, b| a.cell.regret.mean().total_cmp(&b.cell.regret.mean()));
+        Self { horizon, left_out: left_out.iter().map(|setting| setting.name).collect(), rows }
+    }
+}

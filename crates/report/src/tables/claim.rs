@@ -1,0 +1,151 @@
+//! What an algorithm's paper claims for a setting, and whether the setting keeps its assumptions.
+
+use triworld_arena::Measure;
+use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
+use triworld_arena::world::Attacker;
+use triworld_core::{Bound, Guarantees, Proviso};
+
+use super::number;
+use crate::statistics::Setting;
+
+/// A norm may pass its bound by this much through rounding, or a file's last decimal.
+const ROUNDING: f64 = 1e-4;
+
+/// The first line of a cell.
+pub enum Claim {
+    None,
+    /// There is a bound for this world, but the setting breaks one of its assumptions.
+    Lapsed,
+    Stands {
+        bound: Bound,
+        as_proved: bool,
+    },
+}
+
+/// An assumption that an environment breaks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Breach {
+    LargeLosses,
+    TiedBest,
+    CorruptedToo,
+    StrongAttacker,
+    NonlinearCorruption,
+    LongTheta,
+    DynamicRegret,
+}
+
+impl Claim {
+    pub fn of(algorithm: &AlgorithmDescription, setting: &Setting) -> Self {
+        let Some((bound, borrowed)) = stated(&algorithm.guarantees, setting.world) else {
+            return Self::None;
+        };
+        let lapses = |environment| {
+            Breach::ALL.iter().any(|breach| breach.voids(algorithm, environment, setting.world))
+        };
+        if setting.environments.iter().copied().any(lapses) {
+            return Self::Lapsed;
+        }
+        let mut bound = bound.clone();
+        if setting.world == WorldKind::Corrupted
+            && setting.measure() != Measure::Corrupted
+            && (borrowed || algorithm.provisos.contains(&Proviso::CorruptedMeans))
+        {
+            bound.text += " + 2C";
+            bound.latex += "+2C";
+        }
+        Self::Stands { bound, as_proved: !algorithm.provisos.contains(&Proviso::OtherConstants) }
+    }
+
+    pub fn text(&self) -> String {
+        match self {
+            Self::None => "no bound".into(),
+            Self::Lapsed => "its bound does not apply".into(),
+            Self::Stands { bound, as_proved: true } => bound.text.clone(),
+            Self::Stands { bound, as_proved: false } => format!("{} †", bound.text),
+        }
+    }
+}
+
+/// The bound for `world`, and whether it is the adversarial one standing in.
+fn stated(guarantees: &Guarantees, world: WorldKind) -> Option<(&Bound, bool)> {
+    let own = match world {
+        WorldKind::Stochastic => guarantees.stochastic.as_ref(),
+        WorldKind::Corrupted => guarantees.corrupted.as_ref(),
+        WorldKind::Adversarial => None,
+    };
+    own.map(|bound| (bound, false)).or(guarantees.adversarial.as_ref().map(|bound| (bound, true)))
+}
+
+impl Breach {
+    pub const ALL: [Self; 7] = [
+        Self::LargeLosses,
+        Self::TiedBest,
+        Self::CorruptedToo,
+        Self::StrongAttacker,
+        Self::NonlinearCorruption,
+        Self::LongTheta,
+        Self::DynamicRegret,
+    ];
+
+    /// Whether `algorithm` has a bound for `world`, and loses it in `environment` in this way.
+    pub fn voids(
+        self,
+        algorithm: &AlgorithmDescription,
+        environment: &EnvironmentDescription,
+        world: WorldKind,
+    ) -> bool {
+        let (proof, facts) = (&algorithm.guarantees, &environment.facts);
+        let Some((_, adversarial)) = stated(proof, world) else { return false };
+        let attacker = environment
+            .corruption
+            .as_ref()
+            .filter(|corruption| corruption.can_act())
+            .map(|corruption| corruption.attacker);
+        let attacked = attacker.is_some() && world == WorldKind::Corrupted;
+        match self {
+            Self::LargeLosses => proof.needs_bounded_losses && facts.leaves_unit_range(),
+            Self::TiedBest => proof.needs_unique_best && !adversarial && facts.gap == Some(0.0),
+            Self::CorruptedToo => attacker.is_some() && world == WorldKind::Adversarial,
+            Self::StrongAttacker => {
+                attacked
+                    && attacker == Some(Attacker::Strong)
+                    && (proof.needs_weak_attacker || adversarial)
+            }
+            Self::NonlinearCorruption => {
+                attacked
+                    && facts.linear_corruption != Some(true)
+                    && (algorithm.provisos.contains(&Proviso::LinearCorruption) || adversarial)
+            }
+            Self::LongTheta => {
+                proof.norm_bound.is_some_and(|bound| facts.theta_norm > bound + ROUNDING)
+            }
+            Self::DynamicRegret => {
+                environment.measure == Measure::Dynamic && environment.adversary.is_some()
+            }
+        }
+    }
+
+    /// What is so in `environment`.
+    pub fn cause(self, environment: &EnvironmentDescription) -> String {
+        let facts = &environment.facts;
+        match self {
+            Self::LargeLosses => {
+                let size = facts.largest_loss.map_or("are unbounded".to_owned(), |loss| {
+                    format!("can reach {} in size", number::significant(loss))
+                });
+                format!("losses {size}, outside [−1, 1], and are not clipped")
+            }
+            Self::TiedBest => "the best arm is tied".into(),
+            Self::CorruptedToo => "feedback is corrupted as well".into(),
+            Self::StrongAttacker => "the attacker sees the arm before it acts".into(),
+            Self::NonlinearCorruption if facts.linear_corruption.is_none() => {
+                "the corruption is not known to be linear in the arm".into()
+            }
+            Self::NonlinearCorruption => "the corruption is not linear in the arm".into(),
+            Self::LongTheta => {
+                format!("the norm of θ reaches {}", number::significant(facts.theta_norm))
+            }
+            Self::DynamicRegret => "regret is counted against each round's best arm".into(),
+        }
+    }
+}
