@@ -22,6 +22,17 @@ pub trait Algorithm: Send + Sync {
         Vec::new()
     }
 
+    /// Whether its rule has no norm in it, so that the features' units make no difference. The
+    /// contract test holds it to that.
+    fn is_unit_free(&self) -> bool {
+        false
+    }
+
+    /// Why it may not behave on `problem` as its rule says, and what to do about that.
+    fn warning(&self, _problem: &Problem) -> Option<String> {
+        None
+    }
+
     /// A rough count of the operations in a round, used only to order runs and show progress.
     fn cost(&self, arms: &Arms) -> f64 {
         (arms.count() * (arms.dimension() + 10)) as f64
@@ -63,6 +74,8 @@ pub enum Proviso {
     CorruptedMeans,
     /// They are proved for other constants than those that run.
     OtherConstants,
+    /// They need ‖x‖ ≤ 1 for every arm.
+    ShortArms,
 }
 
 impl Proviso {

@@ -1,3 +1,4 @@
+use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -20,6 +21,7 @@ struct Shared {
     design: OnceLock<Result<Design>>,
     exploration: OnceLock<Result<Arc<Exploration>>>,
     spanner: OnceLock<Result<Arc<Exploration>>>,
+    unit_free: OnceLock<Result<Arms>>,
 }
 
 impl Arms {
@@ -40,6 +42,7 @@ impl Arms {
             design: OnceLock::new(),
             exploration: OnceLock::new(),
             spanner: OnceLock::new(),
+            unit_free: OnceLock::new(),
         })))
     }
 
@@ -107,16 +110,30 @@ impl Arms {
     }
 
     /// The arms prepared for exploring uniformly on a barycentric spanner: d arms in which every
-    /// arm has coefficients in [−1, 1]. Computed on first use.
+    /// arm has coefficients in [−1, 1]. It does not depend on the arms' order or on the features'
+    /// units. Computed on first use.
     pub fn spanner(&self) -> Result<Arc<Exploration>> {
         let prepare = || {
             let mut shares = vec![0.0; self.count()];
-            for arm in linalg::barycentric_spanner(self.balanced())? {
-                shares[self.first_copy(arm)] = 1.0 / self.dimension() as f64;
+            // Ties between spanners go by this order, which a change of units keeps.
+            let mut sorted: Vec<usize> = self.distinct().collect();
+            sorted
+                .sort_by(|&a, &b| self.raw(b).partial_cmp(self.raw(a)).unwrap_or(Ordering::Equal));
+            for row in linalg::barycentric_spanner(&linalg::select_rows(self.balanced(), &sorted))?
+            {
+                shares[sorted[row]] = 1.0 / self.dimension() as f64;
             }
             Exploration::new(self, &self.share_among_copies(&shares)).map(Arc::new)
         };
         self.0.spanner.get_or_init(prepare).clone()
+    }
+
+    /// The same arms in coordinates that owe nothing to the features' units, and in which none is
+    /// longer than 1. Computed on first use.
+    pub fn unit_free(&self) -> Result<Self> {
+        let entries = || linalg::entries(self.balanced());
+        let rows = || entries().chunks(self.dimension()).map(<[_]>::to_vec).collect::<Vec<_>>();
+        self.0.unit_free.get_or_init(|| Self::new(&rows())).clone()
     }
 
     /// Splits the weight of each first copy equally among the copies of that arm.

@@ -4,7 +4,9 @@
 use rand::{RngExt, SeedableRng};
 use triworld_core::Stream;
 use triworld_core::blocks::standard_normal;
-use triworld_report::statistics::{Crossing, Growth, Interval, Sample, Verdict, paired_interval};
+use triworld_report::statistics::{
+    Crossing, Growth, Interval, Sample, Spread, Verdict, Worst, paired_interval,
+};
 
 type Shape = fn(f64) -> f64;
 type Draw = fn(&mut Stream) -> f64;
@@ -163,4 +165,158 @@ fn known_shapes_get_their_verdict_or_none() {
         Verdict::Undecided
     );
     assert_eq!(growth(|t| -t, NORMAL, 64, 10_000_000, &mut stream).verdict, Verdict::Undecided);
+}
+
+/// `shape` at `horizons`, with noise that is `relative` to it.
+fn fit(shape: impl Fn(f64) -> f64, horizons: &[f64], relative: f64, stream: &mut Stream) -> Growth {
+    let mut draw = |t: f64| {
+        Sample::new((0..16).map(|_| shape(t) * (1.0 + relative * standard_normal(stream)))).unwrap()
+    };
+    let samples: Vec<Sample> = horizons.iter().map(|&t| draw(t)).collect();
+    Growth::fit(&horizons.iter().map(|&t| t as u64).zip(&samples).collect::<Vec<_>>())
+}
+
+const GRIDS: [&[f64]; 3] = [&[1e4, 3e4, 1e5, 3e5, 1e6, 3e6, 1e7], &[1e4, 1e5, 1e6], &[1e5, 1e6]];
+
+#[test]
+fn a_constant_cost_never_turns_a_root_into_polylog() {
+    let mut stream = Stream::seed_from_u64(1);
+    for horizons in GRIDS {
+        for (cost, noise) in [0.0, 1e3, 1e4, 1e5, 1e7]
+            .into_iter()
+            .flat_map(|cost| [0.0, 0.001, 0.02].map(|noise| (cost, noise)))
+        {
+            for _ in 0..20 {
+                let found = fit(|t| cost + 3.0 * t.sqrt(), horizons, noise, &mut stream);
+                assert!(
+                    [Verdict::SquareRoot, Verdict::Undecided].contains(&found.verdict),
+                    "{cost}: {found:?}"
+                );
+            }
+        }
+    }
+    let found = fit(|t| 2e4 + 3.0 * t.sqrt(), GRIDS[0], 0.001, &mut stream);
+    assert_eq!((found.verdict, found.from_increments), (Verdict::SquareRoot, true));
+    assert!((found.exponent.unwrap() - 0.5).abs() < 0.01);
+    assert_eq!(
+        fit(|t| 2e3 + 20.0 * t.ln().powi(2), GRIDS[0], 0.01, &mut stream).verdict,
+        Verdict::Polylog
+    );
+}
+
+#[test]
+fn a_cost_that_saturates_is_no_power_and_hides_none() {
+    let mut stream = Stream::seed_from_u64(1);
+    for scale in (0..=28).map(|step| 1e3 * 10f64.powf(f64::from(step) / 8.0)) {
+        let cost = |t: f64| 0.5 * scale * (1.0 - (-t / scale).exp());
+        let alone = fit(cost, GRIDS[0], 0.001, &mut stream);
+        assert!(
+            [Verdict::Polylog, Verdict::Undecided].contains(&alone.verdict),
+            "{scale}: {alone:?}"
+        );
+        let hiding = fit(|t| cost(t) + 3.0 * t.sqrt(), GRIDS[0], 0.001, &mut stream);
+        assert_ne!(hiding.verdict, Verdict::Polylog, "{scale}: {hiding:?}");
+    }
+    assert_eq!(
+        fit(|t| 70.0 * (1.0 - (-t / 1e3).exp()), GRIDS[0], 0.1, &mut stream).verdict,
+        Verdict::Polylog
+    );
+}
+
+#[test]
+fn a_late_failure_has_no_exponent_until_it_has_set_in() {
+    let mut stream = Stream::seed_from_u64(1);
+    let failing = |from: f64| move |t: f64| 60.0 + 0.3 * (t - from).max(0.0);
+    for horizons in &GRIDS[..2] {
+        let longest = horizons[horizons.len() - 1];
+        // The later it comes the lower the last slope is, through every class.
+        for lateness in [0.2, 0.5, 0.9, 0.99, 0.998, 0.9995, 0.99995, 0.99999] {
+            let found = fit(failing(lateness * longest), horizons, 0.01, &mut stream);
+            assert!(
+                found.verdict == Verdict::Undecided
+                    && found.exponent.is_none_or(|exponent| exponent < 1.1),
+                "{lateness}: {found:?}"
+            );
+        }
+    }
+    assert_eq!(fit(failing(2e4), GRIDS[0], 0.01, &mut stream).verdict, Verdict::Linear);
+}
+
+#[test]
+fn a_few_failures_are_counted_and_keep_the_interval_above_zero() {
+    let sample =
+        Sample::new((0..32).map(|run| if run == 0 { 3e6 } else { 2000.0 + f64::from(run) }))
+            .unwrap();
+    assert_eq!((sample.spread(), sample.failures()), (Spread::HeavyTails, 1));
+    assert!(
+        sample.interval().unwrap().low < 0.0 && sample.interval_above(0.0).unwrap().low > 2000.0
+    );
+    for (name, draw) in [("lognormal", LOGNORMAL), ("rare disaster", RARE_DISASTER)] {
+        for count in [16, 32, 256] {
+            let [plain, above] = [f64::NEG_INFINITY, 0.0].map(|floor| {
+                share(&format!("{name}, {count} runs, covered above {floor}"), 4000, |stream| {
+                    covers(self::sample(draw, count, 1.0, stream).interval_above(floor), 1.0)
+                })
+            });
+            assert!(above >= plain, "{name}, {count}: {above} against {plain}");
+        }
+    }
+}
+
+#[test]
+fn a_wide_spread_is_not_called_heavy_and_the_suggested_runs_settle_it() {
+    // FTRL under a switch: the standard deviation is 2.3 times the mean.
+    const WIDE: Draw = |stream| 1.0 + 2.3 * standard_normal(stream);
+    assert!(
+        share("wide, not heavy", 1000, |stream| sample(WIDE, 32, 1.0, stream).spread()
+            == Spread::Wide)
+            > 0.95
+    );
+    let mut stream = Stream::seed_from_u64(1);
+    let first = sample(WIDE, 400, 1.0, &mut stream);
+    let Interval { low, high } =
+        sample(WIDE, first.repetitions_needed().unwrap(), 1.0, &mut stream).interval().unwrap();
+    assert!(first.failures() == 0 && (0.15..0.26).contains(&(high - low)), "{low} to {high}");
+}
+
+fn worst(members: &[(f64, f64)], stream: &mut Stream) -> (Worst, f64) {
+    let mut runs = |&(mean, deviation): &(f64, f64)| {
+        (0..16).map(|run| (run, mean + deviation * standard_normal(stream))).collect()
+    };
+    let members: Vec<Vec<(u32, f64)>> = members.iter().map(&mut runs).collect();
+    let highest = members
+        .iter()
+        .map(|runs| runs.iter().map(|run| run.1).sum::<f64>() / 16.0)
+        .fold(f64::MIN, f64::max);
+    (
+        Worst::of(&members.iter().map(|runs| (&runs[..], f64::NEG_INFINITY)).collect::<Vec<_>>())
+            .unwrap(),
+        highest,
+    )
+}
+
+#[test]
+fn the_worst_of_equal_members_has_no_bias_and_a_clear_worst_is_itself() {
+    let (mut picked, mut corrected) = (0.0, 0.0);
+    let covered = share("the worst of eight equal members", 2000, |stream| {
+        let (found, highest) = worst(&[(10.0, 4.0); 8], stream);
+        (picked, corrected) = (picked + highest / 2000.0, corrected + found.regret.mean() / 2000.0);
+        covers(found.interval, 10.0)
+    });
+    println!(
+        "in standard errors, the highest mean is {:.2} too high and ours {:.2}",
+        picked - 10.0,
+        corrected - 10.0
+    );
+    // The highest of eight normal draws has mean 1.42.
+    assert!((picked - 11.42).abs() < 0.06 && (corrected - 10.0).abs() < 0.2 && covered > 0.95);
+
+    let mut stream = Stream::seed_from_u64(1);
+    let (found, highest) = worst(&[(1.0, 1.0), (10.0, 1.0), (2.0, 1.0)], &mut stream);
+    assert!(found.member == 1 && (found.regret.mean() - highest).abs() < 1e-12);
+    assert_eq!(found.interval, found.regret.interval());
+    // A noisy member never drags it under what another is sure to reach.
+    assert!(
+        (0..200).all(|_| worst(&[(10.0, 0.1), (0.0, 100.0)], &mut stream).0.regret.mean() > 9.8)
+    );
 }

@@ -23,7 +23,7 @@ fn it_passes_in_the_reference_worlds_and_says_what_does_not_apply() {
     let experiment =
         load(&experiments().join("audit.toml"), Files::DISK, &Registry::default()).unwrap();
     let findings = audit(&experiment, 5000, None).unwrap();
-    assert_eq!(findings.len(), 6 * 12);
+    assert_eq!(findings.len(), 7 * 12);
     assert!(findings.iter().all(|finding| finding.verdict != Verdict::Fails), "{findings:#?}");
     let skipped =
         findings.iter().filter(|finding| matches!(finding.verdict, Verdict::NotApplicable(_)));
@@ -31,14 +31,32 @@ fn it_passes_in_the_reference_worlds_and_says_what_does_not_apply() {
         skipped
             .map(|finding| format!("{} {}", finding.environment, finding.name))
             .collect::<Vec<_>>(),
-        [
-            "corrupted bias",
-            "corrupted regret",
-            "minimax self-bounding",
-            "switch self-bounding",
-            "alternating self-bounding"
-        ]
+        ["minimax self-bounding", "switch self-bounding", "alternating self-bounding"]
     );
+}
+
+#[test]
+fn the_estimate_is_unbiased_under_linear_corruption_alone() {
+    let verdicts = |corruption: &str| {
+        let text = format!(
+            "horizons = [2e4]\nalgorithm = [{{ kind = 'ftrl' }}]\n[[environment]]\nname = 'w'\n\
+             arms = [[1], [-1]]\ntheta = [0.25]\ncorruption = {{ {corruption} }}"
+        );
+        let findings = audit(&experiment(&text), 20_000, None).unwrap();
+        (
+            named(&findings, "bias").left,
+            ["bias", "regret"].map(|name| named(&findings, name).verdict),
+        )
+    };
+    assert_eq!(verdicts("kind = 'flip', budget = 100, attacker = 'weak'").1, [Verdict::Holds; 2]);
+    assert_eq!(
+        verdicts("kind = 'flip', budget = 100").1,
+        [Verdict::Holds, Verdict::NotApplicable("the attacker sees the arm")]
+    );
+    // E ℓ̂(x) = x (θ + c μ), so arm +1 is off by c (1 − μ), and μ settles at −½.
+    let (bias, found) = verdicts("kind = 'shift', by = 0.5, budget = 1e9");
+    assert!((bias - 0.75).abs() < 0.02, "{bias}");
+    assert_eq!(found, [Verdict::FailsAsPrinted; 2]);
 }
 
 #[test]
@@ -103,4 +121,20 @@ fn the_search_finds_linear_regret_for_oful() {
     let records = play(&fresh);
     let regret = |horizon| mean_regret(&records, |record| record.horizon == horizon).0;
     assert!(regret(100_000) > 10_000.0 && regret(100_000) > 8.0 * regret(10_000), "{}", found.file);
+}
+
+#[test]
+fn the_search_finds_no_less_than_the_world_without_an_adversary() {
+    let base = on_d4_k12("{ kind = 'exp2' }", 30_000);
+    let (plain, variance) = mean_regret(&play(&base), |_| true);
+    let budget = Budget { trials: 30.try_into().unwrap(), horizon: None };
+    let found =
+        search(&Description::of(&base), &Registry::default(), budget, None, &|_| ()).unwrap();
+    let (worst, own) =
+        mean_regret(&play(&experiment(&found.file)), |record| record.horizon == 30_000);
+    assert!(
+        worst > plain - 3.0 * (variance + own).sqrt() && own.sqrt() < 0.03 * plain,
+        "{worst} against {plain}\n{}",
+        found.file
+    );
 }

@@ -48,8 +48,12 @@ pub fn sheet(bytes: impl AsRef<[u8]>) -> Result<Sheet, InputError> {
 
 /// The mean regret of the `records` that are `wanted`, and its variance.
 pub fn mean_regret(records: &[Record], wanted: impl Fn(&Record) -> bool) -> (f64, f64) {
-    let regrets: Vec<f64> =
-        records.iter().filter(|record| wanted(record)).map(|record| record.regret).collect();
+    mean_and_variance(records.iter().filter(|record| wanted(record)).map(|record| record.regret))
+}
+
+/// The mean of `regrets`, and its variance.
+pub fn mean_and_variance(regrets: impl Iterator<Item = f64>) -> (f64, f64) {
+    let regrets: Vec<f64> = regrets.collect();
     let count = regrets.len() as f64;
     let mean = regrets.iter().sum::<f64>() / count;
     (

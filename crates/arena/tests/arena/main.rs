@@ -4,6 +4,7 @@ mod audit;
 mod common;
 mod fuzz;
 mod loading;
+mod measures;
 mod reference;
 mod schedule;
 mod tables;

@@ -12,15 +12,20 @@ fn stored(name: &str) -> Experiment {
 /// The file was written by benches/peers/baseline.c.
 #[test]
 fn mean_regrets_agree_with_the_c_implementation() {
-    let mut experiment = stored("paper.toml");
-    experiment.environments.retain(|environment| environment.name != "wine");
-    experiment
-        .algorithms
-        .retain(|contender| ["ftrl", "exp2", "oful"].contains(&contender.name.as_str()));
-    for environment in &mut experiment.environments {
-        (environment.horizons, environment.repetitions) = (vec![1000, 10_000, 100_000], 64);
-    }
-    let records = play(&experiment);
+    let worlds = [
+        ("stochastic", ""),
+        ("corrupted", "corruption = { kind = 'flip', budget = 1000 }"),
+        ("minimax", "adversary = { kind = 'minimax', scale = 3 }"),
+        ("switch", "adversary = { kind = 'switch', at = 0.25 }"),
+        ("alternating", "adversary = { kind = 'alternating', shift = [0.35, 0, 0, 0] }"),
+    ];
+    let worlds = worlds
+        .map(|(name, keys)| format!("[[environment]]\nname = '{name}'\n{}{keys}\n", d4_k12()));
+    let records = play(&experiment(&format!(
+        "seed = 2023\nhorizons = [1e3, 1e4, 1e5]\nrepetitions = 64\n\
+         algorithm = [{{ kind = 'ftrl' }}, {{ kind = 'exp2' }}, {{ kind = 'oful' }}]\n{}",
+        worlds.concat()
+    )));
     let mut squares = Vec::new();
     for line in include_str!("../fixtures/expected-regret.csv").lines().skip(1) {
         let cells: Vec<&str> = line.split(',').collect();
@@ -64,6 +69,17 @@ fn tsallis_inf_gives_zimmert_and_seldins_figures() {
                 published,
             );
         }
+    }
+    // A separate C program gives these for a baseline threshold of 4/t; the paper has 17, 109 and 164.
+    for (setting, expected) in
+        [("K = 2, gap 0.25", 18.3), ("K = 8, gap 0.25", 112.9), ("K = 8, gap 0.125", 165.2)]
+    {
+        let name = format!("stochastic, {setting}");
+        assert_within_a_tenth(
+            &records,
+            |record| record.environment == name && record.algorithm == "tsallis-inf-rv-4",
+            expected,
+        );
     }
 }
 

@@ -138,3 +138,30 @@ fn each_noise_has_its_mean_and_variance() {
         assert_eq!(record.regret, 0.0);
     }
 }
+
+#[test]
+fn the_regrets_of_a_corrupted_switch_worked_by_hand() {
+    // The means are (−½, ¼, ½) for two rounds and then their negatives. Rounds 2 and 3 are flipped.
+    let keys = "adversary = { kind = 'switch', at = 0.4 }\n\
+        corruption = { kind = 'flip', rounds = 2, start = 0.2, attacker = 'weak' }";
+    let (seen, record) = observe(keys, &[0, 1, 0, 2, 1], 5);
+    assert_eq!(seen, [-0.5, -0.25, -0.5, -0.5, -0.25]);
+    // It lost −½ on the true means, as the best arm did, and each round's best arm lost −½.
+    assert_eq!((record.regret, record.dynamic_regret), (0.0, Some(2.0)));
+    // It saw −2 in all, and on the corrupted means the arms have ½, −¼ and −½.
+    assert_eq!((record.corrupted_regret, record.estimated_regret), (Some(-1.5), None));
+    assert_eq!((record.corruption_spent, record.curve[0].corrupted_regret), (2.0, Some(-1.5)));
+    assert_eq!(observe(&keys.replace("weak", "strong"), &[0], 5).1.corrupted_regret, None);
+}
+
+#[test]
+fn a_shift_moves_every_arm_until_a_budget_that_grows_with_t_is_spent() {
+    let keys = "corruption = { kind = 'shift', by = 0.25, budget = { scale = 0.25, power = 0.5 } }";
+    for (horizon, rounds) in [(4, 2), (9, 3)] {
+        let (seen, record) = observe(keys, &[1], horizon);
+        assert_eq!(seen.iter().position(|&loss| loss != 0.5), Some(rounds));
+        assert_eq!(record.corrupted_regret, Some(0.75 * horizon as f64));
+    }
+    let both = "corruption = { kind = 'shift', by = 0.25, budget = 0.5, rounds = 3 }";
+    assert_eq!(observe(both, &[1], 9).1.corruption_spent, 0.5);
+}

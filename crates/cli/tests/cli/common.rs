@@ -1,3 +1,4 @@
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -36,6 +37,19 @@ pub struct Answer {
     pub errors: String,
 }
 
+#[derive(Debug)]
+pub struct Row(HashMap<String, String>);
+
+impl Row {
+    pub fn text(&self, column: &str) -> &str {
+        &self.0[column]
+    }
+
+    pub fn number(&self, column: &str) -> f64 {
+        self.text(column).parse().unwrap()
+    }
+}
+
 impl Desk {
     pub fn with(study: &str) -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
@@ -55,6 +69,26 @@ impl Desk {
 
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    /// The rows of a CSV file, by column name.
+    pub fn rows(&self, name: &str) -> Vec<Row> {
+        csv::Reader::from_path(self.path(name))
+            .unwrap()
+            .deserialize()
+            .map(|row| Row(row.unwrap()))
+            .collect()
+    }
+
+    /// The last row of a CSV file for `algorithm` in `environment`.
+    pub fn row(&self, name: &str, environment: &str, algorithm: &str) -> Row {
+        let wanted = |row: &Row| {
+            row.text("environment") == environment && row.text("algorithm") == algorithm
+        };
+        self.rows(name)
+            .into_iter()
+            .rfind(wanted)
+            .unwrap_or_else(|| panic!("{name} has no {algorithm} in {environment}"))
     }
 
     /// Copies the files of `folder` into `name`.

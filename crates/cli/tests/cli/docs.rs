@@ -63,7 +63,8 @@ fn generated(source: &str) -> String {
     match source.rsplit_once('.') {
         None => algorithm_pages(),
         Some((_, "rs")) => format!("```rust\n{}```\n", read(in_repository(source))),
-        Some(_) => read(in_repository(source)),
+        // A table's first block is its headline.
+        Some(_) => read(in_repository(source)).split("\n\n").next().unwrap().to_owned() + "\n",
     }
 }
 

@@ -7,3 +7,4 @@ mod durability;
 mod own_algorithms;
 mod released;
 mod shards;
+mod statements;

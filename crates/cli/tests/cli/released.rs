@@ -53,7 +53,7 @@ fn the_committed_results_are_those_of_this_code() {
         .only(|(_, _, horizon, repetition)| horizon == 30_000 && repetition < 8)
         .play(None)
         .unwrap();
-    assert_eq!(short.records.len(), 6 * 7 * 8);
+    assert_eq!(short.records.len(), 9 * 6 * 8);
     assert!(short.records.iter().all(|record| results.find(record.place()) == Some(record)));
 
     let desk = Desk::with("");

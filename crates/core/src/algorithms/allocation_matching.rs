@@ -48,7 +48,7 @@ const PRACTICAL_WARM_UP: f64 = 16.0;
 
 impl Kind for AllocationMatching {
     const NAME: &'static str = "allocation-matching";
-    const REVISION: Option<u32> = Some(1);
+    const REVISION: Option<u32> = Some(2);
     const SUMMARY: &'static str =
         "follows the lower bound's allocation (Lattimore and Szepesvári 2017)";
     const PARAMETERS: &'static [Parameter] = &[
@@ -81,11 +81,11 @@ impl Algorithm for AllocationMatching {
         let warm_up = self.warm_up();
         let (spanner, mut quota) = (arms.spanner()?, Quota::new(count));
         quota.set(|arm| spanner.weights()[arm] * dimension * warm_up * log_horizon.sqrt());
-        // Least squares is ridge regression with a regulariser too small to matter.
-        let longest = arms.largest_squared_norm();
+        // Least squares is ridge regression with a regulariser too small to matter in any direction.
+        let unit_free = arms.unit_free()?;
         Ok(Box::new(Run {
             quota,
-            regression: Ridge::new(arms, 1e-10 * longest),
+            regression: Ridge::new(&unit_free, 1e-10 * unit_free.largest_squared_norm()),
             allocation: Allocation::new(&arms.exploration()?, Allocation::IN_PLAY_TOLERANCE),
             minimiser: Minimiser::new(count),
             noise_bound: self.noise_bound.unwrap_or(problem.noise_bound()),
@@ -113,6 +113,10 @@ impl Algorithm for AllocationMatching {
 
     fn provisos(&self) -> Vec<Proviso> {
         Proviso::unless(self.warm_up() == 1.0)
+    }
+
+    fn is_unit_free(&self) -> bool {
+        true
     }
 
     fn cost(&self, arms: &Arms) -> f64 {

@@ -70,6 +70,14 @@ impl Kind for CwOful {
     }
 }
 
+impl CwOful {
+    /// R, and λ = R²/S², which makes √λ S equal to R.
+    fn noise_and_ridge(&self, problem: &Problem) -> (f64, f64) {
+        let noise = self.noise_bound.unwrap_or(problem.noise_bound()).max(1e-3);
+        (noise, (noise / self.norm_bound) * (noise / self.norm_bound))
+    }
+}
+
 impl Algorithm for CwOful {
     super::start_in_lanes!(Run::new);
 
@@ -86,6 +94,10 @@ impl Algorithm for CwOful {
             ..Guarantees::default()
         }
     }
+
+    fn warning(&self, problem: &Problem) -> Option<String> {
+        super::lost_ridge(self.noise_and_ridge(problem).1, problem)
+    }
 }
 
 struct Run<const N: usize> {
@@ -101,9 +113,7 @@ impl<const N: usize> Run<N> {
     fn new(settings: &CwOful, problem: &Problem) -> Result<Self> {
         let (arms, horizon) = (problem.arms(), problem.horizon() as f64);
         let dimension = arms.dimension() as f64;
-        // λ = R²/S² makes √λ S equal to R.
-        let noise = settings.noise_bound.unwrap_or(problem.noise_bound()).max(1e-3);
-        let ridge = (noise / settings.norm_bound) * (noise / settings.norm_bound);
+        let (noise, ridge) = settings.noise_and_ridge(problem);
         let longest = arms.largest_squared_norm();
         let spread = noise
             * (dimension * libm::log((1.0 + horizon * longest / ridge) / settings.delta)).sqrt();

@@ -41,6 +41,10 @@ impl Algorithm for Exp2 {
         }
     }
 
+    fn is_unit_free(&self) -> bool {
+        true
+    }
+
     fn cost(&self, arms: &Arms) -> f64 {
         super::covariance_cost(arms)
     }

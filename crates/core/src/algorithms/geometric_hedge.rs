@@ -25,7 +25,7 @@ pub struct GeometricHedge {}
 
 impl Kind for GeometricHedge {
     const NAME: &'static str = "geometric-hedge";
-    const REVISION: Option<u32> = Some(1);
+    const REVISION: Option<u32> = Some(2);
     const SUMMARY: &'static str = "exponential weights on a barycentric spanner (Dani et al. 2007)";
 }
 
@@ -39,6 +39,10 @@ impl Algorithm for GeometricHedge {
             needs_bounded_losses: true,
             ..Guarantees::default()
         }
+    }
+
+    fn is_unit_free(&self) -> bool {
+        true
     }
 
     fn cost(&self, arms: &Arms) -> f64 {

@@ -38,6 +38,10 @@ impl Kind for Greedy {
 
 impl Algorithm for Greedy {
     super::start_in_lanes!(Run::new);
+
+    fn warning(&self, problem: &Problem) -> Option<String> {
+        super::lost_ridge(self.ridge, problem)
+    }
 }
 
 struct Run<const N: usize> {

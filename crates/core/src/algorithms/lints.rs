@@ -76,7 +76,11 @@ impl Algorithm for LinTs {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::unless(self.scale.is_none())
+        [vec![Proviso::ShortArms], Proviso::unless(self.scale.is_none())].concat()
+    }
+
+    fn warning(&self, problem: &Problem) -> Option<String> {
+        super::lost_ridge(self.ridge, problem)
     }
 
     fn cost(&self, arms: &Arms) -> f64 {

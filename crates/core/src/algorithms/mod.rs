@@ -79,5 +79,16 @@ fn covariance_cost(arms: &crate::Arms) -> f64 {
         + dimension * dimension * (dimension / 3.0 + 10.0)
 }
 
+/// [`Algorithm::warning`] of a regression whose λ I + Σ x xᵀ cannot hold its λ.
+fn lost_ridge(ridge: f64, problem: &crate::Problem) -> Option<String> {
+    let longest = problem.arms().largest_squared_norm();
+    (ridge < 1e-13 * longest).then(|| {
+        format!(
+            "its ridge of {ridge:.1e} is lost in rounding beside arms of length {:.1e}, so it may not learn; rescale the arms to a length near 1",
+            longest.sqrt()
+        )
+    })
+}
+
 #[cfg(test)]
 mod testing;

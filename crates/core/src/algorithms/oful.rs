@@ -110,6 +110,10 @@ impl Algorithm for Oful {
     fn provisos(&self) -> Vec<Proviso> {
         Proviso::unless(self.radius == Radius::default())
     }
+
+    fn warning(&self, problem: &Problem) -> Option<String> {
+        super::lost_ridge(self.ridge, problem)
+    }
 }
 
 struct Run<const N: usize> {

@@ -73,6 +73,10 @@ impl Algorithm for PhasedElimination {
         }
     }
 
+    fn is_unit_free(&self) -> bool {
+        true
+    }
+
     fn cost(&self, arms: &Arms) -> f64 {
         50.0 + 2.0 * arms.count() as f64
     }

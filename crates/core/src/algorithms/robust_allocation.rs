@@ -90,6 +90,10 @@ impl Algorithm for RobustAllocation {
         super::DetectSwitch { constants, allocation_scale, ..Default::default() }.provisos()
     }
 
+    fn is_unit_free(&self) -> bool {
+        true
+    }
+
     fn cost(&self, _: &Arms) -> f64 {
         100.0
     }

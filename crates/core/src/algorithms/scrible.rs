@@ -21,7 +21,8 @@ use crate::{Algorithm, Arms, Bound, Guarantees, Policy, Problem, Result, Stream}
 /// **Departures.** The axes are conjugate ones from a triangular factor, not eigenvectors; the
 /// estimate is as unbiased and as large. η is at most 1/(4n). It refuses arm sets with n over 32,
 /// or with over 250,000 ways to choose n arms. Its estimate rests on its own draw, so it cannot
-/// replay another's log.
+/// replay another's log. The axes, and the arms that are mixed to reach a point, follow the order of
+/// the arms. Any choice has the same means, and the contract test finds no trace of it in the regret.
 ///
 /// **Cost.** O(ϑn² + Kn + n³) a round.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -54,6 +55,10 @@ impl Algorithm for Scrible {
             needs_bounded_losses: true,
             ..Guarantees::default()
         }
+    }
+
+    fn is_unit_free(&self) -> bool {
+        true
     }
 
     fn cost(&self, arms: &Arms) -> f64 {

@@ -27,7 +27,8 @@ use crate::{
 /// **Reference.** Ito and Takemura, COLT 2023: Algorithm 1.
 ///
 /// **Departures.** Those of [`Scrible`] for axes, sizes and logs. The paper allows any η under ¼.
-/// The predictor m stays in the arms' own coordinates, so it also learns what they have in common.
+/// The proof needs ‖a‖ ≤ 1, so the predictor m sees the arms scaled until the longest has length 1.
+/// It stays in their own coordinates otherwise, so it also learns what they have in common.
 ///
 /// **Cost.** O(ϑn² + ϑK + n³) a round.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,7 +47,7 @@ impl Default for ScribleScaled {
 
 impl Kind for ScribleScaled {
     const NAME: &'static str = "scrible-scaled";
-    const REVISION: Option<u32> = Some(1);
+    const REVISION: Option<u32> = Some(2);
     const SUMMARY: &'static str = "SCRiBLe with scaled-up sampling (Ito and Takemura 2023)";
     const PARAMETERS: &'static [Parameter] =
         &[Parameter::optional("prediction_rate", "η, the step of the loss predictor")];
@@ -65,6 +66,7 @@ impl Algorithm for ScribleScaled {
         let zeros = vec![0.0; sampler.dimension()];
         Ok(Box::new(Run {
             arms: arms.clone(),
+            longest: arms.largest_squared_norm().sqrt(),
             rate: self.prediction_rate,
             error_scale: sampler.facets() as f64 * libm::log(problem.horizon().max(2) as f64),
             restriction: sampler.restriction(arms),
@@ -102,6 +104,8 @@ impl Algorithm for ScribleScaled {
 struct Run {
     sampler: DikinSampler,
     arms: Arms,
+    /// max ‖a‖. Dividing the arms by it is dividing η by its square and the ball's radius by it.
+    longest: f64,
     rate: f64,
     /// ϑ ln T.
     error_scale: f64,
@@ -131,11 +135,9 @@ impl Policy for Run {
         let error = loss - dot(self.arms.raw(arm), &self.prediction);
         if self.sampler.add_estimate(error, &mut self.totals) {
             self.squared_errors += error * error;
-            self.prediction
-                .iter_mut()
-                .zip(self.arms.raw(arm))
-                .for_each(|(m, x)| *m += self.rate * error * x);
-            let length = norm(&self.prediction).max(1.0);
+            let step = self.rate * error / (self.longest * self.longest);
+            self.prediction.iter_mut().zip(self.arms.raw(arm)).for_each(|(m, x)| *m += step * x);
+            let length = (self.longest * norm(&self.prediction)).max(1.0);
             self.prediction.iter_mut().for_each(|m| *m /= length);
             let rows = self.restriction.chunks_exact(self.prediction.len());
             self.restricted

@@ -73,6 +73,10 @@ impl Algorithm for TsallisFtrl {
         Proviso::of_self_bounding(self.alpha.is_none())
     }
 
+    fn is_unit_free(&self) -> bool {
+        true
+    }
+
     fn cost(&self, arms: &Arms) -> f64 {
         super::covariance_cost(arms) + 200.0 * arms.count() as f64
     }

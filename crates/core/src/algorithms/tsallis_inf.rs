@@ -81,6 +81,10 @@ impl Algorithm for TsallisInf {
         [vec![Proviso::CorruptedMeans], Proviso::unless(self.baseline_threshold.is_none())].concat()
     }
 
+    fn is_unit_free(&self) -> bool {
+        true
+    }
+
     fn cost(&self, arms: &Arms) -> f64 {
         30.0 * arms.count() as f64
     }

@@ -23,6 +23,10 @@ impl Algorithm for Uniform {
         Ok(Box::new(Run { count: problem.arms().count() }))
     }
 
+    fn is_unit_free(&self) -> bool {
+        true
+    }
+
     fn cost(&self, _: &Arms) -> f64 {
         10.0
     }

@@ -3,6 +3,7 @@
 use rand::{RngExt, SeedableRng};
 
 use super::{Outcome, Violation, ensure};
+use crate::linalg::least;
 use crate::{Algorithm, Arms, Policy, Problem, Stream};
 
 const NOISE: f64 = 0.2;
@@ -57,6 +58,25 @@ impl Instance {
         ]
     }
 
+    /// Four arms that have two equally good spanners, then the same in another order, and then in
+    /// other units.
+    pub fn disguised() -> [Self; 3] {
+        let new = |name, entries: &[f64], theta: &[f64]| Self::new(name, entries, theta, 2000);
+        [
+            new("four arms", &[1.0, 0.0, 0.0, 1.0, 0.6, 0.8, -0.8, 0.6], &[-0.5, 0.1]),
+            new(
+                "four arms in another order",
+                &[0.6, 0.8, -0.8, 0.6, 1.0, 0.0, 0.0, 1.0],
+                &[-0.5, 0.1],
+            ),
+            new(
+                "four arms in other units",
+                &[1e7, 0.0, 0.0, 0.1, 6e6, 0.08, -8e6, 0.06],
+                &[-5e-8, 1.0],
+            ),
+        ]
+    }
+
     /// Odd sizes, one of them with an arm far longer than the rest.
     pub fn irregular() -> [Self; 3] {
         [(13, 3, 1.0), (30, 7, 1.0), (9, 4, 300.0)].map(|(count, dimension, scale)| {
@@ -71,6 +91,12 @@ impl Instance {
 
     pub fn loss(&self, arm: usize, noise: &mut Stream) -> f64 {
         self.means[arm] + noise.random_range(-NOISE..NOISE)
+    }
+
+    /// The regret of one whole run.
+    pub fn regret(&self, algorithm: &dyn Algorithm, seed: u64) -> Outcome<f64> {
+        let best = least(self.means.iter().copied());
+        Ok(self.play(algorithm, seed, u64::MAX)?.iter().map(|&arm| self.means[arm] - best).sum())
     }
 
     pub fn start(&self, algorithm: &dyn Algorithm) -> Outcome<Box<dyn Policy>> {

@@ -49,8 +49,9 @@ pub fn check(algorithm: &dyn Algorithm) -> Result<(), Violation> {
 }
 
 /// Checks that it gives valid distributions and draws from them, on degenerate arm sets and at
-/// extreme horizons too; that it is deterministic; that ties favour no position; and that its
-/// lockstep path, if it has one, gives the bits of the plain one.
+/// extreme horizons too; that it is deterministic; that ties favour no position; that its regret owes
+/// nothing to the arms' order, nor to their units if it [says so](Algorithm::is_unit_free); and
+/// that its lockstep path, if it has one, gives the bits of the plain one.
 pub fn check_rules(algorithm: &dyn Algorithm) -> Result<(), Violation> {
     guarded(&Instance::easy(5000), |instance| is_deterministic(algorithm, instance))?;
     for instance in [1, 2, 5000, 1_000_000_000].into_iter().flat_map(Instance::degenerate) {
@@ -58,6 +59,14 @@ pub fn check_rules(algorithm: &dyn Algorithm) -> Result<(), Violation> {
     }
     for instance in Instance::tied() {
         guarded(&instance, |instance| favours_no_position(algorithm, instance))?;
+    }
+    let [plain, reordered, rescaled] = Instance::disguised();
+    let remedy =
+        "let no choice rest on an arm's position; break ties at random or by the arms' coordinates";
+    guarded(&reordered, |instance| has_one_law(algorithm, &plain, instance, remedy))?;
+    if algorithm.is_unit_free() {
+        let remedy = "work in `Arms::unit_free`, or do not claim `is_unit_free`";
+        guarded(&rescaled, |instance| has_one_law(algorithm, &plain, instance, remedy))?;
     }
     Instance::irregular()
         .iter()
@@ -91,8 +100,7 @@ fn learns(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
     let (means, rounds) = (&instance.means, instance.problem.horizon());
     let best = least(means.iter().copied());
     let uniform = rounds as f64 * (means.iter().sum::<f64>() / means.len() as f64 - best);
-    let regret: f64 =
-        instance.play(algorithm, 1, rounds)?.iter().map(|&arm| means[arm] - best).sum();
+    let regret = instance.regret(algorithm, 1)?;
     ensure(
         regret < uniform / 2.0,
         || format!("its regret was {regret:.0}, and uniform play has {uniform:.0}"),
@@ -110,6 +118,34 @@ fn favours_no_position(algorithm: &dyn Algorithm, instance: &Instance) -> Outcom
         leads.iter().sum::<f64>().abs() <= 4.0 * spread,
         || "it played one of two equal arms more than the other".into(),
         "break ties at random, as `blocks::Minimiser` does",
+    )
+}
+
+/// The two instances are one problem, so their mean regrets must agree within 5 standard errors.
+fn has_one_law(
+    algorithm: &dyn Algorithm,
+    plain: &Instance,
+    disguised: &Instance,
+    remedy: &'static str,
+) -> Outcome {
+    const RUNS: u32 = 48;
+    let measure = |instance: &Instance| {
+        let regrets: Vec<f64> = (0..RUNS)
+            .map(|seed| instance.regret(algorithm, seed.into()))
+            .collect::<Outcome<_>>()?;
+        let (count, mean) = (f64::from(RUNS), regrets.iter().sum::<f64>() / f64::from(RUNS));
+        Ok((
+            mean,
+            regrets.iter().map(|regret| (regret - mean).powi(2)).sum::<f64>()
+                / (count - 1.0)
+                / count,
+        ))
+    };
+    let ((before, first), (after, second)) = (measure(plain)?, measure(disguised)?);
+    ensure(
+        (after - before).abs() <= 5.0 * (first + second).sqrt() + 1e-6,
+        || format!("its mean regret went from {before:.1} to {after:.1}"),
+        remedy,
     )
 }
 

@@ -2,6 +2,7 @@
 
 mod factored;
 mod portable;
+mod spanner;
 
 use faer::{Mat, MatRef};
 
@@ -9,6 +10,7 @@ use crate::kernels::{Lanes, Table};
 use crate::{Error, LANES, Result};
 pub(crate) use factored::Factored;
 pub(crate) use portable::Portable;
+pub(crate) use spanner::barycentric_spanner;
 
 pub(crate) type Matrix = Mat<Portable>;
 
@@ -104,31 +106,6 @@ pub(crate) fn whiten(points: &Matrix, weights: &[f64]) -> Result<Matrix> {
 pub(crate) fn spanning_rows(points: &Matrix) -> Vec<usize> {
     let pivoted = points.transpose().to_owned().col_piv_qr();
     pivoted.P().arrays().0[..points.ncols()].to_vec()
-}
-
-/// Rows of `points` in which every row has coefficients in [−1, 1], by Awerbuch and Kleinberg's swaps.
-pub(crate) fn barycentric_spanner(points: &Matrix) -> Result<Vec<usize>> {
-    let mut basis = spanning_rows(points);
-    loop {
-        let mut weights = vec![0.0; points.nrows()];
-        basis.iter().for_each(|&row| weights[row] = 1.0);
-        // Whitening makes the basis orthonormal, so coefficients are inner products.
-        let whitened = whiten(points, &weights)?;
-        let coefficients =
-            entries(&inner_products(whitened.as_ref(), select_rows(&whitened, &basis).as_ref()));
-        // A swap multiplies the determinant by the coefficient, so this ends.
-        match coefficients
-            .iter()
-            .map(|entry| entry.abs())
-            .enumerate()
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-        {
-            Some((index, size)) if size > 1.0 + 1e-6 => {
-                basis[index % points.ncols()] = index / points.ncols()
-            }
-            _ => return Ok(basis),
-        }
-    }
 }
 
 /// The span of a table's rows.

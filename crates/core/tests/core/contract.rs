@@ -110,3 +110,65 @@ fn every_default_is_a_listed_parameter() {
         }
     }
 }
+
+/// Plays each arm with a chance in proportion to `weight(index, arm)`.
+#[derive(Clone)]
+struct Weighted(fn(usize, &[f64]) -> f64, Vec<f64>);
+
+impl Algorithm for Weighted {
+    fn start(&self, problem: &Problem) -> triworld_core::Result<Box<dyn Policy>> {
+        let arms = problem.arms();
+        let weights = || (0..arms.count()).map(|arm| self.0(arm, arms.raw(arm)));
+        Ok(Box::new(Self(
+            self.0,
+            weights().map(|weight| weight / weights().sum::<f64>()).collect(),
+        )))
+    }
+
+    fn is_unit_free(&self) -> bool {
+        true
+    }
+}
+
+impl Policy for Weighted {
+    fn choose(&mut self, stream: &mut Stream) -> usize {
+        triworld_core::blocks::sample(&self.1, stream)
+    }
+
+    fn observe(&mut self, _: usize, _: f64) {}
+
+    fn distribution(&self, probabilities: &mut [f64]) {
+        probabilities.copy_from_slice(&self.1);
+    }
+}
+
+#[test]
+fn a_law_that_rests_on_order_or_units_is_caught() {
+    let said =
+        |weight| contract::check_rules(&Weighted(weight, Vec::new())).unwrap_err().to_string();
+    assert!(said(|index, _| if index == 3 { 3.0 } else { 1.0 }).contains("in another order"));
+    assert!(said(|_, arm| 1.0 + arm.iter().map(|x| x * x).sum::<f64>()).contains("in other units"));
+}
+
+#[test]
+fn the_spanner_is_the_same_arms_in_any_order_and_units() {
+    let mut stream = Stream::seed_from_u64(2);
+    for case in 0..60 {
+        // Small whole numbers give many spanners that tie.
+        let (count, dimension) = (4 + case % 9, 2 + case % 3);
+        let entry = |stream: &mut Stream| f64::from(stream.random_range(-1..=2));
+        let rows: Vec<Vec<f64>> =
+            (0..count).map(|_| (0..dimension).map(|_| entry(&mut stream)).collect()).collect();
+        let units: Vec<f64> =
+            (0..dimension).map(|_| stream.random_range(-12.0f64..12.0).exp()).collect();
+        let mut order: Vec<usize> = (0..count).collect();
+        order.sort_by_cached_key(|_| stream.random::<u32>());
+        let disguise =
+            |&arm: &usize| rows[arm].iter().zip(&units).map(|(x, unit)| x * unit).collect();
+        let [plain, disguised] = [rows.clone(), order.iter().map(disguise).collect()]
+            .map(|rows| Arms::new(&rows).unwrap().spanner().unwrap());
+        let expected: Vec<f64> = order.iter().map(|&arm| plain.weights()[arm]).collect();
+        assert_eq!(disguised.weights(), expected, "{rows:?}");
+        assert!(plain.max_leverage() <= (dimension * dimension) as f64 + 1e-4);
+    }
+}

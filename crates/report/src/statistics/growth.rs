@@ -8,6 +8,7 @@ const LINEAR: (f64, f64) = (0.9, 1.1);
 /// A curve is flat when it could hide no term b√T with b this large. Losses are of size 1, and the
 /// algorithms that do have √T regret have b from 1 up.
 const HIDDEN_COEFFICIENT: f64 = 0.1;
+const HIDDEN: &str = "the increments grow faster than the slope";
 
 /// How regret grows with the horizon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +43,7 @@ pub struct Growth {
     pub window: Option<(u64, u64)>,
     /// α in R ≈ a + b·T^α. It is the least-squares slope of log mean regret on log T over the last
     /// decade, unless the increments show a power of T and a constant beside it. There is none for a
-    /// transient, or where the runs are too few for their spread.
+    /// transient, where a constant hides it, or where the runs are too few for their spread.
     pub exponent: Option<f64>,
     /// Its 95% interval.
     pub interval: Option<Interval>,
@@ -110,6 +111,9 @@ impl Growth {
                 (Some(gained), Some(interval), true);
             self.window = Some((wide.first_horizon(), longest));
         }
+        if verdict == Err(HIDDEN) {
+            (self.exponent, self.interval) = (None, None);
+        }
         verdict
     }
 }
@@ -135,7 +139,7 @@ impl Evidence<'_> {
         } else if self.wide.is_some() && self.shows(above_logs(SQUARE_ROOT)) {
             Ok(Verdict::SquareRoot)
         } else if slow && self.increments().any(|steps| steps.exceed(POLYLOG.1)) {
-            Err("a constant cost hides faster growth")
+            Err(HIDDEN)
         } else if slow && (self.is_flat() || self.grows_like_a_log()) {
             Ok(Verdict::Polylog)
         } else if self.wide.is_none() {

@@ -88,18 +88,20 @@ impl Sample {
         Interval::student(self.mean, self.standard_error()?, self.count() as f64 - 1.0)
     }
 
-    /// A 95% interval for a mean that cannot be under `floor`. With a heavy upper tail it is
-    /// Student's for the logarithm of the mean's height above that, which leans the way that the
-    /// tail does. Otherwise it is Student's, cut off there.
+    /// Student's 95% interval, for a mean that cannot be under `floor`.
+    ///
+    /// A heavy upper tail puts the mean above the median, and makes the upper end too low. So the
+    /// lower end then stops at the median, and the upper one is taken on a log scale.
     pub fn interval_above(&self, floor: f64) -> Option<Interval> {
-        let (Interval { low, high }, height) = (self.interval()?, self.mean - floor);
+        let (Interval { mut low, mut high }, height) = (self.interval()?, self.mean - floor);
         if self.spread() == Spread::HeavyTails
             && self.skewness() > 0.0
             && height > 0.0
             && height.is_finite()
         {
             let factor = libm::exp((high - self.mean) / height);
-            return Some(Interval { low: floor + height / factor, high: floor + height * factor });
+            low = low.max(self.quantile(0.5).min(floor + height / factor));
+            high = floor + height * factor;
         }
         Some(Interval { low: low.max(floor.min(self.mean)), high })
     }

@@ -3,6 +3,7 @@
 use triworld_arena::Measure;
 use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
 use triworld_arena::world::Attacker;
+use triworld_core::linalg::{greatest, norm};
 use triworld_core::{Bound, Guarantees, Proviso};
 
 use super::number;
@@ -31,6 +32,7 @@ pub enum Breach {
     StrongAttacker,
     NonlinearCorruption,
     LongTheta,
+    LongArms,
     DynamicRegret,
 }
 
@@ -77,13 +79,14 @@ fn stated(guarantees: &Guarantees, world: WorldKind) -> Option<(&Bound, bool)> {
 }
 
 impl Breach {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::LargeLosses,
         Self::TiedBest,
         Self::CorruptedToo,
         Self::StrongAttacker,
         Self::NonlinearCorruption,
         Self::LongTheta,
+        Self::LongArms,
         Self::DynamicRegret,
     ];
 
@@ -116,6 +119,10 @@ impl Breach {
                     && facts.linear_corruption != Some(true)
                     && (algorithm.provisos.contains(&Proviso::LinearCorruption) || adversarial)
             }
+            Self::LongArms => {
+                algorithm.provisos.contains(&Proviso::ShortArms)
+                    && longest_arm(environment) > 1.0 + ROUNDING
+            }
             Self::LongTheta => {
                 proof.norm_bound.is_some_and(|bound| facts.theta_norm > bound + ROUNDING)
             }
@@ -145,7 +152,15 @@ impl Breach {
             Self::LongTheta => {
                 format!("the norm of θ reaches {}", number::significant(facts.theta_norm))
             }
+            Self::LongArms => format!(
+                "the longest arm has length {}",
+                number::significant(longest_arm(environment))
+            ),
             Self::DynamicRegret => "regret is counted against each round's best arm".into(),
         }
     }
+}
+
+fn longest_arm(environment: &EnvironmentDescription) -> f64 {
+    greatest(environment.arms.iter().map(|arm| norm(arm)))
 }

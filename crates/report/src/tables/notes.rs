@@ -67,11 +67,12 @@ fn broken_assumptions(setting: &Setting) -> impl Iterator<Item = String> {
         let algorithms = setting.series.iter().map(|series| series.algorithm);
         let voided =
             algorithms.filter(|algorithm| breach.voids(algorithm, environment, setting.world));
-        let cause = breach.cause(environment);
+        let cause = || breach.cause(environment);
         match listed(voided.map(|algorithm| algorithm.name.clone())) {
-            Some(names) => Some(format!("{cause}, so the bounds of {names} do not apply")),
-            None => (breach == Breach::LargeLosses && environment.facts.leaves_unit_range())
-                .then_some(cause),
+            Some(names) => Some(format!("{}, so the bounds of {names} do not apply", cause())),
+            None => {
+                (breach == Breach::LargeLosses && environment.facts.leaves_unit_range()).then(cause)
+            }
         }
     })
 }

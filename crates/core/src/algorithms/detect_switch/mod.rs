@@ -133,6 +133,10 @@ impl Algorithm for DetectSwitch {
         [vec![Proviso::LinearCorruption], Proviso::unless(as_proved)].concat()
     }
 
+    fn is_unit_free(&self) -> bool {
+        true
+    }
+
     fn cost(&self, arms: &Arms) -> f64 {
         super::covariance_cost(arms)
     }

@@ -93,6 +93,10 @@ impl Algorithm for Ftrl {
         Proviso::of_self_bounding(self.is_as_proved())
     }
 
+    fn is_unit_free(&self) -> bool {
+        true
+    }
+
     fn cost(&self, arms: &Arms) -> f64 {
         super::covariance_cost(arms)
     }
