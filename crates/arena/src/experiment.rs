@@ -4,9 +4,9 @@ use toml::Table;
 use triworld_core::catalogue::Configured;
 use triworld_core::{Algorithm, Arms, Problem};
 
-use crate::Measure;
 use crate::description::Facts;
 use crate::world::{Adversary, Corruption, Noise, Scene};
+use crate::{Measure, Rows};
 
 /// A checked experiment: every run in its grid can start.
 #[non_exhaustive]
@@ -21,6 +21,10 @@ pub struct Experiment {
     pub algorithms: Vec<Contender>,
     /// The SHA-256 of each file that was read, by the name it was given as.
     pub inputs: BTreeMap<String, String>,
+    /// What was read from each table, and how it was used.
+    pub notes: Vec<String>,
+    /// What may not be as it was meant, each with its remedy.
+    pub warnings: Vec<String>,
 }
 
 /// Arms, θ, and what is done to the losses.
@@ -50,6 +54,8 @@ pub struct Environment {
     pub measure: Measure,
     /// The name under which it is also reported with others, as their worst.
     pub family: Option<String>,
+    /// The adversary's large tables, which it shares and which are not among its parameters.
+    pub(crate) adversary_tables: BTreeMap<String, Rows>,
 }
 
 /// An algorithm as an experiment names and configures it.

@@ -3,6 +3,7 @@
 //! Names and positions never enter, so renaming, reordering or extending an experiment changes no
 //! number. Changing anything here changes every result.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 use std::time::SystemTime;
 
@@ -12,7 +13,7 @@ use toml::{Table, Value};
 use triworld_core::Stream;
 use triworld_core::catalogue::Configured;
 
-use crate::{Contender, Environment};
+use crate::{Contender, Environment, Rows};
 
 /// Raised whenever a change to the loop, or to a block that algorithms share, changes any run.
 const SIMULATION_REVISION: u64 = 1;
@@ -40,7 +41,10 @@ impl Identity {
             (0..arms.count()).fold(start, |identity, arm| identity.numbers(arms.raw(arm)));
         identity = identity.text("theta").numbers(&environment.theta).kind(&environment.noise);
         if let Some(adversary) = &environment.adversary {
-            identity = identity.text("adversary").kind(adversary);
+            identity = identity
+                .text("adversary")
+                .text(adversary.kind)
+                .table_with(&adversary.changed, &environment.adversary_tables);
         }
         if let Some(corruption) = &environment.corruption {
             identity = identity.text(corruption.attacker.name()).numbers(&[corruption.budget]);
@@ -65,7 +69,16 @@ impl Identity {
     /// Adds what decides the runs of `configured` but must not move its streams: the defaults that
     /// it took, and the version of its code.
     pub fn revised<T: ?Sized>(self, configured: &Configured<T>) -> Self {
-        let resolved = self.count(SIMULATION_REVISION).table(&configured.parameters);
+        self.revised_with(configured, &BTreeMap::new())
+    }
+
+    /// [`Identity::revised`], for a kind with `tables` beside its parameters.
+    pub fn revised_with<T: ?Sized>(
+        self,
+        configured: &Configured<T>,
+        tables: &BTreeMap<String, Rows>,
+    ) -> Self {
+        let resolved = self.count(SIMULATION_REVISION).table_with(&configured.parameters, tables);
         match configured.revision {
             Some(revision) => resolved.count(revision.into()),
             None => resolved.text(&EXECUTABLE),
@@ -85,8 +98,11 @@ impl Identity {
 
     pub fn numbers(self, numbers: &[f64]) -> Self {
         // Adding zero turns −0 into 0.
-        let bits = numbers.iter().map(|number| (number + 0.0).to_bits());
-        bits.fold(self.count(numbers.len() as u64), Self::count)
+        let bytes: Vec<u8> =
+            numbers.iter().flat_map(|number| (number + 0.0).to_le_bytes()).collect();
+        let mut identity = self.count(numbers.len() as u64);
+        identity.0.update(bytes);
+        identity
     }
 
     pub fn and(mut self, other: &Self) -> Self {
@@ -107,11 +123,22 @@ impl Identity {
     }
 
     fn table(self, table: &Table) -> Self {
+        self.table_with(table, &BTreeMap::new())
+    }
+
+    /// As if `tables` were entries of `table`, written out as lists.
+    fn table_with(self, table: &Table, tables: &BTreeMap<String, Rows>) -> Self {
         // Another crate in the build may turn on toml's `preserve_order`.
-        let mut entries: Vec<_> = table.iter().collect();
-        entries.sort_by_key(|&(key, _)| key);
-        let start = self.count(entries.len() as u64);
-        entries.into_iter().fold(start, |identity, (key, value)| identity.text(key).value(value))
+        let keys: BTreeSet<&String> = table.keys().chain(tables.keys()).collect();
+        let list = |identity: Self, length: usize| identity.text("array").count(length as u64);
+        let row = |identity, row: &[f64]| {
+            row.iter()
+                .fold(list(identity, row.len()), |identity, &number| identity.value(&number.into()))
+        };
+        keys.iter().fold(self.count(keys.len() as u64), |identity, &key| match tables.get(key) {
+            Some(rows) => rows.iter().fold(list(identity.text(key), rows.len()), row),
+            None => identity.text(key).value(&table[key]),
+        })
     }
 
     fn value(self, value: &Value) -> Self {

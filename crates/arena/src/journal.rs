@@ -1,15 +1,18 @@
 //! Every finished run, appended to a file as it finishes and found again by what decides it.
+//!
+//! The store crate decides what to trust. This is here because its path is released, and arena cannot
+//! re-export from a crate that depends on it.
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
 use crate::description::Run;
-use crate::{Description, Place, Record};
+use crate::{Description, Place, Proof, Record};
 
 /// A line is safe from a killed process at once. Waiting for the disk more often than this would
 /// slow a grid of short runs.
@@ -19,7 +22,18 @@ const SYNC_PERIOD: Duration = Duration::from_secs(1);
 #[derive(Serialize, Deserialize)]
 struct Line<R> {
     key: String,
+    /// Format 1 has none.
+    checksum: Option<String>,
     run: R,
+}
+
+/// What a line of a journal holds.
+#[non_exhaustive]
+pub enum JournalLine {
+    /// A run's key and record.
+    Run(String, Box<Record>, Proof),
+    /// A line that is torn or has been changed, with its key if that can be read.
+    Damaged(Option<String>),
 }
 
 /// A journal, open for adding the runs of one experiment. Nothing in it is ever changed or removed.
@@ -37,22 +51,38 @@ pub struct Journal<'a> {
 impl<'a> Journal<'a> {
     /// Opens `path`, and creates it if need be.
     pub fn open(path: &Path, experiment: &'a Description) -> io::Result<Self> {
-        let file = File::options()
-            .create(true)
-            .append(true)
-            .open(path)
-            .map_err(|error| explained(path, &error))?;
-        let torn = file.metadata()?.len() > 0;
+        let open = || {
+            let mut file = File::options().create(true).read(true).append(true).open(path)?;
+            let mut last = [b'\n'];
+            if file.metadata()?.len() > 0 {
+                file.seek(SeekFrom::End(-1))?;
+                file.read_exact(&mut last)?;
+            }
+            Ok((file, last != [b'\n']))
+        };
+        let (file, torn) = open().map_err(|error| explained(path, &error))?;
         let runs = experiment.runs().map(|run| (run.place(), run)).collect();
         Ok(Self { path: path.to_owned(), file, runs, torn, synced: Instant::now() })
     }
 
     /// Adds those of `records` that are runs of its experiment.
     pub fn append<'r>(&mut self, records: impl IntoIterator<Item = &'r Record>) -> io::Result<()> {
+        self.append_as(records, Proof::Sealed)
+    }
+
+    /// [`Journal::append`], for records that are only as well known as `proof` says.
+    pub fn append_as<'r>(
+        &mut self,
+        records: impl IntoIterator<Item = &'r Record>,
+        proof: Proof,
+    ) -> io::Result<()> {
         for record in records {
             let Some(key) = self.runs.get(&record.place()).map(Run::key) else { continue };
             let mut line = if self.torn { vec![b'\n'] } else { Vec::new() };
-            serde_json::to_writer(&mut line, &Line { key, run: record })?;
+            serde_json::to_writer(
+                &mut line,
+                &Line { checksum: Some(record.checksum(&key, proof)), key, run: record },
+            )?;
             line.push(b'\n');
             let written = self.file.write_all(&line);
             self.torn = written.is_err();
@@ -69,32 +99,48 @@ impl<'a> Journal<'a> {
 
     /// The runs of `experiment` that the journal at `path` holds, under the names they have now.
     ///
-    /// A line that is torn or damaged is passed over, so its run is simply missing.
+    /// A line that is torn, damaged or unproven is passed over, so its run is simply missing.
     pub fn read(path: &Path, experiment: &Description) -> io::Result<Vec<Record>> {
+        let mut found: HashMap<String, Option<Box<Record>>> =
+            experiment.runs().map(|run| (run.key(), None)).collect();
+        Self::scan(path, &|_| true, |line| {
+            if let JournalLine::Run(key, record, Proof::Keyed | Proof::Sealed) = line {
+                found.entry(key).and_modify(|latest| *latest = Some(record));
+            }
+        })?;
+        Ok(experiment.runs().filter_map(|run| run.claim(found[&run.key()].as_ref()?)).collect())
+    }
+
+    /// Shows `see` each line in turn, but for those whose key is not `wanted`. There may be no file.
+    pub fn scan(
+        path: &Path,
+        wanted: &dyn Fn(&str) -> bool,
+        mut see: impl FnMut(JournalLine),
+    ) -> io::Result<()> {
         let file = match File::open(path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
             opened => opened?,
         };
-        let mut wanted: HashMap<String, Vec<Run>> = HashMap::new();
-        experiment.runs().for_each(|run| wanted.entry(run.key()).or_default().push(run));
-        let mut records = Vec::new();
         for line in BufReader::new(file).split(b'\n') {
-            let Ok(Line::<Record> { key, run }) = serde_json::from_slice(&line?) else { continue };
-            let Some(places) = wanted.get_mut(&key) else { continue };
-            for (environment, algorithm, horizon, repetition) in
-                places.extract_if(.., |place| place.is_served_by(&run)).map(|run| run.place())
-            {
-                records.push(Record {
-                    environment: environment.into(),
-                    algorithm: algorithm.into(),
-                    horizon,
-                    repetition,
-                    ..run.clone()
-                });
+            let line = line?;
+            let key = line
+                .strip_prefix(br#"{"key":""#)
+                .and_then(|rest| std::str::from_utf8(rest.get(..32)?).ok());
+            if !line.trim_ascii().is_empty() && key.is_none_or(wanted) {
+                see(parse(&line).unwrap_or_else(|| JournalLine::Damaged(key.map(String::from))));
             }
         }
-        Ok(records)
+        Ok(())
     }
+}
+
+fn parse(line: &[u8]) -> Option<JournalLine> {
+    let Line::<Box<Record>> { key, checksum, run } = serde_json::from_slice(line).ok()?;
+    let proof = match checksum {
+        Some(checksum) => run.proof(&key, |own| own == checksum)?,
+        None => run.passes_for_format_1().then_some(Proof::Keyed)?,
+    };
+    Some(JournalLine::Run(key, run, proof))
 }
 
 fn explained(path: &Path, error: &io::Error) -> io::Error {

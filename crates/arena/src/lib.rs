@@ -1,7 +1,7 @@
 //! Experiment files, the worlds they describe, and the loop that plays an algorithm in one.
 //!
 //! Data flows one way: [`load`] checks a file into an [`Experiment`], a [`Plan`] turns that into
-//! [`Record`]s, and the report crate reads those beside the experiment's [`Description`].
+//! [`Record`]s, the store crate keeps those, and the report crate reads them beside the experiment's [`Description`].
 
 pub mod audit;
 pub mod description;
@@ -17,17 +17,22 @@ mod measure;
 mod record;
 mod registry;
 mod replay;
+mod rows;
 mod schedule;
+mod seal;
 mod simulation;
 
 pub use description::Description;
 use experiment::Cell;
 pub use experiment::{Contender, Environment, Experiment};
+pub use identity::sha256;
 pub use input::InputError;
-pub use journal::Journal;
+pub use journal::{Journal, JournalLine};
 pub use load::{load, restore};
 pub use measure::Measure;
 pub use record::{CurvePoint, FailedRuns, Place, Record, Timing};
 pub use registry::Registry;
 pub use replay::Replay;
+pub use rows::Rows;
 pub use schedule::{Plan, Played, RunError, Shard};
+pub use seal::Proof;

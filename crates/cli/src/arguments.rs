@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
 use triworld_arena::Shard;
-use triworld_arena::input::limits;
+use triworld_arena::input::{Options, limits};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -130,6 +130,8 @@ pub enum Command {
         /// One arm a row
         #[arg(value_name = "ARMS.csv")]
         arms: PathBuf,
+        #[command(flatten)]
+        table: TableFlags,
     },
     /// Feed a log of plays to an algorithm and print its distribution before each round, as CSV
     #[command(
@@ -179,7 +181,7 @@ pub struct SlurmArguments {
     /// CPUs for each task
     #[arg(long, alias = "cpus-per-task", value_name = "N", default_value = "1")]
     pub cpus: NonZeroUsize,
-    /// Print the two scripts; write and submit nothing
+    /// Print the scripts; write and submit nothing
     #[arg(long)]
     pub print: bool,
 }
@@ -201,6 +203,48 @@ pub struct ReplayArguments {
     /// A table with the columns `arm`, counted from 0, and `loss`
     #[arg(value_name = "LOG.csv")]
     pub log: PathBuf,
+    /// The log's array or sheet, if its file has several
+    #[arg(long, value_name = "NAME")]
+    pub log_key: Option<String>,
+    #[command(flatten)]
+    pub table: TableFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "How the arms are read")]
+pub struct TableFlags {
+    /// Whether the first row holds names [default: guessed]
+    #[arg(long, value_name = "true|false", hide_possible_values = true)]
+    header: Option<bool>,
+    /// The columns to use, by name or by position from 0; -1 is the last
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',', allow_hyphen_values = true)]
+    columns: Option<Vec<String>>,
+    /// The columns to leave out; '' for none
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',', allow_hyphen_values = true)]
+    drop: Option<Vec<String>>,
+    /// The array of an .npz or .mat file, or a workbook's sheet
+    #[arg(long, value_name = "NAME")]
+    key: Option<String>,
+    /// The arms are the columns
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true", hide_possible_values = true)]
+    transpose: Option<bool>,
+    /// Use only this row, counted from 0
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    row: Option<i64>,
+}
+
+impl TableFlags {
+    pub fn options(&self) -> Options {
+        let columns = |names: &Vec<String>| {
+            names.iter().filter(|name| !name.is_empty()).map(|name| name.as_str().into()).collect()
+        };
+        let mut options = Options::default();
+        (options.header, options.transpose, options.row) = (self.header, self.transpose, self.row);
+        (options.columns, options.drop) =
+            (self.columns.as_ref().map(columns), self.drop.as_ref().map(columns));
+        options.key = self.key.clone();
+        options
+    }
 }
 
 fn horizon(text: &str) -> Result<u64, &'static str> {

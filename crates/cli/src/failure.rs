@@ -2,6 +2,8 @@ use std::process::ExitCode;
 
 use triworld_arena::{InputError, RunError};
 
+use crate::console::say;
+
 pub const GO_ON: &str = "finished runs are kept, so give the same command again to go on";
 
 /// Why a command stopped.
@@ -9,8 +11,7 @@ pub const GO_ON: &str = "finished runs are kept, so give the same command again 
 pub enum Failure {
     /// The user can mend it.
     Input(String),
-    /// Whoever was reading the output has stopped, as `head` does.
-    ClosedOutput,
+
     Other(String),
 }
 
@@ -20,10 +21,10 @@ impl Failure {
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
             Self::Input(message) => (message, 2),
-            Self::ClosedOutput => return ExitCode::SUCCESS,
+
             Self::Other(message) => (message, 1),
         };
-        eprintln!("error: {message}");
+        say!("error: {message}");
         ExitCode::from(status)
     }
 }
@@ -43,10 +44,10 @@ impl From<RunError> for Failure {
     }
 }
 
-impl From<triworld_report::Error> for Failure {
-    fn from(error: triworld_report::Error) -> Self {
+impl From<triworld_store::Error> for Failure {
+    fn from(error: triworld_store::Error) -> Self {
         match error {
-            triworld_report::Error::Input(error) => error.into(),
+            triworld_store::Error::Input(error) => error.into(),
             other => Self::Other(format!("{other}; {GO_ON}")),
         }
     }
@@ -54,9 +55,6 @@ impl From<triworld_report::Error> for Failure {
 
 impl From<std::io::Error> for Failure {
     fn from(error: std::io::Error) -> Self {
-        match error.kind() {
-            std::io::ErrorKind::BrokenPipe => Self::ClosedOutput,
-            _ => Self::Other(format!("cannot write the output: {error}")),
-        }
+        Self::Other(format!("cannot write the output: {error}"))
     }
 }

@@ -38,6 +38,7 @@
 mod arguments;
 mod builtin;
 mod commands;
+mod console;
 mod failure;
 mod progress;
 
@@ -50,6 +51,7 @@ use clap::Parser;
 pub use triworld_arena::{self as arena, Registry};
 pub use triworld_core::{algorithms, blocks, catalogue, contract, kernels, linalg};
 pub use triworld_report as report;
+pub use triworld_store as store;
 
 /// What an algorithm or an environment of your own needs.
 pub mod prelude {
@@ -85,18 +87,22 @@ pub fn main_with(
             return ExitCode::from(if answer.use_stderr() { 2 } else { 0 });
         }
     };
-    match commands::execute(command, registry, &mut std::io::BufWriter::new(std::io::stdout())) {
+    match commands::execute(command, registry, &mut std::io::BufWriter::new(console::Output)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
     }
 }
 
-/// A policy that panics does so in hundreds of runs. polars' panics become errors about the file.
+/// A policy that panics does so in hundreds of runs. Those of the libraries that decode files
+/// become errors about the file.
 fn print_each_panic_once() {
     let (print, seen) = (std::panic::take_hook(), Mutex::new(HashSet::new()));
     std::panic::set_hook(Box::new(move |panic| {
         let place = panic.location().map(ToString::to_string).unwrap_or_default();
-        if !place.contains("polars-") && seen.lock().is_ok_and(|mut seen| seen.insert(place)) {
+        let is_decoder = ["polars-", "parquet-", "calamine-", "npyz-", "zip-"]
+            .iter()
+            .any(|library| place.contains(library));
+        if !is_decoder && seen.lock().is_ok_and(|mut seen| seen.insert(place)) {
             print(panic);
         }
     }));

@@ -6,6 +6,8 @@ use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::console::say;
+
 const STEPS: u64 = 1000;
 /// A log gets a line for each tenth, once a run has lasted this many seconds.
 const QUIET_SECONDS: f64 = 5.0;
@@ -38,7 +40,7 @@ impl Progress {
             bar.set_message(left);
             bar.set_position(step);
         } else if 10 * step / STEPS > 10 * before / STEPS && elapsed > QUIET_SECONDS {
-            eprintln!("{:3}% done, {left}", 100 * step / STEPS);
+            say!("{:3}% done, {left}", 100 * step / STEPS);
         }
     }
 

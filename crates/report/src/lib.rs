@@ -1,7 +1,7 @@
-//! From the records of an experiment to its results folder: statistics, tables and figures.
+//! From the records of an experiment to its statistics, tables, figures and page.
 //!
-//! [`Results`] are saved and opened as they are. A [`Report`] is derived from them, so that it can
-//! be rebuilt at any time.
+//! A [`Report`] is a pure function of [`Results`], so it can be rebuilt at any time. Files are the
+//! business of the store crate, whose types are re-exported here.
 //!
 //! ```no_run
 //! use triworld_report::{Folder, Report, Results};
@@ -15,17 +15,19 @@
 
 pub mod statistics;
 
-mod error;
 mod figures;
-mod folder;
+
 mod page;
-mod parquet;
+
 mod report;
 mod sheets;
 mod tables;
 
-pub use error::{Error, Result};
-pub use folder::{FORMAT, Folder, Machine, Manifest, Results, Reuse};
-pub use parquet::DISK;
-pub use report::{Report, write_audit};
+use triworld_store::Rendered;
+pub use triworld_store::{Error, FORMAT, Folder, Machine, Manifest, Result, Results, Reuse};
+
+pub use report::{Report, write_audit, write_audit_of};
 pub use tables::number;
+
+/// The same as [`Files::DISK`](triworld_arena::input::Files::DISK).
+pub const DISK: triworld_arena::input::Files = triworld_arena::input::Files::DISK;

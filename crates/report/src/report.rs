@@ -1,10 +1,12 @@
+use triworld_arena::Description;
 use triworld_arena::audit::Finding;
 use triworld_arena::worst_case::Winner;
+use triworld_store::Group;
 
-use crate::error::Rendered;
+use crate::Rendered;
 use crate::statistics::Analysis;
 use crate::tables::{self, Table};
-use crate::{Folder, Result, Results, figures, page, sheets};
+use crate::{Error, Folder, Result, Results, figures, page, sheets};
 
 type Render = fn(&Report) -> Rendered<Vec<u8>>;
 
@@ -19,12 +21,6 @@ const FILES: [(&str, Render); 9] = [
     ("table.tex", |report| Ok(tables::latex(&report.table).into())),
     ("index.html", |report| Ok(page::render(&report.analysis, &report.table)?.into())),
 ];
-const WORST_CASES: &str = "worst-case.csv";
-
-/// The files that are derived from a folder's records, figures aside.
-pub fn files() -> impl Iterator<Item = &'static str> {
-    FILES.iter().map(|(name, _)| *name).chain([WORST_CASES])
-}
 
 /// Everything that is derived from [`Results`].
 pub struct Report<'a> {
@@ -39,17 +35,26 @@ impl<'a> Report<'a> {
         Self { table: Table::of(&analysis), analysis }
     }
 
-    /// Writes the statistics, the tables, the figures and the page.
-    pub fn write(&self, folder: &Folder) -> Result<()> {
-        FILES.iter().try_for_each(|(name, render)| folder.replace(name, render(self)))?;
-        let figures = figures::all(&self.analysis);
-        for figure in &figures {
-            folder.replace(&format!("figures/{}.svg", figure.name), figure.svg())?;
-            folder.replace(&format!("figures/{}.png", figure.name), figure.png())?;
-            folder.replace(&format!("figures/{}.pdf", figure.name), figure.pdf())?;
+    /// The statistics, the tables, the page and the figures, each with its name in a results folder.
+    pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
+        let mut files: Vec<_> =
+            FILES.iter().map(|(name, render)| file(name, render(self))).collect();
+        for figure in figures::all(&self.analysis) {
+            let forms = [
+                ("svg", figure.svg().map(Vec::from)),
+                ("png", figure.png()),
+                ("pdf", figure.pdf()),
+            ];
+            files.extend(forms.map(|(ending, contents)| {
+                file(&format!("figures/{}.{ending}", figure.name), contents)
+            }));
         }
-        folder
-            .remove_figures(&figures.iter().map(|figure| figure.name.as_str()).collect::<Vec<_>>())
+        files.into_iter().collect()
+    }
+
+    /// Writes [`Report::files`], and removes those of an earlier report that are not among them.
+    pub fn write(&self, folder: &Folder) -> Result<()> {
+        folder.publish(Group::Report, Some(&self.analysis.experiment.digest()), &self.files()?)
     }
 
     /// The table, compact, for a terminal.
@@ -70,13 +75,32 @@ impl<'a> Report<'a> {
         winners: &[Winner],
         trials: usize,
     ) -> Result<String> {
-        folder.replace(WORST_CASES, sheets::worst_cases(&self.analysis, winners, trials))?;
+        let found = file("worst-case.csv", sheets::worst_cases(&self.analysis, winners, trials))?;
+        folder.publish(Group::WorstCases, Some(&self.analysis.experiment.digest()), &[found])?;
         Ok(tables::worst_cases(&self.analysis, winners))
     }
 }
 
-/// Writes audit.csv, and returns the same for a terminal.
+/// Writes audit.csv for the folder's own experiment, and returns the same for a terminal.
 pub fn write_audit(folder: &Folder, findings: &[Finding]) -> Result<String> {
-    folder.replace("audit.csv", sheets::audit(findings))?;
+    write_audit_of(None, folder, findings)
+}
+
+/// [`write_audit`] for `experiment`, with which the file stays and goes.
+pub fn write_audit_of(
+    experiment: Option<&Description>,
+    folder: &Folder,
+    findings: &[Finding],
+) -> Result<String> {
+    let from = experiment.map(Description::digest);
+    folder.publish(
+        Group::Audit,
+        from.as_deref(),
+        &[file("audit.csv", sheets::audit(findings))?],
+    )?;
     Ok(tables::audit(findings))
+}
+
+fn file(name: &str, contents: Rendered<Vec<u8>>) -> Result<(String, Vec<u8>)> {
+    Ok((name.to_owned(), contents.map_err(|error| Error::write(name.as_ref(), error))?))
 }

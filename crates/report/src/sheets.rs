@@ -2,9 +2,10 @@
 
 use triworld_arena::audit::{Finding, Verdict};
 use triworld_arena::worst_case::Winner;
+use triworld_store::frame::Frame;
 
-use crate::error::Rendered;
-use crate::folder::frame::Frame;
+use crate::Rendered;
+
 use crate::statistics::{Analysis, Series, Setting, Standings, Sweep};
 
 type Csv = Rendered<Vec<u8>>;

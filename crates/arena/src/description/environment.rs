@@ -1,10 +1,12 @@
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use toml::Table;
 use triworld_core::blocks::Allocation;
 
 use super::{AlgorithmDescription, CorruptionDescription, KindDescription};
 use crate::identity::Identity;
-use crate::{Environment, Measure};
+use crate::{Environment, Measure, Rows};
 
 /// One environment, with generated and fitted values written out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,15 +43,21 @@ pub struct EnvironmentDescription {
     /// θ, before any adversary acts on it.
     pub theta: Vec<f64>,
     /// One row an arm.
+    #[serde(rename = "arms")]
+    pub rows: Rows,
+    /// A copy of `rows`. It is left empty if the experiment's copies would pass ten million numbers.
+    #[serde(skip)]
     pub arms: Vec<Vec<f64>>,
+    /// The adversary's large tables, which are not among its parameters.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub adversary_tables: BTreeMap<String, Rows>,
 }
 
 impl EnvironmentDescription {
-    pub(super) fn of(environment: &Environment) -> Self {
-        let arms = &environment.arms;
+    pub(super) fn of(environment: &Environment, rows: Rows) -> Self {
         let mut identity = Identity::of_environment(environment).revised(&environment.noise);
         if let Some(adversary) = &environment.adversary {
-            identity = identity.revised(adversary);
+            identity = identity.revised_with(adversary, &environment.adversary_tables);
         }
         if let Some(corruption) = &environment.corruption {
             identity = identity.revised(&corruption.attack);
@@ -73,7 +81,9 @@ impl EnvironmentDescription {
             facts: environment.facts.clone(),
             lower_bound: lower_bound(environment),
             theta: environment.theta.clone(),
-            arms: (0..arms.count()).map(|arm| arms.raw(arm).to_vec()).collect(),
+            rows,
+            arms: Vec::new(),
+            adversary_tables: environment.adversary_tables.clone(),
         }
     }
 
@@ -141,8 +151,10 @@ pub struct Facts {
 }
 
 impl Facts {
+    /// A mean or a loss may pass a limit by this much: arms and θ are often saved in single precision.
+    pub const ROUNDING: f64 = 1e-6;
     /// Whether a loss can lie outside [−1, 1] by more than rounding.
     pub fn leaves_unit_range(&self) -> bool {
-        self.largest_loss.is_none_or(|loss| loss > 1.0 + 1e-9)
+        self.largest_loss.is_none_or(|loss| loss > 1.0 + Self::ROUNDING)
     }
 }

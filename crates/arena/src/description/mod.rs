@@ -3,9 +3,10 @@
 mod algorithm;
 mod corruption;
 mod environment;
+mod sharing;
 mod upgrade;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
 use toml::Table;
@@ -13,7 +14,7 @@ use triworld_core::catalogue::Configured;
 
 use crate::identity::Identity;
 use crate::input::limits;
-use crate::{Experiment, Place, Record};
+use crate::{Environment, Experiment, Place, Record, Rows};
 pub use algorithm::AlgorithmDescription;
 pub use corruption::CorruptionDescription;
 pub use environment::{EnvironmentDescription, Facts, WorldKind};
@@ -29,48 +30,69 @@ pub struct Description {
     /// The SHA-256 of each input file.
     pub inputs: BTreeMap<String, String>,
     /// In the file's order.
+    #[serde(with = "sharing")]
     pub environments: Vec<EnvironmentDescription>,
     /// In the file's order.
     pub algorithms: Vec<AlgorithmDescription>,
+    /// [`Experiment::warnings`].
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 impl Description {
     /// Describes `experiment`.
     pub fn of(experiment: &Experiment) -> Self {
+        let mut tables = HashMap::new();
+        let describe = |environment: &Environment| {
+            let arms = &environment.arms;
+            let numbers = || (0..arms.count()).flat_map(|arm| arms.raw(arm)).copied().collect();
+            let rows = tables
+                .entry(arms.raw(0).as_ptr())
+                .or_insert_with(|| Rows::new(numbers(), arms.features()));
+            EnvironmentDescription::of(environment, rows.clone())
+        };
+        let mut environments: Vec<_> = experiment.environments.iter().map(describe).collect();
+        sharing::copy_arms(&mut environments);
         Self {
             name: experiment.name.clone(),
+            warnings: experiment.warnings.clone(),
             seed: experiment.seed,
             inputs: experiment.inputs.clone(),
-            environments: experiment.environments.iter().map(EnvironmentDescription::of).collect(),
+            environments,
             algorithms: experiment.algorithms.iter().map(AlgorithmDescription::of).collect(),
         }
     }
 
     /// How `other` differs in its runs or their names, if it does.
     pub fn difference(&self, other: &Self) -> Option<String> {
-        let environments = |experiment: &Self| -> BTreeMap<String, String> {
-            let grid = |item: &EnvironmentDescription| {
-                format!("{} {:?} {}", item.fingerprint, item.horizons, item.repetitions)
-            };
-            experiment
-                .environments
-                .iter()
-                .map(|item| (format!("the environment `{}`", item.name), grid(item)))
-                .collect()
-        };
-        let parts =
-            |experiment: &Self| {
-                let mut parts = environments(experiment);
-                parts.extend(experiment.algorithms.iter().map(|item| {
-                    (format!("the algorithm `{}`", item.name), item.fingerprint.clone())
-                }));
-                parts
-            };
         if self.seed != other.seed {
             return Some("the seed".into());
         }
-        let (ours, theirs) = (parts(self), parts(other));
+        let (ours, theirs) = (self.parts(), other.parts());
         ours.keys().chain(theirs.keys()).find(|part| ours.get(*part) != theirs.get(*part)).cloned()
+    }
+
+    /// A hash that is equal for experiments with no [`Description::difference`].
+    pub fn digest(&self) -> String {
+        let start = Identity::new("experiment").count(self.seed);
+        self.parts()
+            .iter()
+            .fold(start, |identity, (name, part)| identity.text(name).text(part))
+            .hex()
+    }
+
+    fn parts(&self) -> BTreeMap<String, String> {
+        let environments = self.environments.iter().map(|item| {
+            (
+                format!("the environment `{}`", item.name),
+                format!("{} {:?} {}", item.fingerprint, item.horizons, item.repetitions),
+            )
+        });
+        let algorithms = self
+            .algorithms
+            .iter()
+            .map(|item| (format!("the algorithm `{}`", item.name), item.fingerprint.clone()));
+        environments.chain(algorithms).collect()
     }
 
     /// What no loaded experiment could have, if a description that was read has it.
@@ -86,11 +108,11 @@ impl Description {
         };
         if runs == 0 || runs > limits::RUNS.into() {
             Some("its grid is empty or too large")
-        } else if !self
-            .environments
-            .iter()
-            .all(|item| ascends(&item.horizons) && !item.arms.is_empty())
-        {
+        } else if !self.environments.iter().all(|item| {
+            ascends(&item.horizons)
+                && !item.rows.is_empty()
+                && item.rows.width() == item.theta.len()
+        }) {
             Some("an environment lacks arms or ascending horizons")
         } else {
             None
@@ -132,10 +154,18 @@ impl<'a> Run<'a> {
         (&self.environment.name, &self.algorithm.name, self.horizon, self.repetition)
     }
 
-    /// Whether `record`, which is of this run, has the regret that the report shows. One of format 1
-    /// may not.
-    pub fn is_served_by(&self, record: &Record) -> bool {
-        record.measured(self.environment.measure_for(self.algorithm)).is_some()
+    /// `record`, which was kept under this run's key, with the names that the run has now. `None` if
+    /// it lacks the regret that the report shows, as one of format 1 may.
+    pub fn claim(&self, record: &Record) -> Option<Record> {
+        let (environment, algorithm, horizon, repetition) = self.place();
+        record.measured(self.environment.measure_for(self.algorithm))?;
+        let fits = (record.horizon, record.repetition, record.theta_sum.len())
+            == (horizon, repetition, self.environment.theta.len());
+        fits.then(|| Record {
+            environment: environment.into(),
+            algorithm: algorithm.into(),
+            ..record.clone()
+        })
     }
 
     /// A hash of all that decides it, and of nothing else.
@@ -174,12 +204,19 @@ impl KindDescription {
 /// `base`, with any swept values after it in brackets.
 pub fn swept_name(base: &str, swept: &Table) -> String {
     let plain = |value: &toml::Value| {
-        value
-            .as_str()
-            .map_or_else(|| value.to_string(), str::to_owned)
-            .replace(char::is_control, " ")
+        value.as_str().map_or_else(|| written(value), str::to_owned).replace(char::is_control, " ")
     };
     let pairs: Vec<_> =
         swept.iter().map(|(key, value)| format!("{key}={}", plain(value))).collect();
     if pairs.is_empty() { base.to_owned() } else { format!("{base}[{}]", pairs.join(" ")) }
+}
+
+/// A parameter as a file would have it. TOML's own form of 1e300 has 301 digits.
+pub fn written(value: &toml::Value) -> String {
+    match value.as_float() {
+        Some(number) if number != 0.0 && !(1e-16..1e16).contains(&number.abs()) => {
+            format!("{number:e}")
+        }
+        _ => value.to_string(),
+    }
 }

@@ -30,7 +30,7 @@ impl Description {
 fn has_linear_corruption(environment: &EnvironmentDescription) -> Option<bool> {
     let described = &environment.corruption.as_ref()?.attack;
     let attack = attacks().configure(&described.kind, described.parameters.clone()).ok()?.value;
-    let arms = Arms::new(&environment.arms).ok()?;
+    let arms = Arms::new(&environment.rows.to_vec()).ok()?;
     attack.suits(&arms).ok()?;
     Some(attack.is_linear(&arms, &arms.means(&environment.theta).collect::<Vec<_>>()))
 }

@@ -1,10 +1,9 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use triworld_tables::{Cells, Grid, Options, decode_text, is_parquet};
 
-use super::sheet::{Grid, Shape};
-use super::{InputError, Result, Sheet, delimited, limits, npy};
+use super::{InputError, Result, Shape, Sheet, limits};
 use crate::identity::sha256;
 
 /// Decodes a Parquet file, once [`Shape::admit`] has passed its size.
@@ -15,6 +14,7 @@ pub type ParquetDecoder = fn(Vec<u8>, Shape) -> std::result::Result<Grid, String
 pub struct Files {
     embedded: Option<&'static [(&'static str, &'static str)]>,
     parquet: Option<ParquetDecoder>,
+    listener: Option<fn(&str)>,
 }
 
 /// A text file, decoded.
@@ -27,41 +27,58 @@ pub(crate) struct Text {
 
 impl Files {
     /// The file system.
-    pub const DISK: Self = Self { embedded: None, parquet: None };
+    pub const DISK: Self = Self { embedded: None, parquet: None, listener: None };
 
     /// Paths and contents compiled into the program.
     pub const fn embedded(files: &'static [(&'static str, &'static str)]) -> Self {
-        Self { embedded: Some(files), parquet: None }
+        Self { embedded: Some(files), parquet: None, listener: None }
     }
 
-    /// Reads Parquet too. The report crate has the decoder, which keeps polars out of this one.
+    /// Reads Parquet with `decoder`, in place of the built-in one.
     #[must_use]
     pub const fn with_parquet(self, decoder: ParquetDecoder) -> Self {
         Self { parquet: Some(decoder), ..self }
     }
 
-    /// Reads a table that has at most `shape`: the one reader for arms, θ and logs.
-    ///
-    /// What a file starts with says whether it is NumPy's format, Parquet or delimited text.
+    /// Tells `listener` when loading starts on something that may take long.
+    #[must_use]
+    pub const fn telling(self, listener: fn(&str)) -> Self {
+        Self { listener: Some(listener), ..self }
+    }
+
+    pub(crate) fn tell(self, news: &str) {
+        self.listener.inspect(|listener| listener(news));
+    }
+
+    /// Reads a table that has at most `shape`, guessing its layout.
     pub fn sheet(self, path: &Path, shape: Shape) -> Result<Sheet> {
+        self.sheet_with(path, shape, &Options::default())
+    }
+
+    /// Reads a table that has at most `shape`: the one reader for arms, θ and logs.
+    pub fn sheet_with(self, path: &Path, shape: Shape, options: &Options) -> Result<Sheet> {
         let bytes = self.bytes(path, limits::TABLE_BYTES)?;
-        let whole = |message| InputError::new(path, message);
-        let binary = bytes.starts_with(npy::MAGIC) || bytes.starts_with(b"PAR1");
-        let grid = match self.parquet {
-            _ if !binary => delimited::parse(&decode(path, &bytes)?, shape)
-                .map_err(|(line, message)| InputError { line, ..whole(message) })?,
-            _ if bytes.starts_with(npy::MAGIC) => npy::parse(&bytes, shape).map_err(whole)?,
-            Some(decoder) => decoder(bytes.clone(), shape).map_err(whole)?,
-            None => {
-                return Err(whole("is Parquet, and no decoder was given; save it as CSV".into()));
+        let table = match self.parquet.filter(|_| is_parquet(&bytes)) {
+            Some(decoder) => {
+                let grid = decoder(bytes.clone(), shape)
+                    .map_err(|message| InputError::new(path, message))?;
+                Cells::from(grid).interpret(options, shape.0)
             }
+            None => triworld_tables::read(&bytes, options, shape.0),
         };
-        Sheet::new(path, sha256(&bytes), grid)
+        let table = table.map_err(|error| InputError::of_table(path, error))?;
+        Ok(Sheet {
+            path: path.to_owned(),
+            sha256: sha256(&bytes),
+            table,
+            could_be_transposed: options.transpose.is_none() && options.row.is_none(),
+        })
     }
 
     pub(crate) fn text(self, path: &Path) -> Result<Text> {
         let bytes = self.bytes(path, limits::EXPERIMENT_BYTES)?;
-        Ok(Text { path: path.to_owned(), content: decode(path, &bytes)?, sha256: sha256(&bytes) })
+        let content = decode_text(&bytes).map_err(|error| InputError::of_table(path, error))?;
+        Ok(Text { path: path.to_owned(), content, sha256: sha256(&bytes) })
     }
 
     fn bytes(self, path: &Path, limit: u64) -> Result<Vec<u8>> {
@@ -89,27 +106,4 @@ impl Files {
             )
         })
     }
-}
-
-/// Reads UTF-8, UTF-16, or failing those Windows-1252.
-fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
-    // `decode` lets a byte-order mark overrule the encoding it is called on.
-    let content = match (bytes, std::str::from_utf8(bytes)) {
-        ([1..=127, 0, ..], _) => UTF_16LE.decode(bytes).0,
-        ([0, 1..=127, ..], _) => UTF_16BE.decode(bytes).0,
-        (_, Ok(text)) if Encoding::for_bom(bytes).is_none() => text.into(),
-        _ => WINDOWS_1252.decode(bytes).0,
-    };
-    if content.contains('\0') {
-        return Err(InputError::new(
-            path,
-            "is not text that can be read; save it as UTF-8 text, such as CSV",
-        ));
-    }
-    let content = content.trim_end_matches('\u{1a}');
-    Ok(if content.contains('\r') {
-        content.replace("\r\n", "\n").replace('\r', "\n")
-    } else {
-        content.to_owned()
-    })
 }

@@ -2,10 +2,8 @@
 
 pub mod limits;
 
-mod delimited;
 mod files;
 mod node;
-mod npy;
 mod sheet;
 
 use std::path::{Path, PathBuf};
@@ -13,7 +11,8 @@ use std::path::{Path, PathBuf};
 pub(crate) use files::Text;
 pub use files::{Files, ParquetDecoder};
 pub(crate) use node::{Document, Node};
-pub use sheet::{Grid, Shape, Sheet, Value};
+pub use sheet::{Shape, Sheet};
+pub use triworld_tables::{Column, Grid, Options, Value};
 
 /// Bad input: the file, the place in it, and a message that says what to do.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -32,6 +31,10 @@ impl InputError {
     /// An error about a whole file.
     pub fn new(file: &Path, message: impl Into<String>) -> Self {
         Self { file: file.to_owned(), line: None, message: message.into() }
+    }
+
+    pub(crate) fn of_table(file: &Path, error: triworld_tables::Error) -> Self {
+        Self { line: error.line, ..Self::new(file, error.message) }
     }
 
     /// Narrows it to a line.

@@ -43,7 +43,7 @@ impl Document {
     }
 
     pub fn root(&self) -> Node<'_> {
-        Node { text: &self.text, path: Vec::new(), value: &self.root }
+        Node { text: &self.text, path: Vec::new(), value: &self.root, beneath: None }
     }
 }
 
@@ -63,12 +63,14 @@ pub struct Node<'a> {
     text: &'a Text,
     path: Vec<Step>,
     pub value: &'a Value,
+    /// The table whose keys show through where `value` lacks them.
+    beneath: Option<&'a Value>,
 }
 
 impl<'a> Node<'a> {
-    /// The same place with another value, as a sweep makes.
+    /// The same place with another value, as a sweep makes. Keys that it lacks stay as they were.
     pub fn holding(&self, value: &'a Value) -> Self {
-        Self { value, ..self.clone() }
+        Self { value, beneath: Some(self.value), ..self.clone() }
     }
 
     /// An error at this value's line, or at that of the nearest thing around it in the file.
@@ -119,7 +121,10 @@ impl<'a> Node<'a> {
     }
 
     pub fn get(&self, key: &str) -> Option<Self> {
-        Some(self.child(Step::Key(key.to_owned()), self.value.get(key)?))
+        Some(self.child(
+            Step::Key(key.to_owned()),
+            self.value.get(key).or_else(|| self.beneath?.get(key))?,
+        ))
     }
 
     /// The value of `key`, or an error that shows `example`.
@@ -187,6 +192,13 @@ impl<'a> Node<'a> {
         self.items("a list of numbers, such as [0.1, -0.4]")?.iter().map(Self::number).collect()
     }
 
+    /// A whole number of either sign.
+    pub fn position(&self) -> Result<i64> {
+        self.value
+            .as_integer()
+            .ok_or_else(|| self.expected("a whole number, counted from 0; -1 is the last"))
+    }
+
     /// A whole number, which may be written like 1e6.
     pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
         let count = match *self.value {
@@ -234,6 +246,6 @@ impl<'a> Node<'a> {
 
     fn child(&self, step: Step, value: &'a Value) -> Self {
         let path = self.path.iter().cloned().chain([step]).collect();
-        Self { text: self.text, path, value }
+        Self { text: self.text, path, value, beneath: None }
     }
 }

@@ -13,16 +13,20 @@ pub fn read(
     variant: &Variant,
     registry: &Registry,
     environments: &[Environment],
+    warnings: &mut Vec<String>,
 ) -> Result<Contender> {
     let figure_key = node.unclaimed(&registry.algorithms, "figure");
     let reserved: Vec<_> = ["name", "sweep"].into_iter().chain(figure_key).collect();
     let algorithm = node.configure(&registry.algorithms, &reserved)?;
 
-    let (mut in_step, mut estimates) = (false, true);
+    let name = variant.name(&name(node, algorithm.kind)?);
+    let (mut in_step, mut estimates, mut doubts) = (false, true, Vec::new());
     for environment in environments {
         let start = || -> triworld_core::Result<()> {
             let problem = environment.problem(environment.horizons[0])?;
             estimates &= algorithm.value.start(&problem)?.estimated_regret(0).is_some();
+            doubts
+                .extend(algorithm.value.warning(&problem).map(|doubt| (&environment.name, doubt)));
             in_step = in_step || algorithm.value.start_lockstep(&problem)?.is_some();
             Ok(())
         };
@@ -34,8 +38,13 @@ pub fn read(
             )));
         }
     }
+    if let [(first, doubt), others @ ..] = &doubts[..] {
+        let others =
+            if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+        warnings.push(format!("{name} in {first}{others}: {doubt}"));
+    }
     Ok(Contender {
-        name: variant.name(&name(node, algorithm.kind)?),
+        name,
         figure: figure_key.and_then(|key| node.get(key)).map_or(Ok(true), |node| node.flag())?,
         sweep: variant.swept.clone(),
         algorithm,

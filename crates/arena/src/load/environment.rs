@@ -1,11 +1,11 @@
 //! An `[[environment]]` section.
 
-use toml::{Table, Value};
+use toml::Table;
 
 use super::sweep::Variant;
 use super::{Loader, corruption, facts, name, one_line};
 use crate::description::Facts;
-use crate::input::{Node, Result, Shape, limits};
+use crate::input::{Node, Result, limits};
 use crate::world::Attacker;
 use crate::{Environment, Measure};
 
@@ -22,6 +22,9 @@ const KEYS: &[&str] = &[
     "measure",
     "family",
 ];
+
+/// The keys that may hold large tables.
+pub const LARGE_KEYS: [&str; 2] = ["arms", "adversary"];
 
 /// The settings that an environment inherits from the top of the file.
 #[derive(Clone)]
@@ -75,13 +78,19 @@ impl Loader<'_> {
                 "there are no horizons; add `horizons = [1e3, 1e4]` here or at the top of the file",
             ));
         }
-        let completed = self.with_tables_read(node)?;
-        let node = &node.holding(&completed);
-        let (arms, theta) = self.instance(node)?;
+        let arm_set = self.arm_set(node, variant)?;
+        let adversary = node.get("adversary");
+        let tables = adversary.as_ref().map(|node| {
+            self.adversary_tables(node, variant.signature("adversary"), arm_set.features.as_deref())
+        });
+        let tables = tables.transpose()?.unwrap_or_default();
+        let theta = self.theta(node, &arm_set, tables.get("thetas"))?;
+        let (adversary, adversary_tables) =
+            adversary.map(|node| self.adversary(&node, &tables)).transpose()?.unzip();
         let registry = self.registry;
         let mut environment = Environment {
             name: variant.name(&name(node, "")?),
-            arms,
+            arms: arm_set.arms.clone(),
             theta,
             noise: match node.get("noise") {
                 Some(noise) => noise.configure(&registry.noises, &[])?,
@@ -90,10 +99,8 @@ impl Loader<'_> {
                     .configure("none", Table::new())
                     .map_err(|error| node.blame(&error))?,
             },
-            adversary: node
-                .get("adversary")
-                .map(|node| node.configure(&registry.adversaries, &[]))
-                .transpose()?,
+            adversary,
+            adversary_tables: adversary_tables.unwrap_or_default(),
             corruption: node
                 .get("corruption")
                 .map(|node| corruption::read(&node, &registry.attacks))
@@ -108,37 +115,6 @@ impl Loader<'_> {
         environment.facts = facts::examine(&environment, node)?;
         environment.measure = measure(node, &environment)?;
         Ok(environment)
-    }
-
-    /// The section with the rows of each `{ file = … }` among its adversary's parameters put in.
-    /// A replay's average row stands in for a missing `theta`.
-    fn with_tables_read(&mut self, node: &Node) -> Result<Value> {
-        let mut section = node.value.clone();
-        let Some(adversary) = node.get("adversary") else { return Ok(section) };
-        for key in adversary.value.as_table().into_iter().flat_map(Table::keys) {
-            if let Some((parameter, file)) = adversary
-                .get(key)
-                .and_then(|parameter| parameter.get("file").map(|file| (parameter, file)))
-            {
-                parameter.table(&["file"])?;
-                section["adversary"][key] = self.sheet(&file, Shape::LOG)?.numbers()?.into();
-            }
-        }
-        if let (None, Some(thetas)) = (
-            node.get("theta"),
-            node.holding(&section).get("adversary").and_then(|adversary| adversary.get("thetas")),
-        ) {
-            let rows = thetas
-                .items("rows of numbers")?
-                .iter()
-                .map(Node::numbers)
-                .collect::<Result<Vec<_>>>()?;
-            let mean =
-                |i| rows.iter().filter_map(|row| row.get(i)).sum::<f64>() / rows.len() as f64;
-            let theta: Vec<f64> = (0..rows[0].len()).map(mean).collect();
-            section.as_table_mut().map(|table| table.insert("theta".into(), theta.into()));
-        }
-        Ok(section)
     }
 }
 

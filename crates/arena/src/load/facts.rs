@@ -1,5 +1,6 @@
 //! What follows from an environment's definition, and the checks on it.
 
+use triworld_core::catalogue::short;
 use triworld_core::linalg::{greatest, least, norm};
 
 use super::generate;
@@ -7,8 +8,8 @@ use crate::Environment;
 use crate::description::Facts;
 use crate::input::{Node, Result};
 
-/// Means may pass a limit by this much, so that rounding in ⟨x, θ⟩ is not an error.
-const ROUNDING: f64 = 1e-12;
+/// A gap under this is a tie, but for rounding in ⟨x, θ⟩.
+const TIE: f64 = 1e-12;
 
 /// Checks every θ_t that the environment can reach, and notes how large things get.
 pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
@@ -22,7 +23,9 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
                 let reached = adversary.value.extremes(environment.scene(horizon));
                 let reached = reached.map_err(|error| at("adversary").blame(&error))?;
                 // Most adversaries reach the same points at every horizon.
-                if !extremes.ends_with(&reached) {
+                if extremes.is_empty() {
+                    extremes = reached;
+                } else if !extremes.ends_with(&reached) {
                     extremes.extend(reached);
                 }
             }
@@ -34,8 +37,9 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
     let mut linear = true;
     for extreme in &extremes {
         let means: Vec<f64> = arms.means(extreme).collect();
-        if let Some(arm) =
-            means.iter().position(|mean| !(low - ROUNDING..=high + ROUNDING).contains(mean))
+        if let Some(arm) = means
+            .iter()
+            .position(|mean| !(low - Facts::ROUNDING..=high + Facts::ROUNDING).contains(mean))
         {
             let (key, cause) = if extreme == theta {
                 ("theta", "")
@@ -43,9 +47,10 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
                 ("adversary", " under this adversary")
             };
             return Err(at(key).error(format!(
-                "arm {arm} has mean loss {:.6}{cause}, but with noise `{}` means must lie in \
+                "arm {arm} has mean loss {}{cause}, but with noise `{}` means must lie in \
                  [{low}, {high}]; rescale or shift theta or the arms",
-                means[arm], noise.kind
+                short(format!("{:.6e}", means[arm]).parse().unwrap_or(means[arm])),
+                noise.kind
             )));
         }
         if let Some(corruption) = corruption {
@@ -66,7 +71,7 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
         dimension: arms.dimension(),
         gap: Some(generate::gap(arms, theta))
             .filter(|gap| gap.is_finite())
-            .map(|gap| if gap < ROUNDING { 0.0 } else { gap }),
+            .map(|gap| if gap < TIE { 0.0 } else { gap }),
         theta_norm: least([greatest(extremes.iter().map(|theta| norm(theta))), f64::MAX]),
         largest_loss: Some(largest_loss).filter(|loss| loss.is_finite()),
         linear_corruption: corruption.as_ref().map(|_| linear),

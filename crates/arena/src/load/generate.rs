@@ -1,8 +1,11 @@
 //! Instances that are generated or fitted rather than given.
 
 use triworld_core::blocks::standard_normal;
+use triworld_core::catalogue::short;
 use triworld_core::linalg::{dot, greatest, least_squares, norm};
 use triworld_core::{Arms, Stream};
+
+use crate::Rows;
 
 /// A fitted θ keeps every mean within this, which leaves room for noise of 0.3.
 const LARGEST_FITTED_MEAN: f64 = 0.7;
@@ -53,7 +56,11 @@ pub fn theta_with_gap(arms: &Arms, wanted: f64, stream: &mut Stream) -> Result<V
     }
     let widest = unit_gap / largest_mean(arms, &direction);
     if wanted > widest * (1.0 + 1e-12) {
-        let widest = (widest * 1e4).floor() / 1e4;
+        let unit = libm::exp10(libm::log10(widest).floor() - 3.0);
+        let (wanted, widest) = (
+            short(wanted),
+            short(format!("{:.3e}", (widest / unit).floor() * unit).parse().unwrap_or(widest)),
+        );
         return Err(format!(
             "a gap of {wanted} puts mean losses outside [-1, 1] on these arms; use at most {widest}, or fewer arms"
         ));
@@ -61,11 +68,10 @@ pub fn theta_with_gap(arms: &Arms, wanted: f64, stream: &mut Stream) -> Result<V
     Ok(scaled(&direction, wanted / unit_gap))
 }
 
-/// Splits a table into arms and the column `target`. Every column gets mean 0 and one variance,
-/// and the longest arm has length 1.
-pub fn standardise(table: &[Vec<f64>], target: usize) -> Result<(Vec<Vec<f64>>, Vec<f64>), String> {
-    let standardised = |index: usize| {
-        let column: Vec<f64> = table.iter().map(|row| row[index]).collect();
+/// Arms and losses from a table and its `target`. Every column gets mean 0 and one variance, and
+/// the longest arm has length 1.
+pub fn standardise(table: &Rows, target: &[f64]) -> Result<(Vec<Vec<f64>>, Vec<f64>), String> {
+    let standardised = |column: Vec<f64>| {
         if column.iter().all(|&value| value == column[0]) {
             return vec![0.0; column.len()];
         }
@@ -74,8 +80,10 @@ pub fn standardise(table: &[Vec<f64>], target: usize) -> Result<(Vec<Vec<f64>>, 
         let centred: Vec<f64> = column.iter().map(|value| value - mean).collect();
         scaled(&centred, 1.0 / norm(&centred))
     };
-    let mut columns: Vec<Vec<f64>> = (0..table[0].len()).map(standardised).collect();
-    let losses = columns.remove(target);
+    let columns: Vec<Vec<f64>> = (0..table.width())
+        .map(|i| standardised(table.iter().map(|row| row[i]).collect()))
+        .collect();
+    let losses = standardised(target.to_vec());
     let rows: Vec<Vec<f64>> =
         (0..table.len()).map(|row| columns.iter().map(|column| column[row]).collect()).collect();
     let longest = greatest(rows.iter().map(|row| norm(row)));

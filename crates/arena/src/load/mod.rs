@@ -1,5 +1,6 @@
 //! From an experiment file to a checked [`Experiment`].
 
+mod adversary;
 mod contender;
 mod corruption;
 mod environment;
@@ -9,6 +10,7 @@ mod generate;
 mod instance;
 mod restore;
 mod sweep;
+mod tables;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -17,12 +19,14 @@ use std::rc::Rc;
 
 use triworld_core::Arms;
 
-use crate::input::{Document, Files, InputError, Node, Result, Shape, Sheet, limits};
-use crate::{Experiment, Registry};
-use environment::Schedule;
+use crate::input::{Document, Files, InputError, Node, Result, limits};
+use crate::{Experiment, Registry, Rows};
+use environment::{LARGE_KEYS, Schedule};
+use instance::ArmSet;
 pub use restore::restore;
 pub(crate) use restore::{document, environment_section};
 use sweep::Variant;
+use tables::Tables;
 
 /// Reads the experiment at `path` and the data it names, and checks that every run can start.
 pub fn load(
@@ -33,15 +37,17 @@ pub fn load(
     let text = files.text(path)?;
     let input =
         (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), text.sha256.clone());
-    let mut experiment = check(&Document::parse(text)?, path, files, registry)?;
+    let mut experiment = check(&Document::parse(text)?, path, files, &HashMap::new(), registry)?;
     experiment.inputs.extend([input]);
     Ok(experiment)
 }
 
+/// `given` has tables that the document names as if they were files.
 pub(crate) fn check(
     document: &Document,
     path: &Path,
     files: Files,
+    given: &HashMap<String, Rows>,
     registry: &Registry,
 ) -> Result<Experiment> {
     let root = document.root();
@@ -53,7 +59,10 @@ pub(crate) fn check(
         (sections(&root, "environment")?, sections(&root, "algorithm")?);
 
     let runs = |(section, variant): &(Node, Variant)| {
-        Ok(schedule.clone().overridden_by(&section.holding(&variant.value))?.runs())
+        Ok(schedule
+            .clone()
+            .overridden_by(&section.holding(&variant.value(section, &LARGE_KEYS)?))?
+            .runs())
     };
     let runs =
         environments.iter().map(runs).sum::<Result<u64>>()?.saturating_mul(algorithms.len() as u64);
@@ -65,70 +74,60 @@ pub(crate) fn check(
     }
 
     let folder = path.parent().unwrap_or(Path::new(""));
-    let mut loader =
-        Loader { files, folder, registry, seed, sheets: BTreeMap::new(), arm_sets: HashMap::new() };
+    let mut loader = Loader {
+        tables: Tables::new(files, folder, given),
+        registry,
+        seed,
+        arm_sets: HashMap::new(),
+        distinct_arms: HashMap::new(),
+        adversary_tables: HashMap::new(),
+    };
     let places = environments.iter().map(|(section, _)| section);
-    let environments = read_each(&environments, "environment", |node, variant| {
+    let environments = read_each(&environments, "environment", &LARGE_KEYS, |node, variant| {
         let environment = loader.environment(node, variant, &schedule)?;
         Ok((environment.name.clone(), environment))
     })?;
     family::check(&environments, places)?;
-    let algorithms = read_each(&algorithms, "algorithm", |node, variant| {
-        let contender = contender::read(node, variant, registry, &environments)?;
+    let Tables { inputs, notes, mut warnings, .. } = loader.tables;
+    let algorithms = read_each(&algorithms, "algorithm", &[], |node, variant| {
+        let contender = contender::read(node, variant, registry, &environments, &mut warnings)?;
         Ok((contender.name.clone(), contender))
     })?;
-    let inputs =
-        loader.sheets.into_iter().map(|(name, sheet)| (name, sheet.sha256.clone())).collect();
-    Ok(Experiment { name, seed, environments, algorithms, inputs })
+    Ok(Experiment { name, seed, environments, algorithms, inputs, notes, warnings })
 }
 
 struct Loader<'a> {
-    files: Files,
-    folder: &'a Path,
+    tables: Tables<'a>,
     registry: &'a Registry,
     seed: u64,
-    sheets: BTreeMap<String, Rc<Sheet>>,
+    /// What has been made from each `arms` and each `adversary`, by their variants' signatures.
+    arm_sets: HashMap<String, Rc<ArmSet>>,
+    adversary_tables: HashMap<String, BTreeMap<String, Rows>>,
     /// Environments with the same arms share one design.
-    arm_sets: HashMap<String, Arms>,
-}
-
-impl Loader<'_> {
-    /// Reads the table whose path, relative to the experiment file, is at `node`.
-    fn sheet(&mut self, node: &Node, shape: Shape) -> Result<Rc<Sheet>> {
-        let name = node.text()?;
-        if let Some(sheet) = self.sheets.get(name) {
-            return Ok(Rc::clone(sheet));
-        }
-        let sheet =
-            self.files.sheet(&self.folder.join(name), shape).map_err(|error| {
-                match error.message.starts_with("cannot be read") {
-                    true => node.error(format!("{error}, which is relative to this file")),
-                    false => error,
-                }
-            })?;
-        Ok(Rc::clone(self.sheets.entry(name.to_owned()).or_insert(Rc::new(sheet))))
-    }
+    distinct_arms: HashMap<String, Arms>,
 }
 
 /// Each `[[key]]` section, once for each variant of its sweep.
 fn sections<'a>(root: &Node<'a>, key: &str) -> Result<Vec<(Node<'a>, Variant)>> {
     let (heading, mut all) = (format!("[[{key}]]"), Vec::new());
     for section in root.require(key, &heading)?.items(&format!("sections headed {heading}"))? {
-        let variants = sweep::variants(&section, limits::VARIANTS - all.len())?;
+        let variants = sweep::variants(&section, all.len(), limits::VARIANTS - all.len())?;
         all.extend(variants.into_iter().map(|variant| (section.clone(), variant)));
     }
     Ok(all)
 }
 
-/// Reads `sections`, and checks that their names differ.
+/// Reads `sections`, whose `large` keys are not copied, and checks that their names differ.
 fn read_each<T>(
     sections: &[(Node, Variant)],
     what: &str,
+    large: &[&str],
     mut read: impl FnMut(&Node, &Variant) -> Result<(String, T)>,
 ) -> Result<Vec<T>> {
     let (mut names, mut all) = (HashSet::new(), Vec::new());
     for (section, variant) in sections {
-        let node = section.holding(&variant.value);
+        let value = variant.value(section, large)?;
+        let node = section.holding(&value);
         let (name, item) = read(&node, variant).map_err(|error| variant.explain(error))?;
         if !names.insert(name.clone()) {
             return Err(

@@ -1,12 +1,13 @@
 //! From a [`Description`] back to the experiment it describes.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use toml::{Table, Value};
 
 use crate::description::{AlgorithmDescription, EnvironmentDescription};
 use crate::input::{Document, Files, InputError};
-use crate::{Description, Experiment, Measure, Registry};
+use crate::{Description, Experiment, Measure, Registry, Rows};
 
 /// The experiment that `description` describes, checked as a file would be. Errors name `path`.
 pub fn restore(
@@ -14,12 +15,24 @@ pub fn restore(
     path: &Path,
     registry: &Registry,
 ) -> Result<Experiment, InputError> {
-    let environments = description.environments.iter().map(environment_section).collect();
+    // Each table is handed over as it is, however many environments have it.
+    let mut given = HashMap::new();
+    let mut by_name = |rows: &Rows| {
+        let name = format!("table {}", rows.address());
+        given.insert(name.clone(), rows.clone());
+        Value::Table(table([("file", name.into())]))
+    };
+    let environments = description
+        .environments
+        .iter()
+        .map(|described| section_with(described, &mut by_name))
+        .collect();
     let root = document(description, environments, &description.algorithms);
     let mut experiment = super::check(
         &Document::made(path, with_short_names(root)),
         path,
         Files::embedded(&[]),
+        &given,
         registry,
     )?;
     for (environment, described) in
@@ -33,6 +46,7 @@ pub fn restore(
     Ok(Experiment {
         name: description.name.clone(),
         inputs: description.inputs.clone(),
+        warnings: description.warnings.clone(),
         ..experiment
     })
 }
@@ -58,9 +72,17 @@ pub fn document(
 
 /// An `[[environment]]` section that needs no other file.
 pub fn environment_section(described: &EnvironmentDescription) -> Table {
+    section_with(described, &mut |rows| rows.to_vec().into())
+}
+
+/// An `[[environment]]` section, with each table as `write` gives it.
+fn section_with(
+    described: &EnvironmentDescription,
+    write: &mut dyn FnMut(&Rows) -> Value,
+) -> Table {
     let mut section = table([
         ("name", described.name.as_str().into()),
-        ("arms", described.arms.clone().into()),
+        ("arms", write(&described.rows)),
         ("theta", described.theta.clone().into()),
         ("noise", described.noise.section().into()),
         (
@@ -74,12 +96,13 @@ pub fn environment_section(described: &EnvironmentDescription) -> Table {
         ),
         ("repetitions", described.repetitions.into()),
     ]);
-    section.extend(
-        described
-            .adversary
-            .as_ref()
-            .map(|adversary| ("adversary".to_owned(), adversary.section().into())),
-    );
+    if let Some(adversary) = &described.adversary {
+        let mut adversary = adversary.section();
+        adversary.extend(
+            described.adversary_tables.iter().map(|(key, rows)| (key.clone(), write(rows))),
+        );
+        section.insert("adversary".into(), adversary.into());
+    }
     if let Some(corruption) = &described.corruption {
         let mut attack = corruption.attack.section();
         attack.extend(corruption.terms());

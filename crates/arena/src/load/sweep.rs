@@ -5,16 +5,47 @@ use toml::{Table, Value};
 use crate::description::swept_name;
 use crate::input::{InputError, Node, Result, limits};
 
-/// A section with one choice of its swept values put in.
+/// One choice of a section's swept values.
 #[derive(Clone)]
 pub struct Variant {
-    pub value: Value,
+    /// Tells its section from the others of its kind.
+    section: usize,
     pub swept: Table,
 }
 
 impl Variant {
     pub fn name(&self, base: &str) -> String {
         swept_name(base, &self.swept)
+    }
+
+    /// `section` with the swept values put in, for [`Node::holding`]. Of the keys that may be
+    /// `large`, it has only those that the sweep changes.
+    pub fn value(&self, section: &Node, large: &[&str]) -> Result<Value> {
+        let Some(table) = section.value.as_table() else { return Ok(section.value.clone()) };
+        let is_needed = |key: &str| {
+            key != "sweep" && (!large.contains(&key) || self.touching(key).next().is_some())
+        };
+        let needed = table
+            .iter()
+            .filter(|(key, _)| is_needed(key))
+            .map(|(key, value)| (key.clone(), value.clone()));
+        let mut value = Value::Table(needed.collect());
+        for (key, choice) in &self.swept {
+            put(&mut value, key, choice).ok_or_else(|| {
+                let message = format!("cannot sweep `{key}`; name a key of this section or of a table in it, such as \"noise.scale\"");
+                section.get("sweep").unwrap_or(section.clone()).error(message)
+            })?;
+        }
+        Ok(value)
+    }
+
+    /// Equal for the variants whose `key` has one value.
+    pub fn signature(&self, key: &str) -> String {
+        format!("{} {key} {:?}", self.section, Vec::from_iter(self.touching(key)))
+    }
+
+    fn touching(&self, key: &str) -> impl Iterator<Item = (&String, &Value)> {
+        self.swept.iter().filter(move |(swept, _)| swept.split('.').next() == Some(key))
     }
 
     /// Adds which variant `error` arose in.
@@ -27,7 +58,7 @@ impl Variant {
 }
 
 /// The variants of `section`, of which there may be at most `room`.
-pub fn variants(section: &Node, room: usize) -> Result<Vec<Variant>> {
+pub fn variants(section: &Node, index: usize, room: usize) -> Result<Vec<Variant>> {
     let mut axes = Vec::new();
     if let Some(sweep) = section.get("sweep") {
         collect_axes(&sweep, "", &mut axes)?;
@@ -39,22 +70,17 @@ pub fn variants(section: &Node, room: usize) -> Result<Vec<Variant>> {
         );
         return Err(section.get("sweep").unwrap_or(section.clone()).error(message));
     }
-    let mut plain = section.value.clone();
-    plain.as_table_mut().map(|table| table.remove("sweep"));
-    let mut variants = vec![Variant { value: plain, swept: Table::new() }];
+    let mut variants = vec![Variant { section: index, swept: Table::new() }];
     for (key, choices) in axes {
-        let mut next = Vec::new();
-        for (variant, choice) in
-            variants.iter().flat_map(|variant| choices.iter().map(move |choice| (variant, choice)))
-        {
+        let with = |variant: &Variant, choice: &Node| {
             let mut variant = variant.clone();
-            put(&mut variant.value, &key, choice.value).ok_or_else(|| {
-                choice.error(format!("cannot sweep `{key}`; name a key of this section or of a table in it, such as \"noise.scale\""))
-            })?;
             variant.swept.insert(key.clone(), choice.value.clone());
-            next.push(variant);
-        }
-        variants = next;
+            variant
+        };
+        variants = variants
+            .iter()
+            .flat_map(|variant| choices.iter().map(|choice| with(variant, choice)))
+            .collect();
     }
     Ok(variants)
 }

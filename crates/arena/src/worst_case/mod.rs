@@ -121,7 +121,7 @@ fn bases(experiment: &Description) -> Vec<&EnvironmentDescription> {
     let mut bases: Vec<&EnvironmentDescription> = Vec::new();
     for new in &experiment.environments {
         if !bases.iter().any(|old| {
-            old.arms == new.arms
+            old.rows == new.rows
                 && old.theta == new.theta
                 && old.noise == new.noise
                 && terms(old) == terms(new)

@@ -1,5 +1,6 @@
 //! The search itself: corners, random points, neighbours of the worst, and a final among the top few.
 
+use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::path::Path;
 
@@ -103,8 +104,14 @@ impl Search<'_> {
         let mut file = document(self.experiment, sections, std::slice::from_ref(algorithm));
         file.insert("seed".into(), seed.cast_signed().into());
         let path = Path::new("the search");
-        let trials = check(&Document::made(path, file), path, Files::embedded(&[]), self.registry)
-            .map_err(|error| RunError::Policy(error.to_string()))?;
+        let trials = check(
+            &Document::made(path, file),
+            path,
+            Files::embedded(&[]),
+            &HashMap::new(),
+            self.registry,
+        )
+        .map_err(|error| RunError::Policy(error.to_string()))?;
         let played = Plan::new(&trials).play(self.threads)?;
         if let Some(failure) = played.failures.first() {
             return Err(RunError::Policy(failure.to_string()));

@@ -71,25 +71,64 @@ fn what_is_ambiguous_empty_or_ragged_is_refused_with_its_place() {
         ("a,b\n1,NaN\n", Some(2), "column 2 holds NaN"),
         ("1,2\n#DIV/0!,3\n4,5\n", Some(2), "column 1 holds `#DIV/0!`"),
         ("x,1\ny,2\nTotal,3\n", Some(3), "looks like a summary"),
-        ("0,1.0,0.0\n1,0.0,1.0\n2,0.5,0.5\n", Some(1), "could be an index or data"),
         ("1,inf\n", Some(1), "column 2 holds inf"),
         ("a,b\n1,NA\n2,NA\n", Some(2), "column 2 holds `NA`"),
         ("a,b\nNA,NA\n1,2\n", Some(2), "column 1 holds `NA`"),
         ("0.1,oops,0.3\n1,2,3\n", Some(1), "column 2 holds `oops`"),
         ("a,b\n1,5%\n2,7%\n", Some(2), "column 2 holds `5%`"),
-        ("a,b,c\nx,red,1\ny,blue,2\n", Some(2), "column 2 holds `red`"),
         ("a,b\nx,y\n1,2\n", Some(2), "is a header already"),
-        ("0,1,2\n0.5,0.5,0.5\n", Some(1), "could be a header or data"),
         ("1.234;0,5\n", Some(1), "one decimal mark"),
         ("1,234\t2\n", Some(1), "could be decimal or separate thousands"),
         ("a,b\n0.5,0.1,0.2\n", Some(1), "names 2 columns but the rows have 3"),
         ("a,b,c\n0,5,0,1,0,2\n", Some(1), "names 3 columns but the rows have 6"),
         ("a,b,c\n0.5,0.1\n", Some(1), "names 3 columns but the rows have 2"),
-        ("PK\u{3}\u{4}\0\0", None, "is not text"),
+        ("PK\u{3}\u{4}\0\0", None, "cannot be decoded as a zip archive"),
+        ("\u{1}\u{2}\0\0", None, "is not text"),
     ];
     for (text, line, said) in cases {
         let error = sheet(text).and_then(|sheet| sheet.numbers()).expect_err(text);
         assert!(error.line == line && error.message.contains(said), "{text:?}: {error}");
+    }
+}
+
+#[test]
+fn what_could_mean_two_things_is_read_one_way_with_a_warning() {
+    for (text, expected, said) in [
+        (
+            "0,1.0,0.0\n1,0.0,1.0\n2,0.5,0.5\n",
+            "[[1.0, 0.0], [0.0, 1.0], [0.5, 0.5]]",
+            "column 1 is passed over, but could be a feature",
+        ),
+        (
+            "a,b,c\nx,red,1\ny,blue,2\n",
+            "[[1.0], [2.0]]",
+            "column `b` is passed over, but could be a category",
+        ),
+        (
+            "0,1,2\n0.5,0.5,0.5\n",
+            "[[0.5, 0.5, 0.5]]",
+            "line 1 is taken as a header, but could be data",
+        ),
+        (
+            "0,1\n1,0\n",
+            "[[0.0, 1.0], [1.0, 0.0]]",
+            "line 1 is taken as data, but could be a header",
+        ),
+        (
+            "2019,2020\n0.5,1\n",
+            "[[2019.0, 2020.0], [0.5, 1.0]]",
+            "line 1 is taken as data, but could be a header",
+        ),
+        (
+            "title,a\nDune,1\n1984,2\nEmma,3\n",
+            "[[1.0], [2.0], [3.0]]",
+            "some of its cells are numbers",
+        ),
+        ("0,5\n-0,25\n", "[[0.0, 5.0], [-0.0, 25.0]]", "one with decimal commas"),
+    ] {
+        let sheet = sheet(text).unwrap();
+        assert_eq!(format!("{:?}", sheet.numbers().unwrap()), expected);
+        assert!(sheet.warnings().concat().contains(said), "{text}: {:?}", sheet.warnings());
     }
 }
 
@@ -103,7 +142,8 @@ fn a_bad_npy_file_is_refused() {
             "row 1: column 2 holds NaN",
         ),
         (npy(&header("<f8", "(2, 2)"), [0; 31]), "damaged"),
-        (npy(&header("<f8", "(1, 1, 1)"), [0; 8]), "3 dimensions"),
+        (npy(&header("<f8", "(2, 1, 1)"), [0; 16]), "3 dimensions"),
+        (npy(&header("|O", "(1,)"), [0; 8]), "pickle"),
         (npy(&header("<c16", "(1,)"), [0; 16]), "astype(float)"),
         (npy(&header("<f8", "(4000000000, 2)"), []), "limit of 100000"),
     ];

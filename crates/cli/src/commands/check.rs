@@ -1,19 +1,28 @@
 use std::io::Write;
 use std::path::Path;
 
+use triworld_arena::description::written;
 use triworld_arena::{Description, Measure, Plan, Registry};
 use triworld_report::number;
 
+use crate::console::{say, warn};
 use crate::failure::Outcome;
 use crate::progress::duration;
 
 pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcome {
-    let experiment = super::experiment(file, registry)?;
+    let experiment = super::read_experiment(file, registry)?;
     let description = Description::of(&experiment);
-    writeln!(output, "{} (seed {})\n\nenvironments", description.name, description.seed)?;
+    experiment.warnings.iter().for_each(|warning| warn(warning));
+    writeln!(output, "{} (seed {})", description.name, description.seed)?;
+    if !experiment.notes.is_empty() {
+        writeln!(output, "\ntables\n  {}", experiment.notes.join("\n  "))?;
+    }
+    writeln!(output, "\nenvironments")?;
     for environment in &description.environments {
-        let (facts, count) = (&environment.facts, environment.arms.len());
-        let gap = facts.gap.map_or("none".into(), |gap| format!("{gap:.4}"));
+        let (facts, count) = (&environment.facts, environment.rows.len());
+        let gap = facts.gap.map_or("none".into(), |gap| {
+            if gap == 0.0 || gap >= 0.01 { format!("{gap:.4}") } else { format!("{gap:.3e}") }
+        });
         let horizons: Vec<_> = environment.horizons.iter().copied().map(number::horizon).collect();
         writeln!(output, "  {} ({} world)", environment.name, environment.world.name())?;
         writeln!(
@@ -40,7 +49,7 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
         let repetitions = number::counted(environment.repetitions.into(), "repetition");
         writeln!(output, "    {repetitions} at T = {}", horizons.join(", "))?;
         if facts.leaves_unit_range() {
-            eprintln!(
+            say!(
                 "warning: in {}, losses can leave [−1, 1], which some proofs assume",
                 environment.name
             );
@@ -48,8 +57,11 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
     }
     writeln!(output, "\nalgorithms")?;
     for entry in &description.algorithms {
-        let parameters =
-            entry.algorithm.parameters.iter().map(|(key, value)| format!(", {key} = {value}"));
+        let parameters = entry
+            .algorithm
+            .parameters
+            .iter()
+            .map(|(key, value)| format!(", {key} = {}", written(value)));
         writeln!(
             output,
             "  {} ({}{})",

@@ -9,6 +9,7 @@ use triworld_arena::InputError;
 
 use crate::arguments::Arguments;
 use crate::builtin;
+use crate::console::say;
 use crate::failure::Outcome;
 
 pub fn init(file: &Path) -> Outcome {
@@ -20,7 +21,7 @@ pub fn init(file: &Path) -> Outcome {
             _ => InputError::new(file, format!("cannot be written: {error}; check the path")),
         },
     )?;
-    eprintln!("wrote {0}; run it with `triworld run {0} --out DIR`", file.display());
+    say!("wrote {0}; run it with `triworld run {0} --out DIR`", file.display());
     Ok(())
 }
 

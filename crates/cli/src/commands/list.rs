@@ -18,6 +18,13 @@ theta
   { file = "theta.csv" }
   { gap = 0.2 }          generated, with this gap between the two best arms
   { fit = "COLUMN" }     fitted to a column of the arms file
+
+beside any `file`
+  header = true          whether the first row holds names
+  columns = ["a", -1]    the columns to use, by name or by position from 0; `drop` leaves some out
+  key = "X"              the array of an .npz or .mat file, or a workbook's sheet
+  transpose = true       the arms are the columns
+  row = 3                only that row
 "#;
 
 pub fn list(registry: &Registry, output: &mut dyn Write) -> Outcome {

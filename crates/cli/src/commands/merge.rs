@@ -2,20 +2,31 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use triworld_report::{Folder, Manifest, Report, Results, Reuse, number};
+use triworld_arena::Registry;
+use triworld_report::{Report, number};
+use triworld_store::{Manifest, Results};
 
 use super::run::publish;
+use super::{lock, vouch};
+use crate::console::warn;
 use crate::failure::{Failure, Outcome};
 
 const MOST_LISTED: usize = 20;
 
-pub fn merge(mut sources: Vec<PathBuf>, out: &Path, output: &mut dyn Write) -> Outcome {
+pub fn merge(
+    mut sources: Vec<PathBuf>,
+    out: &Path,
+    registry: &Registry,
+    output: &mut dyn Write,
+) -> Outcome {
     // A folder that exists is locked before it is read. A new one is made only for a sound merge.
-    let existing = out.join(Manifest::FILE).exists().then(|| Folder::lock(out)).transpose()?;
+    let existing = out.join(Manifest::FILE).exists().then(|| lock(out)).transpose()?;
     sources.extend(existing.as_ref().map(|_| out.to_owned()));
     let merged = Results::merge(&sources[0], &sources[1..])?;
-    let folder = existing.map_or_else(|| Folder::lock(out), Ok)?;
-    store(&merged, &folder)?;
+    merged.notices.iter().for_each(|notice| warn(notice));
+    vouch::before_report(&merged, &sources[0], registry)?;
+    let folder = existing.map_or_else(|| lock(out), Ok)?;
+    folder.adopt(&merged)?;
     folder.save(&merged)?;
     publish(&Report::new(&merged), &folder, output)?;
 
@@ -41,16 +52,6 @@ pub fn merge(mut sources: Vec<PathBuf>, out: &Path, output: &mut dyn Write) -> O
         message += &format!("\n  and runs in {} more cells", missing.len() - MOST_LISTED);
     }
     Err(Failure::Other(message))
-}
-
-/// Makes `folder` the folder of `results`, and journals those that it lacks.
-pub fn store(results: &Results, folder: &Folder) -> Outcome {
-    let experiment = &results.manifest.experiment;
-    let held = folder.begin(experiment, Reuse::All)?;
-    Ok(folder.keep(
-        experiment,
-        results.records.iter().filter(|record| held.find(record.place()).is_none()),
-    )?)
 }
 
 /// Ascending numbers as `0-7,12`, which is also how Slurm lists tasks.

@@ -9,14 +9,17 @@ mod probe;
 mod run;
 mod slurm;
 mod verify;
+mod vouch;
 
 use std::io::Write;
 use std::path::Path;
 
-use triworld_arena::{Experiment, InputError, Registry, load, restore};
-use triworld_report::{DISK, Manifest, Results};
+use triworld_arena::input::Files;
+use triworld_arena::{Experiment, Registry, load, restore};
+use triworld_store::{Folder, Manifest};
 
 use crate::arguments::Command;
+use crate::console;
 use crate::failure::Outcome;
 
 pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) -> Outcome {
@@ -29,8 +32,8 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
         Command::Run { study, shard, threads } => {
             run::run(&study, shard, threads, registry, output)
         }
-        Command::Report { folder } => run::report(&folder, output),
-        Command::Merge { folders, out } => merge::merge(folders, &out, output),
+        Command::Report { folder } => run::report(&folder, registry, output),
+        Command::Merge { folders, out } => merge::merge(folders, &out, registry, output),
         Command::Slurm(arguments) => slurm::slurm(&arguments, registry, output),
         Command::Verify { folder, sample, threads } => {
             verify::verify(&folder, sample, threads, registry, output)
@@ -42,7 +45,7 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
             probe::worst_case(&study, trials, horizon, threads, registry, output)
         }
         Command::List => list::list(registry, output),
-        Command::Design { arms } => inspect::design(&arms, output),
+        Command::Design { arms, table } => inspect::design(&arms, &table, output),
         Command::Replay(arguments) => inspect::replay(&arguments, registry, output),
         Command::Completions { shell } => init::completions(shell, output),
     };
@@ -51,18 +54,21 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
 }
 
 /// Reads an experiment file, or the experiment in a results folder's manifest.
-fn experiment(file: &Path, registry: &Registry) -> Outcome<Experiment> {
+fn read_experiment(file: &Path, registry: &Registry) -> Outcome<Experiment> {
     if file.extension().is_some_and(|extension| extension == "json") {
         return Ok(restore(&Manifest::read(file)?.experiment, file, registry)?);
     }
-    Ok(load(file, DISK, registry)?)
+    Ok(load(file, Files::DISK.telling(console::line), registry)?)
 }
 
-/// Opens a results folder that has at least one run.
-fn recorded_results(folder: &Path) -> Outcome<Results> {
-    let results = Results::open(folder)?;
-    if results.records.is_empty() {
-        return Err(InputError::new(folder, "holds no runs; make them with `triworld run`").into());
-    }
-    Ok(results)
+/// [`read_experiment`], saying what was read from its tables and what is in doubt.
+fn experiment(file: &Path, registry: &Registry) -> Outcome<Experiment> {
+    let experiment = read_experiment(file, registry)?;
+    experiment.notes.iter().for_each(|note| console::line(note));
+    experiment.warnings.iter().for_each(|warning| console::warn(warning));
+    Ok(experiment)
+}
+
+fn lock(path: &Path) -> Outcome<Folder> {
+    Ok(Folder::lock_telling(path, console::warn)?)
 }

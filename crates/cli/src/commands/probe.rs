@@ -6,11 +6,15 @@ use std::num::NonZeroUsize;
 
 use triworld_arena::audit::{self, ShiftExample, Verdict};
 use triworld_arena::worst_case::{Budget, search};
-use triworld_arena::{Description, Registry};
-use triworld_report::{Folder, Report, Reuse, number, write_audit};
+use triworld_arena::{Description, InputError, Registry};
+use triworld_report::{Report, number, write_audit_of};
+use triworld_store::{Group, Manifest, Reuse};
+
+use super::lock;
 
 use super::run::{complete, no_failures, publish};
 use crate::arguments::{Study, Threads};
+use crate::console::say;
 use crate::failure::{Failure, Outcome};
 use crate::progress::Progress;
 
@@ -24,9 +28,9 @@ pub fn audit(
     output: &mut dyn Write,
 ) -> Outcome {
     let experiment = super::experiment(&study.file, registry)?;
-    let folder = Folder::lock(&study.out)?;
+    let folder = lock(&study.out)?;
     let findings = audit::audit(&experiment, horizon, threads.count)?;
-    write!(output, "{}", write_audit(&folder, &findings)?)?;
+    write!(output, "{}", write_audit_of(Some(&Description::of(&experiment)), &folder, &findings)?)?;
 
     let misprinted = |name: &str| {
         let found = findings
@@ -97,8 +101,18 @@ pub fn worst_case(
     output: &mut dyn Write,
 ) -> Outcome {
     let description = Description::of(&super::experiment(&study.file, registry)?);
-    let folder = Folder::lock(&study.out)?;
-    eprintln!(
+    let folder = lock(&study.out)?;
+    let is_search = |manifest: Manifest| {
+        manifest.experiment.inputs.contains_key(FOUND) && folder.has(Group::Search)
+    };
+    if !folder.manifest()?.is_none_or(is_search) {
+        return Err(InputError::new(
+            &study.out,
+            "holds a study, whose tables the search would replace; choose another folder",
+        )
+        .into());
+    }
+    say!(
         "searching with {} of {} runs for each algorithm",
         number::counted(trials.get() as u64, "trial"),
         Budget::REPETITIONS
@@ -110,7 +124,7 @@ pub fn worst_case(
         })?;
     progress.finish();
 
-    folder.write(FOUND, found.file.as_bytes())?;
+    folder.publish(Group::Search, None, &[(FOUND.to_owned(), found.file.into_bytes())])?;
     let results = complete(
         &super::experiment(&study.out.join(FOUND), registry)?,
         None,
@@ -122,6 +136,6 @@ pub fn worst_case(
     let summary = report.write_worst_cases(&folder, &found.winners, trials.get())?;
     publish(&report, &folder, output)?;
     write!(output, "{summary}")?;
-    eprintln!("the environments are in {}", study.out.join(FOUND).display());
+    say!("the environments are in {}", study.out.join(FOUND).display());
     no_failures(&results)
 }

@@ -3,11 +3,15 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use triworld_arena::{Description, Experiment, Plan, Registry, Shard, load};
-use triworld_report::{Folder, Manifest, Report, Results, Reuse, number};
+use triworld_arena::{Description, Experiment, InputError, Plan, Registry, Shard, load};
+use triworld_report::{Report, number};
+use triworld_store::{Folder, Machine, Manifest, Results, Reuse};
+
+use super::{lock, vouch};
 
 use crate::arguments::{Study, Threads};
 use crate::builtin;
+use crate::console::{say, warn};
 use crate::failure::{Failure, GO_ON, Outcome};
 use crate::progress::Progress;
 
@@ -23,13 +27,12 @@ pub fn reproduce(
     let mut experiment = load(Path::new(builtin::PAPER), builtin::FILES, registry)?;
     if quick {
         experiment.shorten(QUICK_DIVISOR);
-        eprintln!(
+        say!(
             "note: these horizons are too short to show the theorem; FTRL passes EXP2 only after them"
         );
     }
-    let folder = Folder::lock(
-        &out.unwrap_or_else(|| if quick { "results/quick" } else { "results" }.into()),
-    )?;
+    let folder =
+        lock(&out.unwrap_or_else(|| if quick { "results/quick" } else { "results" }.into()))?;
     let results = complete(&experiment, None, &folder, Reuse::Journalled, threads)?;
     publish(&Report::new(&results), &folder, output)?;
     no_failures(&results)
@@ -43,13 +46,13 @@ pub fn run(
     output: &mut dyn Write,
 ) -> Outcome {
     let experiment = super::experiment(&study.file, registry)?;
-    let folder = Folder::lock(&study.out)?;
+    let folder = lock(&study.out)?;
     let results = complete(&experiment, shard, &folder, Reuse::All, threads)?;
     match shard.filter(|_| results.missing().next().is_some()) {
         Some(shard) => {
             Report::new(&results).write(&folder)?;
-            results.manifest.failures.iter().for_each(|failure| eprintln!("warning: {failure}"));
-            eprintln!(
+            results.manifest.failures.iter().for_each(|failure| say!("warning: {failure}"));
+            say!(
                 "shard {shard} is in {}; join the shards with `triworld merge`",
                 study.out.display()
             );
@@ -59,11 +62,25 @@ pub fn run(
     no_failures(&results)
 }
 
-pub fn report(path: &Path, output: &mut dyn Write) -> Outcome {
+pub fn report(path: &Path, registry: &Registry, output: &mut dyn Write) -> Outcome {
     Manifest::read(&path.join(Manifest::FILE))?;
-    let folder = Folder::lock(path)?;
-    let results = super::recorded_results(path)?;
+    let folder = lock(path)?;
+    let results = Results::open(path)?;
+    require_runs(&results, path)?;
+    vouch::before_report(&results, path, registry)?;
+    results.notices.iter().for_each(|notice| warn(&format!("{}: {notice}", path.display())));
+    if results.has_faulty_tables() || !path.join(triworld_store::RUNS).exists() {
+        folder.adopt(&results)?;
+        folder.save(&results)?;
+    }
     publish(&Report::new(&results), &folder, output)
+}
+
+pub fn require_runs(results: &Results, folder: &Path) -> Outcome {
+    if results.records.is_empty() && results.rejected.is_empty() {
+        return Err(InputError::new(folder, "holds no runs; make them with `triworld run`").into());
+    }
+    Ok(())
 }
 
 /// Plays the runs that `folder` lacks, and saves all that it then holds.
@@ -77,11 +94,12 @@ pub fn complete(
     stop_when_asked();
     let description = Description::of(experiment);
     let mut results = folder.begin(&description, reuse)?;
+    vouch::before_reuse(&mut results, experiment, folder, threads.count)?;
     let plan = shard.into_iter().fold(Plan::new(experiment), Plan::shard);
     let planned = plan.places().count() as u64;
     let plan = plan.only(|place| results.find(place).is_none());
     let left = plan.places().count() as u64;
-    eprintln!(
+    say!(
         "reused {} of {}; {} to compute",
         number::fixed((planned - left) as f64, 0),
         number::counted(planned, "run"),
@@ -93,10 +111,11 @@ pub fn complete(
         plan.play_watched(threads.count, &|fraction| progress.show(fraction), &mut |records| {
             journal.append(records)
         })?;
-    journal.sync().map_err(triworld_report::Error::from)?;
+    journal.sync().map_err(triworld_store::Error::from)?;
     let elapsed = progress.finish();
     if left > 0 {
-        eprintln!("computed {} in {elapsed}", number::counted(played.records.len() as u64, "run"));
+        results.manifest.machine = Machine::this();
+        say!("computed {} in {elapsed}", number::counted(played.records.len() as u64, "run"));
     }
 
     results.add(played.records);
@@ -110,8 +129,8 @@ pub fn publish(report: &Report, folder: &Folder, output: &mut dyn Write) -> Outc
     report.write(folder)?;
     write!(output, "{}", report.terminal_table())?;
     output.flush()?;
-    report.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-    eprintln!("the report is {}", folder.path().join("index.html").display());
+    report.warnings().iter().for_each(|warning| warn(warning));
+    say!("the report is {}", folder.path().join("index.html").display());
     Ok(())
 }
 
@@ -126,7 +145,7 @@ pub fn no_failures(results: &Results) -> Outcome {
 fn stop_when_asked() {
     // Should a caller have its own handler, that one stays.
     let _ = ctrlc::set_handler(|| {
-        let _ = writeln!(std::io::stderr(), "\nstopped; {GO_ON}");
+        say!("\nstopped; {GO_ON}");
         std::process::exit(1);
     });
 }

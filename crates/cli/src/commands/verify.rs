@@ -4,9 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use triworld_arena::{Description, Plan, Record, Registry, restore};
-use triworld_report::{Manifest, number};
+use triworld_report::number;
+use triworld_store::{Manifest, Results};
 
 use crate::arguments::Threads;
+use crate::console::warn;
 use crate::failure::{Failure, Outcome};
 use crate::progress::Progress;
 
@@ -19,7 +21,13 @@ pub fn verify(
     registry: &Registry,
     output: &mut dyn Write,
 ) -> Outcome {
-    let results = super::recorded_results(folder)?;
+    let mut results = Results::salvage(folder)?;
+    results.notices.iter().for_each(|notice| warn(&format!("{}: {notice}", folder.display())));
+    // What runs.csv says is checked, even where the journal knows better.
+    let rejected = std::mem::take(&mut results.rejected);
+    let sound = std::mem::replace(&mut results.records, rejected);
+    results.add(sound);
+    super::run::require_runs(&results, folder)?;
     let recorded = &results.manifest.experiment;
     let experiment = restore(recorded, &folder.join(Manifest::FILE), registry)?;
 
@@ -61,6 +69,11 @@ pub fn verify(
 
     let (checked, same) =
         (number::counted(chosen.len() as u64, "run"), played.records.len() - differing.len());
+    if same == chosen.len() && results.has_faulty_tables() {
+        return Err(Failure::Other(format!(
+            "{checked} matched, but the tables are damaged; `triworld run` writes them again"
+        )));
+    }
     if same == chosen.len() {
         return Ok(writeln!(
             output,

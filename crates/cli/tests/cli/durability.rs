@@ -129,7 +129,8 @@ fn a_full_disk_loses_only_the_runs_in_flight() {
     assert!(kept > 0 && !journal.ends_with('\n'));
     desk.run(RUN).ends(0, &format!("reused {kept} of 40 runs"));
 
-    std::os::unix::fs::symlink("/dev/full", desk.path("out/runs.csv.partial")).unwrap();
+    std::fs::remove_file(desk.path("out/summary.csv")).unwrap();
+    std::os::unix::fs::symlink("/dev/full", desk.path("out/.triworld-partial")).unwrap();
     desk.run(RUN).ends(1, "No space left on device");
     assert_like_a_clean_run(&desk);
 }

@@ -4,7 +4,13 @@ mod commands;
 mod common;
 mod docs;
 mod durability;
+mod faults;
+mod folders;
+mod model;
 mod own_algorithms;
 mod released;
 mod shards;
+#[cfg(unix)]
+mod slurm;
 mod statements;
+mod tables;

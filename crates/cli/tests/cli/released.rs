@@ -7,6 +7,9 @@ use triworld::report::{FORMAT, Results};
 
 use crate::common::{Desk, fixture, in_repository};
 
+/// Their corrections happen to leave the runs of the fixture as they were.
+const CORRECTED: [&str; 3] = ["allocation-matching", "geometric-hedge", "scrible-scaled"];
+
 /// The fixture must never be regenerated: every later release has to open it as it is.
 #[test]
 fn a_format_1_folder_opens_whole() {
@@ -21,16 +24,102 @@ fn a_format_1_folder_opens_whole() {
     assert_eq!(Results::open(&desk.path("old")).unwrap().records, results.records);
 }
 
-/// If a correction makes this fail, raise the `REVISION` of what changed and leave that out here.
+/// If a correction makes this fail, raise the `REVISION` of what changed and except it here.
 #[test]
-fn every_algorithm_still_gives_the_runs_it_gave_in_format_1() {
-    assert!(
-        Desk::with("")
-            .run_words(&["verify", &fixture("format-1")])
-            .done()
-            .output
-            .contains("64 runs of 64")
+fn every_algorithm_gives_the_runs_it_gave_in_format_1() {
+    let said = Desk::with("").run_words(&["verify", &fixture("format-1")]).done().output;
+    assert!(said.contains("64 runs of 64 checked; all match exactly"), "{said}");
+}
+
+#[test]
+fn a_format_1_folder_is_resumed_and_only_what_the_measure_lacks_is_computed() {
+    let desk = Desk::with("");
+    desk.copy_in(fixture("format-1"), "old");
+    let before = desk.rows("old/runs.csv");
+    desk.run("run old/manifest.json --out old").ends(0, "reused 52 of 64");
+    for (old, new) in before
+        .iter()
+        .zip(desk.rows("old/runs.csv"))
+        .filter(|(old, _)| !CORRECTED.contains(&old.text("algorithm")))
+    {
+        assert_eq!((old.text("regret"), ""), (new.text("regret"), new.text("dynamic_regret")));
+    }
+    desk.run("verify old").done();
+    // One environment of the four now needs a column that 13 of its records lack.
+    desk.write(
+        "dynamic.json",
+        desk.read("old/manifest.json").replacen("\"static\"", "\"dynamic\"", 1),
     );
+    desk.run("run dynamic.json --out old")
+        .ends(0, "lack the regret to be shown: 13\nreused 51 of 64");
+    desk.run("run dynamic.json --out old").ends(0, "reused 64 of 64");
+}
+
+#[test]
+fn runs_that_only_tables_of_format_1_hold_are_reused_once_a_sample_matches() {
+    for (regret, resumed) in [(None, "reused 52 of 64"), (Some("ftrl"), "reused 0 of 64")] {
+        let desk = Desk::with("");
+        desk.copy_in(fixture("format-1"), "old");
+        std::fs::remove_file(desk.path("old/journal.jsonl")).unwrap();
+        if let Some(algorithm) = regret {
+            // Too slight a change for the curve to show.
+            let row = desk
+                .rows("old/runs.csv")
+                .into_iter()
+                .find(|row| row.text("algorithm") == algorithm)
+                .unwrap();
+            let changed = (row.number("regret") * (1.0 + 1e-13)).to_string();
+            desk.write(
+                "old/runs.csv",
+                desk.read("old/runs.csv").replacen(row.text("regret"), &changed, 1),
+            );
+            desk.run("report old").ends(2, "does not have the runs of its manifest.json");
+        }
+        let errors = desk.run("run old/manifest.json --out old").ends(0, resumed).errors;
+        assert!(errors.contains("only the tables of format 1 hold 52 runs"), "{errors}");
+        assert!(
+            !desk
+                .run("run old/manifest.json --out old")
+                .ends(0, "reused 64 of 64")
+                .errors
+                .contains("format 1")
+        );
+    }
+}
+
+#[test]
+fn a_changed_digit_in_a_journal_of_format_1_does_not_reach_the_tables() {
+    let desk = Desk::with("");
+    desk.copy_in(fixture("format-1"), "old");
+    let row =
+        desk.rows("old/runs.csv").into_iter().find(|row| row.text("algorithm") == "ftrl").unwrap();
+    let changed = (row.number("regret") * (1.0 + 1e-13)).to_string();
+    desk.write(
+        "old/journal.jsonl",
+        desk.read("old/journal.jsonl").replacen(row.text("regret"), &changed, 1),
+    );
+    desk.run("run old/manifest.json --out old").ends(0, "give differently: 1\nreused 51 of 64");
+    assert!(desk.read("old/runs.csv").contains(row.text("regret")));
+}
+
+/// Format 2 is not released yet. Once it is, this fixture too must never be regenerated.
+#[test]
+fn a_format_2_folder_opens_whole_and_verifies() {
+    let desk = Desk::with("");
+    desk.copy_in(fixture("format-2"), "old");
+    let results = Results::open(&desk.path("old")).unwrap();
+    assert!(
+        results.records.len() == results.manifest.experiment.runs().count()
+            && results.notices.is_empty()
+    );
+    assert!(results.records.iter().any(|record| record.estimated_regret.is_some()));
+    desk.run("verify old").done();
+    desk.run("report old").done();
+    for name in ["journal.jsonl", "runs.csv"] {
+        desk.copy_in(fixture("format-2"), name);
+        std::fs::remove_file(desk.path(name).join(name)).unwrap();
+        assert_eq!(Results::open(&desk.path(name)).unwrap().records, results.records);
+    }
 }
 
 #[test]

@@ -38,6 +38,14 @@ impl Design {
         self.max_leverage
     }
 
+    /// Roughly how long the design of `count` arms in `dimension` dimensions takes on one core.
+    pub fn estimate_seconds(count: usize, dimension: usize) -> f64 {
+        // The multiplicative steps, and then passes that each factor a matrix of the working arms.
+        let (count, dimension) = (count as f64, dimension as f64);
+        let working = count.min(200.0 + dimension * (dimension + 1.0) / 2.0);
+        1e-7 * count * dimension * dimension + 1e-8 * working.powi(3) * (1.0 - working / count)
+    }
+
     pub(crate) fn solve(arms: &Arms) -> Result<Self> {
         let distinct: Vec<usize> = arms.distinct().collect();
         let found = optimise(&linalg::select_rows(arms.balanced(), &distinct))?;

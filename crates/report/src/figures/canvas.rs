@@ -8,7 +8,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::{Figure, Line, pdf};
-use crate::error::Rendered;
+use crate::Rendered;
 
 /// plotters draws on whole pixels, so it gets this many to a point. A PNG is then halved, which
 /// smooths its edges.

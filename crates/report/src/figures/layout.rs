@@ -8,7 +8,7 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{Canvas, INK, MUTED, Position, shortened, text_width};
 use super::panel::PANEL_SIZE;
 use super::{Figure, Line, Panel};
-use crate::error::Rendered;
+use crate::Rendered;
 
 const LEGEND_SIZE: f64 = 19.0;
 const LEGEND_ROW: f64 = 24.0;

@@ -12,7 +12,7 @@ mod style;
 use serde::Serialize;
 
 use crate::statistics::{Cell, Interval, Sample};
-pub use content::{Subject, all, headline, is_ours};
+pub use content::{Subject, all, headline};
 pub use style::Style;
 
 /// A grid of panels under one legend.

@@ -7,7 +7,7 @@ use super::axis::Axis;
 use super::canvas::{Canvas, Position};
 use super::plot::Plot;
 use super::{Panel, Point};
-use crate::error::Rendered;
+use crate::Rendered;
 
 pub const PANEL_SIZE: (f64, f64) = (320.0, 276.0);
 const PLOT_OFFSET: Position = (78.0, 44.0);

@@ -16,7 +16,7 @@ use plotters_backend::{
 use subsetter::GlyphRemapper;
 use ttf_parser::{Face, GlyphId};
 
-use crate::error::Rendered;
+use crate::Rendered;
 
 const FONT: Name = Name(b"F");
 const FONT_NAME: Name = Name(b"TRIWLD+DejaVuSans");

@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use super::axis::Axis;
 use super::canvas::{Canvas, INK, MUTED, Position, shortened, text_width};
 use super::{Guide, Line, Panel, Point};
-use crate::error::Rendered;
+use crate::Rendered;
 use crate::tables::number;
 
 pub const PLOT_SIZE: (f64, f64) = (200.0, 180.0);

@@ -5,7 +5,7 @@ mod tables;
 
 use triworld_arena::description::WorldKind;
 
-use crate::error::Rendered;
+use crate::Rendered;
 use crate::figures::{self, Figure, Style, Subject};
 use crate::statistics::Analysis;
 use crate::tables::{LEGEND, Part, Table, world_title};

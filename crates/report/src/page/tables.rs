@@ -111,9 +111,9 @@ impl Page<'_> {
             Html::text(text).within(&format!("li data-algorithm=\"{passer} {passed}\""))
         });
         let facts = match setting.environments[..] {
-            [EnvironmentDescription { facts, arms, .. }] => {
+            [EnvironmentDescription { facts, rows, .. }] => {
                 let gap = facts.gap.map(|gap| format!(", Δ = {}", number::significant(gap)));
-                format!("d = {}, K = {}{}", facts.dimension, arms.len(), gap.unwrap_or_default())
+                format!("d = {}, K = {}{}", facts.dimension, rows.len(), gap.unwrap_or_default())
             }
             ref members => format!("the worst of {}", members.len()),
         };
@@ -130,7 +130,7 @@ impl Page<'_> {
     pub(super) fn costs(&self) -> Html {
         let experiment = self.analysis.experiment;
         let size = |environment: &EnvironmentDescription| {
-            (environment.facts.dimension, environment.arms.len())
+            (environment.facts.dimension, environment.rows.len())
         };
         let sizes: HashMap<_, _> = experiment
             .environments

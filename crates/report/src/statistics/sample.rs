@@ -39,6 +39,12 @@ impl Interval {
     }
 }
 
+impl From<Interval> for (f64, f64) {
+    fn from(Interval { low, high }: Interval) -> Self {
+        (low, high)
+    }
+}
+
 pub(super) fn student_quantile(level: f64, freedom: f64) -> Option<f64> {
     Some(StudentsT::new(0.0, 1.0, freedom.min(1e5)).ok()?.inverse_cdf(level))
 }

@@ -137,7 +137,7 @@ impl<'a> Cell<'a> {
 
     /// The paper's regret, whose comparator is chosen after averaging over runs.
     pub fn pseudo_regret(&self) -> f64 {
-        let arms = &self.environment.arms;
+        let arms = &self.environment.rows;
         let mean = Sample::new(self.records.iter().map(|record| record.regret))
             .map_or(0.0, |regret| regret.mean());
         if self.records.iter().all(|record| record.theta_sum == self.records[0].theta_sum) {

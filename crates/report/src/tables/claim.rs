@@ -162,5 +162,5 @@ impl Breach {
 }
 
 fn longest_arm(environment: &EnvironmentDescription) -> f64 {
-    greatest(environment.arms.iter().map(|arm| norm(arm)))
+    greatest(environment.rows.iter().map(norm))
 }

@@ -31,6 +31,13 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
         .iter()
         .map(|failure| format!("{failure}.").replace(char::is_control, " "))
         .collect();
+    warnings.extend(
+        analysis
+            .experiment
+            .warnings
+            .iter()
+            .map(|warning| format!("{warning}.").replace(char::is_control, " ")),
+    );
     for setting in analysis.environments() {
         let said = missing_runs(setting)
             .into_iter()

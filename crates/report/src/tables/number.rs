@@ -5,7 +5,11 @@ use crate::statistics::Interval;
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// With `decimals` places, thousands separated, and a true minus sign.
+/// A value that is too large for all its digits to mean anything gets an exponent.
 pub fn fixed(value: f64, decimals: usize) -> String {
+    if value.abs() >= 1e15 {
+        return scientific(value, 3);
+    }
     let digits = format!("{:.decimals$}", value.abs());
     let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
     let negative = value < 0.0 && digits.contains(|digit| ('1'..='9').contains(&digit));
@@ -21,11 +25,14 @@ pub fn fixed(value: f64, decimals: usize) -> String {
 
 /// To the unit, or to about three digits if it is small.
 pub fn regret(value: f64) -> String {
-    fixed(value, decimals_of(value))
+    if is_tiny(value) { scientific(value, 2) } else { fixed(value, decimals_of(value)) }
 }
 
 /// The half-width of an interval, to the places of the `regret` that it belongs to.
 pub fn margin(half_width: f64, regret: f64) -> String {
+    if is_tiny(regret) && half_width > 0.0 {
+        return scientific(half_width, 1);
+    }
     fixed(half_width, decimals_of(regret).max(usize::from(0.0 < half_width && half_width < 1.0)))
 }
 
@@ -41,6 +48,15 @@ pub(crate) fn interval(
     if below == above { format!(" ± {above}") } else { format!(" [{}, {}]", end(low), end(high)) }
 }
 
+/// Too small for two places, and too large to be a zero with rounding in it.
+fn is_tiny(regret: f64) -> bool {
+    (1e-9..0.01).contains(&regret.abs())
+}
+
+fn scientific(value: f64, decimals: usize) -> String {
+    format!("{value:.decimals$e}").replace('-', "−")
+}
+
 fn decimals_of(regret: f64) -> usize {
     [100.0, 10.0].iter().filter(|&&limit| regret.abs() < limit).count()
 }
@@ -48,7 +64,7 @@ fn decimals_of(regret: f64) -> usize {
 /// To about four digits, however small it is.
 pub fn significant(value: f64) -> String {
     if value != 0.0 && value.abs() < 1e-3 {
-        return format!("{value:.1e}").replace('-', "−");
+        return scientific(value, 1);
     }
     fixed(value, [1000.0, 100.0, 10.0, 1.0].iter().filter(|&&limit| value.abs() < limit).count())
 }
@@ -86,8 +102,8 @@ mod tests {
     #[test]
     fn numbers_read_as_in_a_paper() {
         assert_eq!(
-            [2_348_532.4, -1234.0, 75.14, -0.001].map(regret),
-            ["2,348,532", "−1,234", "75.1", "0.00"]
+            [2_348_532.4, -1234.0, 75.14, -0.001, -1e-13, 1e300].map(regret),
+            ["2,348,532", "−1,234", "75.1", "−1.00e−3", "0.00", "1.000e300"]
         );
         assert_eq!([10_000_000, 3000, 9990, 1].map(horizon), ["10⁷", "3·10³", "9,990", "1"]);
     }

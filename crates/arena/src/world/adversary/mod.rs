@@ -6,8 +6,12 @@ mod replay;
 mod seesaw;
 mod switch;
 
+use std::sync::Arc;
+
 use triworld_core::catalogue::Catalogue;
 use triworld_core::{Arms, Error, Result, Stream};
+
+use crate::Rows;
 
 /// Sets θ_t in each round, before the draw, knowing the past.
 pub trait Adversary: Send + Sync {
@@ -22,6 +26,12 @@ pub trait Adversary: Send + Sync {
     /// and estimated regret is defined.
     fn is_oblivious(&self) -> bool {
         false
+    }
+
+    /// Itself, with `table` as the parameter `key`, which was given no rows. An adversary that says
+    /// how shares a large table with its copies in a sweep; any other is given the rows as usual.
+    fn with_table(&self, _key: &str, _table: &Rows) -> Option<Arc<dyn Adversary>> {
+        None
     }
 }
 

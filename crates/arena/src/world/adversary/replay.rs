@@ -1,14 +1,17 @@
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use triworld_core::catalogue::{Kind, Parameter};
 use triworld_core::{Error, Result};
 
 use super::{Adversary, Scene, Strategy};
+use crate::Rows;
 
 /// θ_t from a table, one row a round.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Replay {
-    thetas: Vec<Vec<f64>>,
+    thetas: Rows,
     extend: Option<Extension>,
 }
 
@@ -39,7 +42,11 @@ impl Adversary for Replay {
             return Err(Error::parameter("thetas", message));
         }
         self.thetas.iter().try_for_each(|row| scene.require_like_theta("thetas", row))?;
-        Ok(self.thetas.clone())
+        Ok(self.thetas.to_vec())
+    }
+
+    fn with_table(&self, _key: &str, table: &Rows) -> Option<Arc<dyn Adversary>> {
+        Some(Arc::new(Self { thetas: table.clone(), extend: self.extend }))
     }
 
     fn is_oblivious(&self) -> bool {
@@ -55,7 +62,7 @@ impl Adversary for Replay {
             } else {
                 ((turn.round - 1) % rows, turn.round)
             };
-            turn.set(self.thetas[row as usize].iter().copied());
+            turn.set(self.thetas.row(row as usize).iter().copied());
             until
         })
     }

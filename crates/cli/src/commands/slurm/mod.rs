@@ -1,58 +1,67 @@
+mod queue;
 mod scripts;
 
-use std::io::{ErrorKind, Write};
-use std::process::{Command, Stdio};
+use std::io::Write;
 
 use triworld_arena::{Description, Experiment, Plan, Registry, Shard};
-use triworld_report::{Folder, Manifest, Report, Results, Reuse, number};
+use triworld_report::{Report, number};
+use triworld_store::{Folder, Manifest, Results, Reuse};
 
-use super::merge::{ranges, store};
+use super::merge::ranges;
 use super::run::publish;
+use super::{lock, vouch};
 use crate::arguments::SlurmArguments;
-use crate::failure::{Failure, Outcome};
+use crate::console::say;
+use crate::failure::Outcome;
+use queue::Jobs;
 use scripts::{SHARDS, scripts, shard_folder};
 
 pub fn slurm(arguments: &SlurmArguments, registry: &Registry, output: &mut dyn Write) -> Outcome {
     let (experiment, out) =
         (super::experiment(&arguments.study.file, registry)?, &arguments.study.out);
-    let [array, merge] = scripts(
-        arguments,
-        Some(&arguments.study.file),
-        &(1..=arguments.shards).collect::<Vec<_>>(),
-    )?;
+    let all: Vec<u32> = (1..=arguments.shards).collect();
+    let (arrays, merge) =
+        scripts(arguments, Some(&arguments.study.file), &all, queue::default_array_length())?;
     if arguments.print {
-        return Ok(write!(
+        arrays.iter().try_for_each(|array| writeln!(output, "{}", array.text))?;
+        let jobs = vec!["JOB"; arrays.len()].join(":");
+        return Ok(writeln!(
             output,
-            "{array}\n{merge}# Submit this second script with --dependency=afterany:JOB, where JOB is the first one's.\n"
+            "{}# Submit this last script with --dependency=afterany:{jobs}, naming each array's job.",
+            merge.text
         )?);
     }
-    sbatch(&["--version"], "")?;
+    queue::sbatch(&["--version".into()], "")?;
 
-    let folder = Folder::lock(out)?;
+    let (folder, jobs) = (lock(out)?, Jobs::of(out));
+    jobs.require_ended(out)?;
     let results = gather(&experiment, &folder)?;
     let tasks = prepare(&experiment, &results, arguments)?;
-    eprintln!(
+    say!(
         "reused {} of {}",
         number::fixed(results.records.len() as f64, 0),
         number::counted(experiment.runs(), "run")
     );
     if tasks.is_empty() {
-        eprintln!("nothing is missing, so nothing is submitted");
+        say!("nothing is missing, so nothing is submitted");
         folder.save(&results)?;
         return publish(&Report::new(&results), &folder, output);
     }
-    drop(folder);
 
-    let [array, merge] = scripts(arguments, None, &tasks)?;
-    let array = sbatch(&["--parsable"], &array)?;
-    writeln!(output, "job {array}: shards {} of {}", ranges(&tasks), arguments.shards)?;
+    let (arrays, merge) = scripts(arguments, None, &tasks, queue::array_length())?;
     // The merge follows failed tasks too, so that it keeps what they finished and names the rest.
-    let merge = sbatch(&["--parsable", &format!("--dependency=afterany:{array}")], &merge)?;
-    writeln!(output, "job {merge}: merge")?;
-    eprintln!(
-        "logs go to {}; if a task is lost, give the same command again",
-        out.join(SHARDS).display()
-    );
+    let mut dependency = "--dependency=afterany".to_owned();
+    for array in arrays {
+        let job = jobs.submit(&Vec::from_iter(array.log_option(out)?), &array.text)?;
+        writeln!(output, "job {job}: shards {} of {}", ranges(&array.tasks), arguments.shards)?;
+        dependency += &format!(":{job}");
+    }
+    // Until the arrays are noted the lock keeps another submission out. Now the merge needs it.
+    drop(folder);
+    let options: Vec<String> = [dependency].into_iter().chain(merge.log_option(out)?).collect();
+    writeln!(output, "job {}: merge", jobs.submit(&options, &merge.text)?)?;
+    let logs = if options.len() > 1 { out.join(SHARDS) } else { ".".into() };
+    say!("logs go to {}; if a task is lost, give the same command again", logs.display());
     Ok(())
 }
 
@@ -68,13 +77,17 @@ fn gather(experiment: &Experiment, folder: &Folder) -> Outcome<Results> {
         .flatten()
         .map(|entry| entry.path());
     let shards: Vec<_> = shards.filter(|shard| shard.join(Manifest::FILE).exists()).collect();
-    // Nothing is changed while a task is still running.
+    // Nothing is changed while a task that was submitted by hand is still running.
     shards.iter().try_for_each(|shard| Folder::lock(shard).map(drop))?;
     let mut results = folder.begin(&description, Reuse::All)?;
+    let held = results.records.len();
     for shard in &shards {
-        results.add(Folder::lock(shard)?.begin(&description, Reuse::All)?.records);
+        results.absorb(Folder::lock(shard)?.begin(&description, Reuse::All)?);
     }
-    store(&results, folder)?;
+    vouch::before_reuse(&mut results, experiment, folder, None)?;
+    if results.records.len() != held {
+        folder.adopt(&results)?;
+    }
     Ok(results)
 }
 
@@ -91,46 +104,10 @@ fn prepare(
         let plan = Plan::new(experiment).shard(shard);
         let done: Vec<_> = plan.places().filter_map(|place| results.find(place)).cloned().collect();
         if done.len() < plan.places().count() {
-            store(
-                &Results::new(results.manifest.experiment.clone(), done),
-                &Folder::lock(&shard_folder(&arguments.study.out, index))?,
-            )?;
+            let folder = Folder::lock(&shard_folder(&arguments.study.out, index))?;
+            folder.adopt(&Results::new(results.manifest.experiment.clone(), done))?;
             tasks.push(index);
         }
     }
     Ok(tasks)
-}
-
-/// Runs `sbatch` on `script`, and returns the job's number.
-fn sbatch(options: &[&str], script: &str) -> Outcome<String> {
-    let submit = || {
-        let mut child = Command::new("sbatch")
-            .args(options)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()?;
-        // If it stops reading, its status says why.
-        let _ = child.stdin.take().map(|mut input| input.write_all(script.as_bytes()));
-        child.wait_with_output()
-    };
-    let answer = submit().map_err(|error| match error.kind() {
-        ErrorKind::NotFound => Failure::Other(
-            "there is no `sbatch` here; run this on the cluster, or use --print".into(),
-        ),
-        _ => Failure::Other(format!("cannot run `sbatch`: {error}")),
-    })?;
-    if !answer.status.success() {
-        return Err(Failure::Other(
-            "`sbatch` refused the job, as it says above; mend that and give the command again"
-                .into(),
-        ));
-    }
-    let text = String::from_utf8_lossy(&answer.stdout);
-    Ok(text
-        .lines()
-        .last()
-        .and_then(|line| line.split(';').next())
-        .unwrap_or_default()
-        .trim()
-        .to_owned())
 }

@@ -1,4 +1,4 @@
-//! The two batch scripts.
+//! The batch scripts.
 
 use std::path::{Path, PathBuf};
 
@@ -12,7 +12,25 @@ pub fn shard_folder(out: &Path, index: u32) -> PathBuf {
     out.join(SHARDS).join(index.to_string())
 }
 
-/// Scripts for the `tasks` of an array, and for the merge of their folders.
+/// A batch script, and the name of its log in the folder of shards.
+pub struct Script {
+    pub text: String,
+    log: String,
+    /// The shards that it runs.
+    pub tasks: Vec<u32>,
+}
+
+impl Script {
+    /// The option that sends its log, with Slurm's own messages, to the folder of shards. That must
+    /// exist. In a path with a backslash Slurm fills in no pattern, so the script's own log stands.
+    pub fn log_option(&self, out: &Path) -> Outcome<Option<String>> {
+        let folder = printable(&out.join(SHARDS))?;
+        Ok((!folder.contains('\\'))
+            .then(|| format!("--output={}/{}", folder.replace('%', "%%"), self.log)))
+    }
+}
+
+/// Scripts for `tasks`, in arrays of at most `length`, and the script that merges their folders.
 ///
 /// Each task runs `file`, or with `None` the manifest in its own folder, which later edits to the
 /// experiment cannot reach.
@@ -20,7 +38,8 @@ pub fn scripts(
     arguments: &SlurmArguments,
     file: Option<&Path>,
     tasks: &[u32],
-) -> Outcome<[String; 2]> {
+    length: u32,
+) -> Outcome<(Vec<Script>, Script)> {
     let (program, out) = (quoted(&std::env::current_exe()?)?, quoted(&arguments.study.out)?);
     let source = file.map_or(Ok(r#""$shard/manifest.json""#.to_owned()), quoted)?;
     let SlurmArguments { shards, cpus, partition, time, account, .. } = arguments;
@@ -29,34 +48,50 @@ pub fn scripts(
         .iter()
         .filter_map(|(name, value)| Some(format!("#SBATCH --{name}={}\n", value.as_ref()?)))
         .collect();
-    // Slurm's own log option reads % and \ in a path as patterns, so each script redirects itself.
-    let common = format!(
-        "{options}#SBATCH --output=/dev/null\nset -eu\nout={out}\nmkdir -p \"$out/{SHARDS}\"\n"
+    let common = format!("{options}#SBATCH --open-mode=append\nset -eu\nout={out}\n");
+
+    let array = |tasks: &[u32]| {
+        let offset = (tasks[0] - 1) / length * length;
+        let indices: Vec<u32> = tasks.iter().map(|task| task - offset).collect();
+        let text = format!(
+            "#!/bin/sh\n#SBATCH --job-name=triworld\n#SBATCH --array={}\n#SBATCH --cpus-per-task={cpus}\n\
+             #SBATCH --output=triworld-%A_%a.log\n{common}\
+             task=$((SLURM_ARRAY_TASK_ID + {offset}))\nshard=\"$out/{SHARDS}/$task\"\n\
+             exec {program} run {source} --out \"$shard\" --shard \"$task/{shards}\" --threads {cpus}\n",
+            ranges(&indices)
+        );
+        Script {
+            text,
+            log: if offset == 0 { "%a.log".into() } else { format!("{offset}+%a.log") },
+            tasks: tasks.to_vec(),
+        }
+    };
+    let arrays = tasks.chunk_by(|a, b| (a - 1) / length == (b - 1) / length).map(array).collect();
+
+    // A task that never started has no folder, and the merge names its runs as missing.
+    let numbers: Vec<String> = tasks.iter().map(u32::to_string).collect();
+    let text = format!(
+        "#!/bin/sh\n#SBATCH --job-name=triworld-merge\n#SBATCH --output=triworld-merge-%j.log\n{common}\
+         set --\nfor task in {}; do\n    \
+         if [ -f \"$out/{SHARDS}/$task/manifest.json\" ]; then set -- \"$@\" \"$out/{SHARDS}/$task\"; fi\ndone\n\
+         if [ $# -eq 0 ]; then echo 'error: no task has started' >&2; exit 1; fi\n\
+         exec {program} merge --out \"$out\" \"$@\"\n",
+        numbers.join(" ")
     );
-    let folders: String =
-        tasks.iter().map(|task| format!(" \\\n    \"$out/{SHARDS}/{task}\"")).collect();
-    Ok([
-        format!(
-            "#!/bin/sh\n#SBATCH --job-name=triworld\n#SBATCH --array={}\n#SBATCH --cpus-per-task={cpus}\n{common}\
-             shard=\"$out/{SHARDS}/$SLURM_ARRAY_TASK_ID\"\nexec >>\"$shard.log\" 2>&1\n\
-             exec {program} run {source} --out \"$shard\" --shard \"$SLURM_ARRAY_TASK_ID/{shards}\" --threads {cpus}\n",
-            ranges(tasks)
-        ),
-        format!(
-            "#!/bin/sh\n#SBATCH --job-name=triworld-merge\n{common}exec >\"$out/{SHARDS}/merge.log\" 2>&1\n\
-             exec {program} merge --out \"$out\"{folders}\n"
-        ),
-    ])
+    Ok((arrays, Script { text, log: "merge.log".into(), tasks: Vec::new() }))
 }
 
 /// The absolute path, as one word of the shell.
 fn quoted(path: &Path) -> Outcome<String> {
+    Ok(format!("'{}'", printable(path)?.replace('\'', r"'\''")))
+}
+
+fn printable(path: &Path) -> Outcome<String> {
     let absolute = std::path::absolute(path)?;
     let text = absolute.to_str().filter(|text| !text.contains(char::is_control));
-    let text = text.ok_or_else(|| {
+    text.map(String::from).ok_or_else(|| {
         Failure::Input(format!(
             "{path:?} cannot go in a batch script; use a path of printable characters"
         ))
-    })?;
-    Ok(format!("'{}'", text.replace('\'', r"'\''")))
+    })
 }

@@ -65,15 +65,6 @@ pub fn all(analysis: &Analysis) -> Vec<Figure> {
     FILES.iter().flat_map(named).collect()
 }
 
-/// Whether a report could have written a figure with this stem.
-pub fn is_ours(stem: &str) -> bool {
-    let base = stem
-        .rsplit_once('-')
-        .filter(|(_, page)| page.parse::<u32>().is_ok())
-        .map_or(stem, |(base, _)| base);
-    FILES.iter().any(|(_, name)| *name == base)
-}
-
 impl Subject {
     /// Its figures, for the settings of `world` or of every world.
     pub fn figures(self, analysis: &Analysis, world: Option<WorldKind>) -> Vec<Figure> {

@@ -1,0 +1,183 @@
+//! `{ file = … }`: the keys that go with it, and the tables that have been read.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+use std::rc::Rc;
+
+use toml::Value;
+
+use crate::Rows;
+use crate::input::{Column, Files, Node, Options, Result, Shape, Sheet};
+
+/// The keys of a table, wherever it stands.
+pub const KEYS: [&str; 7] = ["file", "header", "columns", "drop", "key", "transpose", "row"];
+
+/// Reads each table once, and keeps the account of them.
+pub struct Tables<'a> {
+    pub files: Files,
+    folder: &'a Path,
+    /// Tables that are at hand already, by the name that stands for their file.
+    given: &'a HashMap<String, Rows>,
+    read: HashMap<(String, Options), Rc<Source>>,
+    pub inputs: BTreeMap<String, String>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+pub struct Source {
+    /// As the experiment names it.
+    pub name: String,
+    pub rows: Rows,
+    pub sheet: Option<Sheet>,
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(files: Files, folder: &'a Path, given: &'a HashMap<String, Rows>) -> Self {
+        Self {
+            files,
+            folder,
+            given,
+            read: HashMap::new(),
+            inputs: BTreeMap::new(),
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Reads the table that `node` names, relative to the experiment file, with `target` kept apart.
+    pub fn read(
+        &mut self,
+        node: &Node,
+        shape: Shape,
+        target: Option<Column>,
+    ) -> Result<Rc<Source>> {
+        let file = node.require("file", "file = \"table.csv\"")?;
+        let (name, mut options) = (file.text()?.to_owned(), options(node)?);
+        options.target = target;
+        if let Some(rows) = self.given.get(&name) {
+            return Ok(Rc::new(Source { name, rows: rows.clone(), sheet: None }));
+        }
+        let key = (name.clone(), options);
+        if let Some(source) = self.read.get(&key) {
+            return Ok(Rc::clone(source));
+        }
+        let sheet =
+            self.files.sheet_with(&self.folder.join(&name), shape, &key.1).map_err(|error| {
+                match error.message.starts_with("cannot be read") {
+                    true => file.error(format!("{error}, which is relative to this file")),
+                    false => error,
+                }
+            })?;
+        self.inputs.insert(name.clone(), sheet.sha256.clone());
+        self.note(&name, &sheet.summary());
+        sheet.warnings().iter().for_each(|warning| self.warn(&name, warning));
+        let source = Rc::new(Source { name, rows: sheet.rows()?, sheet: Some(sheet) });
+        Ok(Rc::clone(self.read.entry(key).or_insert(source)))
+    }
+
+    pub fn note(&mut self, file: &str, note: &str) {
+        add_once(&mut self.notes, format!("{file}: {note}"));
+    }
+
+    pub fn warn(&mut self, file: &str, warning: &str) {
+        add_once(&mut self.warnings, format!("{file}: {warning}"));
+    }
+
+    /// Where each of the arms' features is among `own`, the names in `source`, if that is not simply
+    /// its position. Names that agree only in part are refused where they contradict the positions.
+    pub fn order(
+        &mut self,
+        source: &Source,
+        own: Option<Vec<String>>,
+        features: Option<&[String]>,
+        node: &Node,
+    ) -> Result<Option<Vec<usize>>> {
+        let (Some(own), Some(features)) = (own, features) else { return Ok(None) };
+        if own == features || own.len() != features.len() {
+            return Ok(None);
+        }
+        let find = |feature: &String| {
+            let folded =
+                || own.iter().position(|name| name.to_lowercase() == feature.to_lowercase());
+            own.iter().position(|name| name == feature).or_else(folded)
+        };
+        let found: Vec<Option<usize>> = features.iter().map(find).collect();
+        let order: Vec<usize> = found.iter().flatten().copied().collect();
+        if (0..own.len()).all(|column| order.contains(&column)) {
+            self.note(&source.name, "matched to the arms' features by name");
+            return Ok(Some(order));
+        }
+        // Columns numbered from 1 in one file and from 0 in the other contradict nothing.
+        let stem = |name: &String| {
+            name.trim_end_matches(|character: char| character.is_ascii_digit()).to_owned()
+        };
+        let numbered = own
+            .iter()
+            .chain(features)
+            .all(|name| stem(name) == stem(&own[0]) && stem(name) != *name);
+        if let Some(moved) = (0..own.len())
+            .find(|&place| found[place].is_some_and(|column| column != place))
+            .filter(|_| !numbered)
+        {
+            let message = format!(
+                "{} has `{}` in another place than the arms have, but not all its names are theirs; give both the same names",
+                source.name, features[moved]
+            );
+            return Err(node.error(message));
+        }
+        let said = "its names are not those of the arms' features, so they are matched by position";
+        if order.is_empty() {
+            self.note(&source.name, said)
+        } else {
+            self.warn(&source.name, &format!("{said}; give both the same names"))
+        }
+        Ok(None)
+    }
+}
+
+impl Source {
+    pub fn feature_names(&self) -> Option<Vec<String>> {
+        self.sheet.as_ref()?.table.feature_names()
+    }
+
+    /// Its warnings, to follow an error that one of them may explain.
+    pub fn doubts(&self) -> String {
+        let warnings = self.sheet.iter().flat_map(|sheet| sheet.warnings());
+        warnings.map(|warning| format!(". In {}, {warning}", self.name)).collect()
+    }
+}
+
+fn add_once(list: &mut Vec<String>, item: String) {
+    if !list.contains(&item) {
+        list.push(item);
+    }
+}
+
+fn options(node: &Node) -> Result<Options> {
+    let flag = |key| node.get(key).map(|node| node.flag()).transpose();
+    let columns = |key| {
+        let list = |node: Node| match node.value.as_array() {
+            Some(items) if items.is_empty() && key == "drop" => Ok(Vec::new()),
+            _ => node
+                .items("a list of names or positions, such as [\"price\", 0, -1]")?
+                .iter()
+                .map(column)
+                .collect(),
+        };
+        node.get(key).map(list).transpose()
+    };
+    let mut options = Options::default();
+    (options.header, options.transpose) = (flag("header")?, flag("transpose")?);
+    (options.columns, options.drop) = (columns("columns")?, columns("drop")?);
+    options.key = node.get("key").map(|node| node.text().map(String::from)).transpose()?;
+    options.row = node.get("row").map(|node| node.position()).transpose()?;
+    Ok(options)
+}
+
+pub fn column(node: &Node) -> Result<Column> {
+    match node.value {
+        Value::String(name) => Ok(Column::Name(name.clone())),
+        Value::Integer(position) => Ok(Column::Position(*position)),
+        _ => Err(node.expected("a column's name in quotes, or its position from 0")),
+    }
+}

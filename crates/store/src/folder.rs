@@ -1,0 +1,249 @@
+//! The right to write to a results folder, and the keeping of runs in it.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use triworld_arena::{Description, InputError, Journal, Proof, Record};
+
+use crate::disk::{self, Lock};
+use crate::holdings::Holdings;
+use crate::publishing::in_the_way;
+use crate::tables::{self, Tables};
+use crate::{Error, JOURNAL, Manifest, Result, Results, ledger};
+
+const LOCK: &str = ".triworld-lock";
+
+/// A results folder that this process alone may write to, for as long as this lives.
+pub struct Folder {
+    path: PathBuf,
+    listener: fn(&str),
+    _lock: File,
+}
+
+/// Which runs of a folder that has lost its journal count as done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reuse {
+    /// Those in runs.csv too.
+    All,
+    /// Only those in the journal, so that a fresh copy of published results is computed again.
+    Journalled,
+}
+
+impl Folder {
+    /// Creates `path` if need be, and locks it. Refuses a folder of other files, and a second writer.
+    pub fn lock(path: &Path) -> Result<Self> {
+        Self::lock_telling(path, |_| ())
+    }
+
+    /// [`Folder::lock`], with a `listener` for the warnings of all that is then done in the folder.
+    pub fn lock_telling(path: &Path, listener: fn(&str)) -> Result<Self> {
+        let refuse = |reason: String| Error::from(InputError::new(path, reason));
+        if path.join(Manifest::FILE).exists() {
+            Manifest::read(&path.join(Manifest::FILE))?;
+        } else if [LOCK, ledger::FILE].iter().all(|name| !path.join(name).exists())
+            && holds_files(path)
+        {
+            return Err(refuse(
+                "holds files but is not a results folder; choose a new or empty one".into(),
+            ));
+        }
+        let lock = fs::create_dir_all(path).and_then(|()| disk::open_for_locking(&path.join(LOCK)));
+        let lock = lock.map_err(|error| match error.kind() {
+            ErrorKind::StorageFull => Error::write(path, error),
+            _ => refuse(format!("cannot be written to: {error}; choose another folder")),
+        })?;
+        match lock.try_lock().into() {
+            Lock::Held => {}
+            Lock::Busy => {
+                return Err(refuse(
+                    "is being written by another process; wait for it, or choose another folder"
+                        .into(),
+                ));
+            }
+            Lock::Unavailable(reason) => listener(&format!(
+                "{} cannot be locked ({reason}); let only one process write to it at a time",
+                path.display()
+            )),
+        }
+        Ok(Self { path: path.to_owned(), listener, _lock: lock })
+    }
+
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn tell(&self, warning: &str) {
+        (self.listener)(warning);
+    }
+
+    /// The manifest of its experiment, if it has one yet.
+    pub fn manifest(&self) -> Result<Option<Manifest>> {
+        let path = self.path.join(Manifest::FILE);
+        Ok(disk::exists(&path).then(|| Manifest::read(&path)).transpose()?)
+    }
+
+    /// Makes it the folder of `experiment`, and returns the runs of that which it holds already.
+    ///
+    /// If it was another experiment's, that one's records stay in the journal and its manifest goes
+    /// to `earlier/`. Its tables and figures are removed, so that no stale number stands.
+    pub fn begin(&self, experiment: &Description, reuse: Reuse) -> Result<Results> {
+        let (old, mut holdings) = (self.manifest()?, Holdings::default());
+        if old.is_none() && self.has_foreign_journal() {
+            return Err(in_the_way(self, &[JOURNAL]).into());
+        }
+        let experiments: Vec<_> =
+            old.iter().map(|old| &old.experiment).chain([experiment]).collect();
+        holdings.read_journal(&self.path, &experiments)?;
+        let again: HashSet<String> =
+            experiment.runs().filter(|_| reuse == Reuse::Journalled).map(|run| run.key()).collect();
+        let tables = old.as_ref().map(|old| self.rescue(old, &again, &mut holdings)).transpose()?;
+        self.set_tables_aside(
+            tables.as_ref().is_some_and(|tables| !tables.as_ref().is_ok_and(Tables::is_sound)),
+        )?;
+
+        let mut manifest = Manifest::new(experiment.clone());
+        let is_same =
+            old.as_ref().is_some_and(|old| old.experiment.difference(experiment).is_none());
+        if old.is_some() && !is_same {
+            let path = self.path.join(Manifest::FILE);
+            let bytes = fs::read(&path).map_err(|error| Error::write(&path, error))?;
+            disk::update(&self.path.join(self.free_name(Manifest::FILE)), &bytes)?;
+        }
+        self.withdraw_all_but(experiment, is_same)?;
+        if let Some(old) = old {
+            if is_same {
+                (manifest.machine, manifest.failures) = (old.machine.clone(), old.failures.clone());
+            }
+            manifest.inherit_timings(old);
+        }
+        self.write_manifest(&manifest)?;
+
+        // A line of format 1 gets a checksum, so that later damage to it shows.
+        let keyed = experiment.runs().filter_map(|run| {
+            holdings
+                .get(&run.key())
+                .filter(|(_, proof)| *proof == Proof::Keyed)
+                .and_then(|(record, _)| run.claim(record))
+        });
+        self.keep(experiment, &keyed.collect::<Vec<_>>())?;
+        let mut results = holdings.into_results(manifest);
+        tables.into_iter().for_each(|tables| results.note_faults(tables));
+        results
+            .notices
+            .iter()
+            .for_each(|notice| self.tell(&format!("{}: {notice}", self.path.display())));
+        Ok(results)
+    }
+
+    /// Journals the runs of `old` that only its tables hold, but for those to be computed `again`
+    /// and those whose line is known to be damaged. Returns what is left of the tables.
+    fn rescue(
+        &self,
+        old: &Manifest,
+        again: &HashSet<String>,
+        holdings: &mut Holdings,
+    ) -> Result<std::result::Result<Tables, InputError>> {
+        let is_wanted = |holdings: &Holdings, key: &String| {
+            !holdings.is_sealed(key)
+                && (holdings.get(key).is_some()
+                    || !again.contains(key) && !holdings.damaged_keys.contains(key))
+        };
+        if !old.experiment.runs().any(|run| is_wanted(holdings, &run.key())) {
+            return Ok(Ok(Tables::default()));
+        }
+        let (mut tables, mut rescued) = (tables::read(&self.path, old), Vec::new());
+        for (key, record, proof) in tables.iter_mut().flat_map(|tables| tables.runs.drain(..)) {
+            if is_wanted(holdings, &key) && holdings.offer(key, record.clone(), proof) {
+                rescued.push((record, proof));
+            }
+        }
+        self.keep_as(&old.experiment, rescued.iter().map(|(record, proof)| (record, *proof)))?;
+        Ok(tables)
+    }
+
+    /// The journal, to which each run is added as it finishes.
+    pub fn journal<'a>(&self, experiment: &'a Description) -> Result<Journal<'a>> {
+        let is_new = !self.path.join(JOURNAL).exists();
+        let journal = Journal::open(&self.path.join(JOURNAL), experiment)?;
+        if is_new {
+            disk::sync_folder(&self.path)?;
+        }
+        Ok(journal)
+    }
+
+    /// Adds `records` to the journal, and waits for the disk.
+    pub fn keep<'r>(
+        &self,
+        experiment: &Description,
+        records: impl IntoIterator<Item = &'r Record>,
+    ) -> Result<()> {
+        self.keep_as(experiment, records.into_iter().map(|record| (record, Proof::Sealed)))
+    }
+
+    fn keep_as<'r>(
+        &self,
+        experiment: &Description,
+        records: impl Iterator<Item = (&'r Record, Proof)>,
+    ) -> Result<()> {
+        let mut records = records.peekable();
+        if records.peek().is_none() {
+            return Ok(());
+        }
+        let mut journal = self.journal(experiment)?;
+        records.try_for_each(|(record, proof)| journal.append_as([record], proof))?;
+        Ok(journal.sync()?)
+    }
+
+    /// Makes it the folder of `results`, and journals those of them that it lacks.
+    pub fn adopt(&self, results: &Results) -> Result<()> {
+        let experiment = &results.manifest.experiment;
+        let held = self.begin(experiment, Reuse::All)?;
+        let rank =
+            |results: &Results, record: &Record| (results.proof_of(record), !record.is_format_1());
+        let is_new = |record: &&Record| {
+            held.find(record.place()).is_none_or(|own| rank(&held, own) < rank(results, record))
+        };
+        self.keep_as(
+            experiment,
+            results.records.iter().filter(is_new).map(|record| (record, results.proof_of(record))),
+        )
+    }
+
+    /// Writes curves.parquet, runs.csv and manifest.json, or those of them that would change.
+    pub fn save(&self, results: &Results) -> Result<()> {
+        self.write_tables(results)?;
+        self.write_manifest(&results.manifest)
+    }
+
+    /// Writes a file of the caller's own, in one step. The folder never removes it.
+    pub fn write(&self, name: &str, contents: &[u8]) -> Result<()> {
+        disk::update(&self.path.join(name), contents)
+    }
+
+    fn write_manifest(&self, manifest: &Manifest) -> Result<()> {
+        let path = self.path.join(Manifest::FILE);
+        disk::update(&path, &manifest.render().map_err(|error| Error::write(&path, error))?)
+    }
+
+    fn has_foreign_journal(&self) -> bool {
+        let mut start = Vec::new();
+        let read = File::open(self.path.join(JOURNAL))
+            .and_then(|file| file.take(8).read_to_end(&mut start));
+        read.is_ok() && !br#"{"key":""#.starts_with(&start)
+    }
+}
+
+/// Whether `path` has files, other than hidden ones and those that a file browser leaves.
+fn holds_files(path: &Path) -> bool {
+    let counts = |entry: fs::DirEntry| {
+        let name = entry.file_name().to_string_lossy().to_lowercase();
+        !entry.path().is_dir()
+            && !name.starts_with('.')
+            && !["thumbs.db", "desktop.ini"].contains(&&*name)
+    };
+    path.read_dir().into_iter().flatten().flatten().any(counts)
+}

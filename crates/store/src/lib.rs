@@ -1,0 +1,38 @@
+//! A results folder: the runs of an experiment, kept so that none is lost or taken for another's.
+//!
+//! Every stored run is tied to the hash of what decided it and to a checksum. A [`Folder`] is the
+//! right to write; it knows which files it wrote, and touches no other. [`Results`] need no lock.
+//!
+//! ```no_run
+//! let results = triworld_store::Results::open("study".as_ref())?;
+//! println!("{} runs, {} missing", results.records.len(), results.missing().count());
+//! # Ok::<(), triworld_store::Error>(())
+//! ```
+
+pub mod frame;
+
+mod curves;
+mod disk;
+mod error;
+mod folder;
+mod holdings;
+mod ledger;
+mod manifest;
+mod merge;
+mod publishing;
+mod recognition;
+mod results;
+mod runs;
+mod tables;
+
+pub use error::{Error, Rendered, Result};
+pub use folder::{Folder, Reuse};
+pub use ledger::Group;
+pub use manifest::{FORMAT, Machine, Manifest};
+pub use results::Results;
+pub use triworld_arena::Journal;
+
+/// The table of runs.
+pub const RUNS: &str = "runs.csv";
+const CURVES: &str = "curves.parquet";
+const JOURNAL: &str = "journal.jsonl";

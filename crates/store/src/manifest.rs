@@ -1,0 +1,170 @@
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::ser::{Formatter, PrettyFormatter};
+use triworld_arena::{Description, FailedRuns, InputError, Timing};
+
+use crate::error::Rendered;
+
+/// The version of the results folder that this release writes.
+pub const FORMAT: u32 = 2;
+
+/// manifest.json.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// The folder's format version.
+    pub format: u32,
+    /// The version of Triworld that wrote it.
+    pub version: String,
+    /// Where it was written.
+    pub machine: Machine,
+    /// The runs whose policy failed when they were last tried.
+    pub failures: Vec<FailedRuns>,
+    /// How long the runs took. Unlike the records, this depends on the machine.
+    pub timings: Vec<Timing>,
+    /// What was run.
+    pub experiment: Description,
+}
+
+/// The machine, without anything that names it or its user.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Machine {
+    /// Such as `linux`.
+    pub os: String,
+    /// Such as `x86_64`.
+    pub architecture: String,
+    /// The processor's model, where the system tells it.
+    pub cpu: Option<String>,
+    /// The cores that the program could use.
+    pub cores: usize,
+}
+
+impl Manifest {
+    /// Its name in a results folder.
+    pub const FILE: &str = "manifest.json";
+
+    pub(crate) fn new(experiment: Description) -> Self {
+        Self {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            machine: Machine::this(),
+            failures: Vec::new(),
+            timings: Vec::new(),
+            experiment,
+        }
+    }
+
+    /// Takes over the timings of the environments and algorithms that are unchanged since `old`.
+    pub(crate) fn inherit_timings(&mut self, old: Self) {
+        fn parts(experiment: &Description) -> HashSet<(&String, &String)> {
+            let environments =
+                experiment.environments.iter().map(|item| (&item.name, &item.fingerprint));
+            environments
+                .chain(experiment.algorithms.iter().map(|item| (&item.name, &item.fingerprint)))
+                .collect()
+        }
+        let (before, now) = (parts(&old.experiment), parts(&self.experiment));
+        let changed: HashSet<_> = before.difference(&now).map(|(name, _)| *name).collect();
+        self.timings = old
+            .timings
+            .iter()
+            .filter(|timing| {
+                !changed.contains(&timing.environment) && !changed.contains(&timing.algorithm)
+            })
+            .cloned()
+            .collect();
+    }
+
+    /// In this release's format, whichever it was read from.
+    pub(crate) fn render(&self) -> Rendered<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let mut serializer =
+            serde_json::Serializer::with_formatter(&mut bytes, ListsInLine(PrettyFormatter::new()));
+        Self { format: FORMAT, ..self.clone() }.serialize(&mut serializer)?;
+        bytes.push(b'\n');
+        Ok(bytes)
+    }
+
+    /// Reads a manifest of this format or an older one.
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u32,
+        }
+        let bytes = std::fs::read(path).map_err(|error| {
+            InputError::new(
+                path,
+                format!("cannot be read: {error}; name a folder that `triworld run` wrote"),
+            )
+        })?;
+        let unreadable = |error: serde_json::Error| {
+            InputError::new(
+                path,
+                format!("is not a Triworld manifest: {error}; restore it, or name another folder"),
+            )
+        };
+        let Versioned { format } = serde_json::from_slice(&bytes).map_err(unreadable)?;
+        if format > FORMAT {
+            let message = format!(
+                "has format {format}, and this release reads up to {FORMAT}; upgrade Triworld"
+            );
+            return Err(InputError::new(path, message));
+        }
+        let mut manifest: Self = serde_json::from_slice(&bytes).map_err(unreadable)?;
+        if let Some(flaw) = manifest.experiment.flaw() {
+            return Err(InputError::new(path, format!("is damaged: {flaw}; restore it")));
+        }
+        if format == 1 {
+            manifest.experiment.upgrade_from_format_1();
+        }
+        Ok(manifest)
+    }
+}
+
+impl Machine {
+    /// This one.
+    pub fn this() -> Self {
+        let information = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let model =
+            information.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+        Self {
+            os: std::env::consts::OS.to_owned(),
+            architecture: std::env::consts::ARCH.to_owned(),
+            cpu: model.map(|(_, name)| name.trim().to_owned()),
+            cores: std::thread::available_parallelism().map_or(1, usize::from),
+        }
+    }
+}
+
+/// Indents objects, and leaves each list on its line: a table would take a line for every number.
+struct ListsInLine<'a>(PrettyFormatter<'a>);
+
+impl Formatter for ListsInLine<'_> {
+    fn begin_object<W: Write + ?Sized>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.0.begin_object(writer)
+    }
+
+    fn end_object<W: Write + ?Sized>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.0.end_object(writer)
+    }
+
+    fn begin_object_key<W: Write + ?Sized>(
+        &mut self,
+        writer: &mut W,
+        first: bool,
+    ) -> io::Result<()> {
+        self.0.begin_object_key(writer, first)
+    }
+
+    fn begin_object_value<W: Write + ?Sized>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.0.begin_object_value(writer)
+    }
+
+    fn end_object_value<W: Write + ?Sized>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.0.end_object_value(writer)
+    }
+}

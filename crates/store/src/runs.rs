@@ -1,0 +1,107 @@
+//! runs.csv.
+
+use std::fmt::Debug;
+use std::io::Cursor;
+use std::panic::catch_unwind;
+use std::path::Path;
+use std::str::FromStr;
+
+use polars::prelude::{CsvReadOptions, SerReader};
+use triworld_arena::{InputError, Record};
+
+use crate::error::{Rendered, damaged};
+use crate::frame::{Frame, unguarded};
+
+/// Format 1 has this many of the columns.
+const IN_EVERY_FORMAT: usize = 8;
+const COLUMNS: [&str; 11] = [
+    "environment",
+    "algorithm",
+    "horizon",
+    "repetition",
+    "regret",
+    "corruption_spent",
+    "switches",
+    "theta_sum",
+    "dynamic_regret",
+    "corrupted_regret",
+    "estimated_regret",
+];
+
+pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
+    let [
+        environment,
+        algorithm,
+        horizon,
+        repetition,
+        regret,
+        spent,
+        switches,
+        theta_sum,
+        dynamic,
+        corrupted,
+        estimated,
+    ] = COLUMNS;
+    Frame::of(records)
+        .names(environment, |record| &record.environment)
+        .names(algorithm, |record| &record.algorithm)
+        .column(horizon, |record| record.horizon)
+        .column(repetition, |record| record.repetition)
+        .column(regret, |record| record.regret)
+        .column(spent, |record| record.corruption_spent)
+        .column(switches, |record| joined(&record.switches))
+        .column(theta_sum, |record| joined(&record.theta_sum))
+        .column(dynamic, |record| record.dynamic_regret)
+        .column(corrupted, |record| record.corrupted_regret)
+        .column(estimated, |record| record.estimated_regret)
+        .csv()
+}
+
+/// A list in one cell, as JSON.
+fn joined<T: Debug>(items: &[T]) -> String {
+    format!("{items:?}").replace(' ', "")
+}
+
+/// The records without their curves, and the number of rows that are none.
+pub fn read(path: &Path) -> Result<(Vec<Record>, usize), InputError> {
+    let read = || -> Rendered<_> {
+        // With no rows to infer from, every column is read as text.
+        let options = CsvReadOptions::default().with_infer_schema_length(Some(0));
+        let frame =
+            options.into_reader_with_file_handle(Cursor::new(std::fs::read(path)?)).finish()?;
+        let names = COLUMNS.iter().take(frame.width().max(IN_EVERY_FORMAT));
+        let mut columns = names
+            .map(|name| Ok(frame.column(name)?.str()?.iter()))
+            .collect::<Rendered<Vec<_>>>()?;
+        let record = |_| {
+            parse(std::array::from_fn(|column| {
+                columns.get_mut(column).and_then(|cells| cells.next()?).unwrap_or_default()
+            }))
+        };
+        let records: Vec<Record> = (0..frame.height()).filter_map(record).collect();
+        let unreadable = frame.height() - records.len();
+        Ok((records, unreadable))
+    };
+    // polars panics on some damaged files.
+    let read = catch_unwind(read).unwrap_or_else(|_| Err("is not valid CSV".into()));
+    read.map_err(|error| damaged(path, error.to_string().lines().next().unwrap_or_default()))
+}
+
+fn parse(cells: [&str; 11]) -> Option<Record> {
+    fn value<T: FromStr>(text: &str) -> Option<T> {
+        text.parse().ok().filter(|_| text.parse().is_ok_and(f64::is_finite))
+    }
+    fn list<T: FromStr>(text: &str) -> Option<Vec<T>> {
+        text.strip_prefix('[')?.strip_suffix(']')?.split_terminator(',').map(value).collect()
+    }
+    let optional = |text: &str| if text.is_empty() { Some(None) } else { value(text).map(Some) };
+    let mut record = Record::default();
+    (record.environment, record.algorithm) =
+        (unguarded(cells[0]).to_owned(), unguarded(cells[1]).to_owned());
+    (record.horizon, record.repetition) = (value(cells[2])?, value(cells[3])?);
+    (record.regret, record.corruption_spent) = (value(cells[4])?, value(cells[5])?);
+    (record.switches, record.theta_sum) = (list(cells[6])?, list(cells[7])?);
+    (record.dynamic_regret, record.corrupted_regret, record.estimated_regret) =
+        (optional(cells[8])?, optional(cells[9])?, optional(cells[10])?);
+    Some(record)
+}

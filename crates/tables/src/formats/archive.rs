@@ -1,0 +1,67 @@
+//! gzip and zip. NumPy's .npz is a zip of arrays, and a workbook is one too.
+
+use std::io::Cursor;
+
+use flate2::read::MultiGzDecoder;
+use zip::ZipArchive;
+
+use super::{choose, foreign, unpacked, xlsx};
+use crate::{Cells, Error, Limits, Result};
+
+pub const GZIP: &[u8] = b"\x1f\x8b";
+pub const ZIP: &[u8] = b"PK\x03\x04";
+const FORMAT: &str = "a zip archive";
+
+pub fn gzip(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
+    unpacked(&limits.unpack("gzip", MultiGzDecoder::new(bytes))?, key, limits)
+}
+
+pub fn zip(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
+    let damaged = |error| Error::damaged(FORMAT, error);
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut members = Vec::new();
+    for index in 0..archive.len() {
+        let member = archive.by_index_raw(index).map_err(damaged)?;
+        members.push((String::from_utf8_lossy(member.name_raw()).into_owned(), member.size()));
+    }
+    let has = |end: &str| members.iter().any(|(name, _)| name.ends_with(end));
+    let mut unpack = |index: usize, limits: Limits| {
+        limits.admit_bytes(members[index].1)?;
+        limits.unpack(FORMAT, archive.by_index(index).map_err(damaged)?)
+    };
+    if has("xl/workbook.xml") {
+        // The workbook's reader has no limit of its own, and a member's stated size may be false.
+        let stated = members.iter().fold(0, |sum: u64, (_, size)| sum.saturating_add(*size));
+        limits.admit_bytes(stated)?;
+        let mut total = 0;
+        for index in 0..members.len() {
+            total += unpack(index, limits)?.len() as u64;
+            limits.admit_bytes(total)?;
+        }
+        return xlsx::decode(bytes, key, limits);
+    }
+    if has("/data.pkl") {
+        return Err(Error::new(foreign::PICKLE.replace(
+            "or a data frame",
+            "a tensor with `numpy.save(\"table.npy\", torch.load(FILE).numpy())`, or a data frame",
+        )));
+    }
+    if has("content.xml") || has("xl/workbook.bin") {
+        return Err(Error::new(
+            "is a workbook in another format than .xlsx; save it as .xlsx or CSV",
+        ));
+    }
+    if has("indptr.npy") {
+        return Err(Error::new(
+            "is a sparse matrix; save it with `numpy.save(FILE, matrix.toarray())`",
+        ));
+    }
+    let what = if has(".npy") { "array" } else { "member" };
+    let files = members
+        .iter()
+        .enumerate()
+        .filter(|(_, (name, _))| !name.ends_with('/') && !name.starts_with("__MACOSX/"));
+    let parts = files
+        .map(|(index, (name, _))| (name.strip_suffix(".npy").unwrap_or(name).to_owned(), index));
+    choose(parts.collect(), what, key, |index| unpacked(&unpack(index, limits)?, None, limits))
+}

@@ -1,0 +1,123 @@
+use crate::error::{excerpt, listed};
+use crate::options::resolve;
+use crate::{Column, Error, Result, Value};
+
+/// Columns of cells, with their names if they have any.
+#[derive(Clone, Debug, Default)]
+pub struct Grid {
+    pub(crate) names: Option<Vec<String>>,
+    pub(crate) header_line: Option<usize>,
+    pub(crate) width: usize,
+    /// Row after row.
+    pub(crate) cells: Vec<Value>,
+    /// Each row's line, where the format has lines.
+    pub(crate) lines: Vec<usize>,
+    /// The columns that the format itself calls an index.
+    pub(crate) indexes: Vec<usize>,
+    /// For an array in three dimensions, how many tables it has, one under another.
+    pub(crate) layers: Option<usize>,
+    /// The first row of another width, and its width.
+    pub(crate) ragged: Option<(usize, usize)>,
+}
+
+impl Grid {
+    /// From a format that has no lines.
+    pub fn new(names: Option<Vec<String>>, rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
+        let mut rows = rows.into_iter().peekable();
+        let width = names.as_ref().map(Vec::len).or(rows.peek().map(Vec::len)).unwrap_or(0);
+        let mut grid = Self { names, width, ..Self::default() };
+        for (index, row) in rows.enumerate() {
+            if row.len() != width {
+                grid.ragged = Some((index, row.len()));
+                break;
+            }
+            grid.cells.extend(row);
+        }
+        grid
+    }
+
+    pub(crate) fn height(&self) -> usize {
+        self.cells.len().checked_div(self.width).unwrap_or(0)
+    }
+
+    pub(crate) fn column(&self, column: usize) -> impl Iterator<Item = &Value> + Clone {
+        self.cells.iter().skip(column).step_by(self.width)
+    }
+
+    pub(crate) fn name(&self, column: usize) -> Option<&str> {
+        Some(&self.names.as_ref()?[column])
+    }
+
+    /// How a message speaks of a column.
+    pub(crate) fn called(&self, column: usize) -> String {
+        match self.name(column).filter(|name| !name.is_empty()) {
+            Some(name) => format!("column `{}`", excerpt(name, 40)),
+            None => format!("column {}", column + 1),
+        }
+    }
+
+    pub(crate) fn find(&self, wanted: &Column) -> Result<usize> {
+        let refuse = |message| Error { line: self.header_line, message };
+        let name = match wanted {
+            Column::Name(name) => name,
+            Column::Position(position) => {
+                let (width, last) = (self.width, self.width - 1);
+                return resolve(*position, width).ok_or_else(|| {
+                    Error::new(format!(
+                        "has no column at position {position}; use 0 to {last}, or -{width} to -1"
+                    ))
+                });
+            }
+        };
+        let Some(names) = &self.names else {
+            return Err(refuse(format!(
+                "has no header; add a first row that names the column `{name}`, or give its position"
+            )));
+        };
+        let those = |same: &dyn Fn(&str) -> bool| {
+            (0..names.len()).filter(|&column| same(&names[column])).collect::<Vec<_>>()
+        };
+        match (
+            &those(&|other| other == name)[..],
+            &those(&|other| other.to_lowercase() == name.to_lowercase())[..],
+        ) {
+            ([column], _) | (_, [column]) => Ok(*column),
+            (_, []) => Err(refuse(format!("has no column `{name}`; it has {}", listed(names)))),
+            _ => Err(refuse(format!(
+                "two columns are called `{name}`; rename one, or give its position"
+            ))),
+        }
+    }
+
+    /// An error about a row, counted from 0.
+    pub(crate) fn error(&self, row: usize, message: &str) -> Error {
+        match self.lines.get(row) {
+            Some(&line) => Error::at(line, message),
+            None => Error::new(format!("row {}: {message}", row + 1)),
+        }
+    }
+
+    pub(crate) fn number(&self, row: usize, column: usize) -> Result<f64> {
+        let value = &self.cells[row * self.width + column];
+        let found = match value {
+            Value::Number(number) if number.is_finite() => return Ok(*number),
+            Value::Number(number) => format!("holds {number}"),
+            Value::Text(text) if text.is_empty() => "is empty".into(),
+            Value::Text(text) => format!("holds `{}`", excerpt(text, 40)),
+        };
+        let could_be_names =
+            row == 0 && self.names.is_none() && !self.lines.is_empty() && !value.is_missing();
+        let otherwise = if could_be_names {
+            "set `header = true`".into()
+        } else {
+            format!("leave the column out with `drop = [{column}]`")
+        };
+        Err(self.error(
+            row,
+            &format!(
+                "column {} {found}; write a finite number such as -0.25, or {otherwise}",
+                column + 1
+            ),
+        ))
+    }
+}

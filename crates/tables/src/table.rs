@@ -1,0 +1,117 @@
+use crate::error::{counted, listed};
+use crate::layout::Remarks;
+use crate::{Column, Error, Grid, Result, Value};
+
+/// A file's features, and an account of how they were found.
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub(crate) grid: Grid,
+    pub(crate) features: Vec<usize>,
+    /// The column that names the rows.
+    pub(crate) labels: Option<usize>,
+    pub(crate) target: Option<usize>,
+    pub(crate) remarks: Remarks,
+}
+
+impl Table {
+    /// The number of rows.
+    pub fn height(&self) -> usize {
+        self.grid.height()
+    }
+
+    /// The number of features.
+    pub fn width(&self) -> usize {
+        self.features.len()
+    }
+
+    /// For an array of N × K × d, N. Its rows are then the N tables, one under another.
+    pub fn layers(&self) -> Option<usize> {
+        self.grid.layers
+    }
+
+    /// The features, row after row. Each must be a finite number.
+    pub fn numbers(&self) -> Result<Vec<f64>> {
+        let row = |row| self.features.iter().map(move |&column| self.grid.number(row, column));
+        (0..self.height()).flat_map(row).collect()
+    }
+
+    /// The features' names, if the file gives them.
+    pub fn feature_names(&self) -> Option<Vec<String>> {
+        self.features.iter().map(|&column| self.grid.name(column).map(String::from)).collect()
+    }
+
+    /// The rows' names, if a column gives them.
+    pub fn row_names(&self) -> Option<Vec<String>> {
+        Some(self.grid.column(self.labels?).map(Value::to_string).collect())
+    }
+
+    /// The names of all the file's columns, if it has a header.
+    pub fn column_names(&self) -> Option<&[String]> {
+        self.grid.names.as_deref()
+    }
+
+    /// Where `column` is among the features; `None` if it was passed over.
+    pub fn position(&self, column: &Column) -> Result<Option<usize>> {
+        let column = self.grid.find(column)?;
+        Ok(self.features.iter().position(|&feature| feature == column))
+    }
+
+    /// One column's numbers. The other columns need not be numbers.
+    pub fn column(&self, column: &Column) -> Result<Vec<f64>> {
+        let column = self.grid.find(column)?;
+        (0..self.height()).map(|row| self.grid.number(row, column)).collect()
+    }
+
+    /// One column's cells, whatever they hold, if none is missing.
+    pub fn cells(&self, column: &Column) -> Result<Vec<&Value>> {
+        let column = self.grid.find(column)?;
+        match self.grid.column(column).position(Value::is_missing) {
+            Some(row) => Err(self.error(
+                row,
+                &format!(
+                    "{} has no value; fill it in, or remove the row",
+                    self.grid.called(column)
+                ),
+            )),
+            None => Ok(self.grid.column(column).collect()),
+        }
+    }
+
+    /// How a message speaks of the target column, if one was asked for.
+    pub fn target_name(&self) -> Option<String> {
+        self.target.map(|column| self.grid.called(column))
+    }
+
+    /// An error about a row, counted from 0.
+    pub fn error(&self, row: usize, message: &str) -> Error {
+        self.grid.error(row, message)
+    }
+
+    /// The line of the header, if there is one.
+    pub fn header_line(&self) -> Option<usize> {
+        self.grid.header_line
+    }
+
+    /// One line: the rows, the features, and what was passed over and why.
+    pub fn summary(&self) -> String {
+        let Remarks { part, passed_over, .. } = &self.remarks;
+        let layers = self.layers().unwrap_or(1);
+        let mut text: String = part.iter().map(|part| format!("{part}: ")).collect();
+        text.extend(self.layers().map(|layers| format!("{} of ", counted(layers, "table"))));
+        text += &format!(
+            "{} of {}",
+            counted(self.height() / layers, "row"),
+            counted(self.width(), "feature")
+        );
+        text.extend(self.feature_names().map(|names| format!(" ({})", listed(names))));
+        if !passed_over.is_empty() {
+            text += &format!("; passed over {}", passed_over.join(", "));
+        }
+        text
+    }
+
+    /// What could mean two things, each with the option that settles it.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
+}
