@@ -53,8 +53,9 @@ bench-peers: build
 bench-scale: build
     python3 benches/scale.py target/release/triworld
 
-# Fuzz the table reader and the experiment loader
+# Fuzz the table reader, guided by coverage, and then the experiment loader
 fuzz seconds="600":
+    .ci/fuzz {{ seconds }}
     TRIWORLD_FUZZ_SECONDS={{ seconds }} cargo test --workspace --test arena fuzz -- --nocapture
 
 # The same bytes on a CPU without AVX; needs qemu-user

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::ser::{Formatter, PrettyFormatter};
-use triworld_arena::{Description, FailedRuns, InputError, Timing};
+use serde_json::value::RawValue;
+use triworld_arena::{Description, FailedRuns, InputError, Timing, sha256};
 
 use crate::error::Rendered;
 
@@ -27,6 +28,21 @@ pub struct Manifest {
     pub timings: Vec<Timing>,
     /// What was run.
     pub experiment: Description,
+/// Whether `experiment` fails the checksum that was written beside it.
+#[serde(skip)]
+pub(crate) altered: bool,
+}
+
+#[derive(Serialize)]
+struct Sealed<'a> {
+    #[serde(flatten)]
+    manifest: &'a Manifest,
+    checksum: String,
+}
+
+/// Of the text, so that it outlives today's fields; without blanks, which editors and git change.
+fn checksum(experiment: &str) -> String {
+    sha256(&experiment.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect::<Vec<_>>())
 }
 
 /// The machine, without anything that names it or its user.
@@ -55,6 +71,7 @@ impl Manifest {
             failures: Vec::new(),
             timings: Vec::new(),
             experiment,
+altered: false,
         }
     }
 
@@ -84,7 +101,8 @@ impl Manifest {
         let mut bytes = Vec::new();
         let mut serializer =
             serde_json::Serializer::with_formatter(&mut bytes, ListsInLine(PrettyFormatter::new()));
-        Self { format: FORMAT, ..self.clone() }.serialize(&mut serializer)?;
+        let checksum = checksum(&serde_json::to_string(&self.experiment)?);
+Sealed { manifest: &Self { format: FORMAT, ..self.clone() }, checksum }.serialize(&mut serializer)?;
         bytes.push(b'\n');
         Ok(bytes)
     }
@@ -92,8 +110,11 @@ impl Manifest {
     /// Reads a manifest of this format or an older one.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         #[derive(Deserialize)]
-        struct Versioned {
+        struct Versioned<'a> {
             format: u32,
+            checksum: Option<String>,
+            #[serde(borrow)]
+            experiment: Option<&'a RawValue>,
         }
         let bytes = std::fs::read(path).map_err(|error| {
             InputError::new(
@@ -107,7 +128,7 @@ impl Manifest {
                 format!("is not a Triworld manifest: {error}; restore it, or name another folder"),
             )
         };
-        let Versioned { format } = serde_json::from_slice(&bytes).map_err(unreadable)?;
+        let Versioned { format, checksum: written, experiment } = serde_json::from_slice(&bytes).map_err(unreadable)?;
         if format > FORMAT {
             let message = format!(
                 "has format {format}, and this release reads up to {FORMAT}; upgrade Triworld"
@@ -118,7 +139,8 @@ impl Manifest {
         if let Some(flaw) = manifest.experiment.flaw() {
             return Err(InputError::new(path, format!("is damaged: {flaw}; restore it")));
         }
-        if format == 1 {
+        manifest.altered = format > 1 && written != experiment.map(|text| checksum(text.get()));
+if format == 1 {
             manifest.experiment.upgrade_from_format_1();
         }
         Ok(manifest)

@@ -64,17 +64,18 @@ impl Search<'_> {
             progress(0.85 * tried.len() as f64 / self.trials as f64);
         }
 
-        // Noisy trials crowd the top, so the worst corner has a place in the final whatever its rank.
+        // Noisy trials crowd the top, so the plain environment and the worst corner have a place in
+// the final whatever their rank.
         let ranked = || tried.iter().map(|trial| trial.candidate);
         let mut finalists: Vec<Candidate> = Vec::new();
         for candidate in
-            ranked().find(|candidate| corners.contains(candidate)).into_iter().chain(ranked())
+            [corners[0]].into_iter().chain(ranked().find(|candidate| corners.contains(candidate))).chain(ranked())
         {
             let is_new = finalists
                 .iter()
                 .all(|other| other.section(base, horizon) != candidate.section(base, horizon));
             finalists.extend(is_new.then_some(candidate));
-            if finalists.len() > FINALISTS {
+            if finalists.len() == FINALISTS + 2 {
                 break;
             }
         }

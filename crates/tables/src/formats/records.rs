@@ -71,7 +71,7 @@ impl Splitter {
         let unquoted: Vec<String> = records
             .rev()
             .take(SAMPLE)
-            .map(|record| record.split('"').step_by(2).collect())
+            .map(|record| record.split('"').step_by(2).collect::<Vec<_>>().join("q"))
             .collect();
         // The first may be a title.
         let sample = &unquoted[..unquoted.len().saturating_sub(2).max(unquoted.len().min(1))];

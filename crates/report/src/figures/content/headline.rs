@@ -7,7 +7,7 @@ use crate::figures::{Figure, Line, Panel, Style};
 use crate::statistics::Analysis;
 
 /// A line that climbs this many times higher than the middle one would flatten the rest.
-const OVERSHOOT: f64 = 10.0;
+const OVERSHOOT: f64 = 5.0;
 
 /// The first algorithm stands out. `None` if the experiment has no headline.
 pub fn headline(analysis: &Analysis) -> Option<Figure> {
@@ -26,7 +26,7 @@ pub fn headline(analysis: &Analysis) -> Option<Figure> {
 
 /// Against log T, polylog regret is nearly straight and √T bends upwards.
 fn linear(mut panel: Panel) -> Panel {
-    let height = |line: &Line| greatest(line.points.iter().map(|point| point.y));
+    let height = |line: &Line| greatest(line.points.iter().map(|point| point.high));
     let mut heights: Vec<f64> = panel.lines.iter().map(height).collect();
     heights.sort_by(f64::total_cmp);
     let middle = heights.get(heights.len() / 2).copied().filter(|&middle| middle > 0.0);

@@ -1,0 +1,25 @@
+//! Coverage-guided fuzzing of every table format. `just fuzz` builds and runs it.
+
+#![no_main]
+
+use triworld_tables::{Column, Limits, Options, read};
+
+const LIMITS: Limits = Limits { bytes: 1 << 20, cells: 100_000, rows: 10_000, columns: 256 };
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    // The length picks the keys, so that a real file is a seed as it is.
+    let mut options = Options::default();
+    match bytes.len() % 8 {
+        0 => options.header = Some(true),
+        1 => options.header = Some(false),
+        2 => options.columns = Some(vec![Column::Position(-1)]),
+        3 => options.transpose = Some(true),
+        4 => options.row = Some(1),
+        _ => {}
+    }
+    for options in [&Options::default(), &options] {
+        if let Ok(table) = read(bytes, options, LIMITS) {
+            let _ = (table.numbers(), table.summary());
+        }
+    }
+});
