@@ -15,7 +15,8 @@ quick:
 
 # Every other experiment, into results/experiments/
 experiments:
-    for name in published-tsallis-inf published-linucb published-rarely-switching tuning \
+    for name in published-tsallis-inf published-linucb published-rarely-switching \
+        published-corruption published-drift published-instances digits tuning \
         counterexample scaling corruption breaking optimism multipliers field field-wine; do \
         {{ triworld }} run experiments/$name.toml --out {{ found }}/$name || exit; \
     done

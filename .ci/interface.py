@@ -98,7 +98,7 @@ class Interface:
             case "resolved_path":
                 return self.path(inner)
             case "generic" | "primitive":
-                return {"Self": self.own_type, "never": "!"}.get(inner, str(inner))
+                return str({"Self": self.own_type, "never": "!"}.get(inner, inner))
             case "borrowed_ref":
                 target = self.type(inner["type"])
                 target = (

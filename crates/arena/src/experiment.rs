@@ -1,12 +1,14 @@
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use toml::Table;
 use triworld_core::catalogue::Configured;
 use triworld_core::{Algorithm, Arms, Problem};
 
 use crate::description::Facts;
+use crate::draw::{Recipe, Redraw};
 use crate::world::{Adversary, Corruption, Noise, Scene};
-use crate::{Measure, Rows};
+use crate::{Measure, Objective, Rows};
 
 /// A checked experiment: every run in its grid can start.
 #[non_exhaustive]
@@ -32,9 +34,10 @@ pub struct Experiment {
 pub struct Environment {
     /// Unique in its experiment.
     pub name: String,
-    /// D.
+    /// D: that of the first repetition if it is redrawn, and only its sizes if it changes each round.
     pub arms: Arms,
-    /// θ, before any adversary acts on it, in the coordinates the arms were given in.
+    /// θ, before any adversary acts on it, in the coordinates the arms were given in: that of the first
+    /// repetition if it is redrawn. A labelled table has none.
     pub theta: Vec<f64>,
     /// Turns a mean into a loss.
     pub noise: Configured<dyn Noise>,
@@ -54,6 +57,15 @@ pub struct Environment {
     pub measure: Measure,
     /// The name under which it is also reported with others, as their worst.
     pub family: Option<String>,
+    /// Whether θ, the noise and the adversary speak of losses or of rewards.
+    pub objective: Objective,
+    /// Whether means may leave [−1, 1].
+    pub unbounded: bool,
+    /// How many evenly spaced rounds its curves have, beside the log-spaced ones.
+    pub curve_points: u64,
+    /// How the arms and θ are drawn, if they are redrawn.
+    pub(crate) arms_recipe: Option<Arc<Recipe>>,
+    pub(crate) theta_recipe: Option<Arc<Recipe>>,
     /// The adversary's large tables, which it shares and which are not among its parameters.
     pub(crate) adversary_tables: BTreeMap<String, Rows>,
 }
@@ -75,6 +87,13 @@ pub struct Contender {
     pub(crate) estimates: bool,
 }
 
+/// The arms and θ of one repetition.
+pub(crate) struct Instance {
+    pub repetition: u32,
+    pub arms: Arms,
+    pub theta: Vec<f64>,
+}
+
 /// The repetitions of one algorithm in one environment at one horizon.
 #[derive(Clone, Copy)]
 pub(crate) struct Cell<'a> {
@@ -91,21 +110,23 @@ impl Experiment {
         &'a self,
         environment: &'a Environment,
     ) -> impl Iterator<Item = Cell<'a>> {
-        self.algorithms.iter().flat_map(move |contender| {
-            environment.horizons.iter().map(move |&horizon| Cell {
-                environment,
-                contender,
-                horizon,
-            })
-        })
+        self.algorithms.iter().filter(|contender| environment.admits(contender)).flat_map(
+            move |contender| {
+                environment.horizons.iter().map(move |&horizon| Cell {
+                    environment,
+                    contender,
+                    horizon,
+                })
+            },
+        )
     }
 
     /// The number of runs in the grid.
     pub fn runs(&self) -> u64 {
-        let runs = |environment: &Environment| {
-            environment.horizons.len() as u64 * u64::from(environment.repetitions)
+        let runs = |environment| {
+            self.cells_in(environment).count() as u64 * u64::from(environment.repetitions)
         };
-        self.environments.iter().map(runs).sum::<u64>() * self.algorithms.len() as u64
+        self.environments.iter().map(runs).sum()
     }
 
     /// Keeps the horizons up to 1/`divisor` of each environment's longest, and always its shortest.
@@ -119,17 +140,63 @@ impl Experiment {
 }
 
 impl Environment {
-    /// What a policy is told.
+    /// What a policy is told, in the first repetition.
     pub fn problem(&self, horizon: u64) -> triworld_core::Result<Problem> {
-        let (low, high) = self.noise.value.loss_range();
-        Problem::new(self.arms.clone(), horizon)?
+        self.problem_on(&self.arms, horizon)
+    }
+
+    pub(crate) fn problem_on(&self, arms: &Arms, horizon: u64) -> triworld_core::Result<Problem> {
+        let (low, high) = self.objective.as_losses(self.noise.value.loss_range());
+        Problem::new(arms.clone(), horizon)?
             .with_loss_range(low, high)?
             .with_noise_bound(self.noise.value.bound())
     }
 
+    /// Whether `contender` can play here. One that needs fixed arms has no runs where they change.
+    pub fn admits(&self, contender: &Contender) -> bool {
+        self.arms.changing().is_none() || contender.algorithm.value.takes_changing_arms()
+    }
+
+    /// Whether its arms or θ are drawn afresh in each repetition or round.
+    pub fn is_redrawn(&self) -> bool {
+        self.arms_recipe.is_some() || self.theta_recipe.is_some()
+    }
+
+    /// Whether repetitions can be played in step: they share their fixed arms, and fit in memory.
+    pub(crate) fn suits_lanes(&self) -> bool {
+        const MOST_NUMBERS: usize = 1 << 21;
+        match self.arms.changing() {
+            Some(layout) => layout.numbers() + layout.dimension() * layout.width() <= MOST_NUMBERS,
+            None => self.arms_recipe.is_none() && self.arms.dimension().pow(2) <= MOST_NUMBERS,
+        }
+    }
+
+    pub(crate) fn theta_in(&self, repetition: u32) -> Vec<f64> {
+        self.theta_recipe
+            .as_ref()
+            .map_or_else(|| self.theta.clone(), |recipe| recipe.draw(repetition))
+    }
+
+    pub(crate) fn instance(&self, repetition: u32) -> triworld_core::Result<Instance> {
+        let arms = match &self.arms_recipe {
+            Some(recipe) if recipe.redraw == Redraw::Repetition && repetition > 0 => {
+                Arms::new(&recipe.arms(repetition, self.theta.len() / recipe.width()))?
+            }
+            _ => self.arms.clone(),
+        };
+        Ok(Instance { repetition, arms, theta: self.theta_in(repetition) })
+    }
+
+    /// The lowest and highest loss that the noise can make of the mean `loss`.
+    pub(crate) fn support(&self, loss: f64) -> (f64, f64) {
+        self.objective.as_losses(self.noise.value.support(self.objective.sign() * loss))
+    }
+
     /// Why a policy's estimated regret would not have the mean of its regret here, if it would not.
     pub(crate) fn obstacle_to_estimates(&self) -> Option<&'static str> {
-        if self.corruption.as_ref().is_some_and(Corruption::can_act) {
+        if self.arms.changing().is_some() {
+            Some("the arms change each round")
+        } else if self.corruption.as_ref().is_some_and(Corruption::can_act) {
             Some("corruption biases the estimates")
         } else if self.adversary.as_ref().is_some_and(|adversary| !adversary.value.is_oblivious()) {
             Some(
@@ -140,8 +207,8 @@ impl Environment {
         }
     }
 
-    /// What an adversary is told.
+    /// What an adversary is told, in the first repetition.
     pub fn scene(&self, horizon: u64) -> Scene<'_> {
-        Scene { arms: &self.arms, theta: &self.theta, horizon }
+        Scene { arms: &self.arms, theta: &self.theta, horizon, objective: self.objective }
     }
 }

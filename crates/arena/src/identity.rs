@@ -13,7 +13,7 @@ use toml::{Table, Value};
 use triworld_core::Stream;
 use triworld_core::catalogue::Configured;
 
-use crate::{Contender, Environment, Rows};
+use crate::{Contender, Environment, Objective, Rows};
 
 /// Raised whenever a change to the loop, or to a block that algorithms share, changes any run.
 const SIMULATION_REVISION: u64 = 1;
@@ -37,9 +37,18 @@ impl Identity {
     pub fn of_environment(environment: &Environment) -> Self {
         let arms = &environment.arms;
         let start = Self::new("environment");
-        let mut identity =
-            (0..arms.count()).fold(start, |identity, arm| identity.numbers(arms.raw(arm)));
-        identity = identity.text("theta").numbers(&environment.theta).kind(&environment.noise);
+        let mut identity = match &environment.arms_recipe {
+            Some(recipe) => start.text("redrawn").and(&recipe.identity),
+            None => (0..arms.count()).fold(start, |identity, arm| identity.numbers(arms.raw(arm))),
+        };
+        identity = match &environment.theta_recipe {
+            Some(recipe) => identity.text("redrawn theta").and(&recipe.identity),
+            None => identity.text("theta").numbers(&environment.theta),
+        };
+        identity = identity.kind(&environment.noise);
+        if environment.objective == Objective::Reward {
+            identity = identity.text("reward");
+        }
         if let Some(adversary) = &environment.adversary {
             identity = identity
                 .text("adversary")
@@ -122,7 +131,7 @@ impl Identity {
         self.text(configured.kind).table(&configured.changed)
     }
 
-    fn table(self, table: &Table) -> Self {
+    pub fn table(self, table: &Table) -> Self {
         self.table_with(table, &BTreeMap::new())
     }
 

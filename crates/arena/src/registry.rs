@@ -1,7 +1,7 @@
 use triworld_core::catalogue::{Catalogue, Kind};
 use triworld_core::{Algorithm, algorithms};
 
-use crate::world::{Adversary, Attack, Noise, adversaries, attacks, noises};
+use crate::world::{Adversary, ArmSource, Attack, Noise, adversaries, attacks, noises, sources};
 
 /// Everything that an experiment file can name with `kind`. The default holds what is built in.
 #[non_exhaustive]
@@ -14,6 +14,8 @@ pub struct Registry {
     pub adversaries: Catalogue<dyn Adversary>,
     /// For `corruption`.
     pub attacks: Catalogue<dyn Attack>,
+    /// For `generate`.
+    pub sources: Catalogue<dyn ArmSource>,
 }
 
 impl Registry {
@@ -40,6 +42,12 @@ impl Registry {
     pub fn with_attack<K: Kind + Attack>(self) -> Self {
         Self { attacks: self.attacks.with::<K>(), ..self }
     }
+
+    /// Adds a source of arms, contexts and θ.
+    #[must_use]
+    pub fn with_arm_source<K: Kind + ArmSource>(self) -> Self {
+        Self { sources: self.sources.with::<K>(), ..self }
+    }
 }
 
 impl Default for Registry {
@@ -49,6 +57,7 @@ impl Default for Registry {
             noises: noises(),
             adversaries: adversaries(),
             attacks: attacks(),
+            sources: sources(),
         }
     }
 }

@@ -3,11 +3,11 @@
 use std::array;
 
 use triworld_core::kernels::Lanes;
-use triworld_core::{Diagnostics, Lockstep};
+use triworld_core::{Diagnostics, Lockstep, Offer};
 
 use crate::identity::Identity;
 use crate::world::World;
-use crate::{Cell, CurvePoint, Measure, Record};
+use crate::{Cell, CurvePoint, Instance, Measure, Record};
 
 const CURVE_POINTS_PER_DECADE: f64 = 8.0;
 /// Progress is reported at least this often, in rounds.
@@ -30,37 +30,42 @@ pub trait Watcher<const N: usize> {
     }
 }
 
-/// Plays `repetitions` of `cell`, one in each of the policy's lanes.
+/// Plays `instances` of `cell`, one in each of the policy's lanes.
 ///
 /// `seeded` identifies the environment and the seed. An error says which rule the policy broke.
 pub fn simulate<const N: usize>(
     cell: Cell,
     seeded: &Identity,
-    repetitions: [u32; N],
+    instances: [&Instance; N],
     policy: &mut dyn Lockstep<N>,
     watcher: &mut impl Watcher<N>,
 ) -> Result<[Record; N], String> {
     let Cell { environment, contender, horizon } = cell;
+    let repetitions = instances.map(|instance| instance.repetition);
     let runs = repetitions.map(|repetition| seeded.clone().count(horizon).count(repetition.into()));
     let algorithm = Identity::of_contender(contender);
     let mut streams = runs.clone().map(|run| run.and(&algorithm).stream());
-    let mut worlds = runs.map(|run| {
-        World::new(
-            environment,
-            horizon,
-            run.clone().text("noise").stream(),
-            run.text("adversary").stream(),
-        )
+    let mut worlds: [_; N] = array::from_fn(|lane| {
+        let stream = |part| runs[lane].clone().text(part).stream();
+        World::new(environment, instances[lane], horizon, stream("noise"), stream("adversary"))
     });
 
-    let count = environment.arms.count();
-    let mut curves: [_; N] = array::from_fn(|_| Vec::with_capacity(checkpoints(horizon).count()));
+    let (count, checkpoints) =
+        (environment.arms.count(), checkpoints(horizon, environment.curve_points));
+    let mut offer = environment.arms.changing().map(Offer::<N>::new);
+    let mut curves: [_; N] = array::from_fn(|_| Vec::with_capacity(checkpoints.len()));
     let (mut diagnostics, mut distribution) = ([Diagnostics::default(); N], vec![0.0; count]);
     let mut played = 0;
-    for checkpoint in checkpoints(horizon) {
+    for checkpoint in checkpoints {
         while played < checkpoint {
             let stop = checkpoint.min(played + STRIDE);
             for round in played + 1..stop + 1 {
+                if let Some(offer) = &mut offer {
+                    for (lane, world) in worlds.iter_mut().enumerate() {
+                        world.deal().inspect(|own| offer.set(lane, own.numbers()));
+                    }
+                    policy.see_each(offer);
+                }
                 let arms = policy.choose_each(&mut streams);
                 if let Some(arm) = arms.iter().find(|&&arm| arm >= count) {
                     return Err(format!("it chose arm {arm} of {count} in round {round}"));
@@ -133,9 +138,14 @@ fn inspect<const N: usize>(
     Ok(diagnostics)
 }
 
-/// Log-spaced rounds from 10, and the horizon.
-fn checkpoints(horizon: u64) -> impl Iterator<Item = u64> {
+/// Log-spaced rounds from 10, `even` evenly spaced ones, and the horizon.
+fn checkpoints(horizon: u64, even: u64) -> Vec<u64> {
     let spaced = (0..)
         .map(|step| libm::exp10(1.0 + f64::from(step) / CURVE_POINTS_PER_DECADE).round() as u64);
-    spaced.take_while(move |&round| round < horizon).chain([horizon])
+    let even = (1..even).map(|step| (step * horizon).div_ceil(even));
+    let mut rounds: Vec<u64> =
+        spaced.take_while(|&round| round < horizon).chain(even).chain([horizon]).collect();
+    rounds.sort_unstable();
+    rounds.dedup();
+    rounds
 }

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use crate::builtin::Template;
 use clap::{Args, Parser, Subcommand, value_parser};
 use triworld_arena::Shard;
 use triworld_arena::input::{Options, limits};
@@ -43,6 +44,9 @@ pub enum Command {
         /// A file that does not exist yet
         #[arg(default_value = "experiment.toml")]
         file: PathBuf,
+        /// The kind of study to start from
+        #[arg(long, value_enum, default_value_t)]
+        template: Template,
     },
     /// Validate an experiment file; print its grid, its instances and an estimate of the time
     #[command(after_help = "Example:\n  triworld check study.toml")]

@@ -13,4 +13,37 @@ macro_rules! embed {
 pub const PAPER: &str = "paper.toml";
 pub const FILES: Files =
     embed!("paper.toml", "data/d4-k12/arms.csv", "data/d4-k12/theta.csv", "data/wine.csv");
-pub const STARTER: &str = include_str!("../builtin/starter.toml");
+
+/// What `init` can write.
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum Template {
+    /// Fixed arms in the stochastic, corrupted and adversarial worlds
+    #[default]
+    ThreeWorlds,
+    /// New arms or a new context in each round
+    Contextual,
+    /// An attacker, with a sweep over its budget
+    Corrupted,
+    /// A θ that jumps or drifts
+    Drifting,
+    /// Guessing the classes of a table; it writes digits.csv too
+    Labelled,
+}
+
+impl Template {
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::ThreeWorlds => include_str!("../builtin/templates/three-worlds.toml"),
+            Self::Contextual => include_str!("../builtin/templates/contextual.toml"),
+            Self::Corrupted => include_str!("../builtin/templates/corrupted.toml"),
+            Self::Drifting => include_str!("../builtin/templates/drifting.toml"),
+            Self::Labelled => include_str!("../builtin/templates/labelled.toml"),
+        }
+    }
+
+    /// The name and the contents of a table that it needs beside it.
+    pub fn data(self) -> Option<(&'static str, &'static str)> {
+        matches!(self, Self::Labelled)
+            .then_some(("digits.csv", include_str!("../builtin/data/digits.csv")))
+    }
+}

@@ -57,13 +57,16 @@ pub use triworld_store as store;
 pub mod prelude {
     pub use rand::RngExt;
     pub use triworld_arena::Registry;
-    pub use triworld_arena::world::{Adversary, Attack, Noise, Scene, Strategy, Turn};
+    pub use triworld_arena::world::{
+        Adversary, ArmSource, Attack, Draw, Noise, Scene, Strategy, Turn,
+    };
     pub use triworld_core::catalogue::{
         Kind, Parameter, require, require_bound, require_positive, require_probability,
     };
     pub use triworld_core::kernels::Lanes;
     pub use triworld_core::{
-        Algorithm, Arms, Bound, Diagnostics, Error, Guarantees, Policy, Problem, Result, Stream,
+        Algorithm, Arms, Bound, Diagnostics, Error, Guarantees, Offer, Policy, Problem, Result,
+        Stream,
     };
 }
 

@@ -12,6 +12,11 @@ pub trait Algorithm: Send + Sync {
         Ok(None)
     }
 
+    /// Whether its policy reads [`Policy::see_arms`]. If not, it is left out where the arms change.
+    fn takes_changing_arms(&self) -> bool {
+        false
+    }
+
     /// What has been proved about it, to be printed beside what is measured.
     fn guarantees(&self) -> Guarantees {
         Guarantees::default()
@@ -35,7 +40,11 @@ pub trait Algorithm: Send + Sync {
 
     /// A rough count of the operations in a round, used only to order runs and show progress.
     fn cost(&self, arms: &Arms) -> f64 {
-        (arms.count() * (arms.dimension() + 10)) as f64
+        let count = arms.count();
+        match arms.changing() {
+            Some(layout) => (count * (layout.width() * (layout.width() + 10) / 2 + 10)) as f64,
+            None => (count * (arms.dimension() + 10)) as f64,
+        }
     }
 }
 

@@ -4,15 +4,19 @@ use std::sync::{Arc, OnceLock};
 
 use crate::blocks::Exploration;
 use crate::linalg::{self, Matrix, Span};
-use crate::{Design, Error, Result};
+use crate::{Design, Error, Layout, Result};
 
 /// K fixed vectors, D. Clones share the vectors and all that has been computed from them.
 ///
 /// Arms that do not span their space are handled in their span, and d means the rank.
+///
+/// [`Arms::each_round`] stands for arms that change. It has their sizes and no vectors.
 #[derive(Clone)]
 pub struct Arms(Arc<Shared>);
 
 struct Shared {
+    /// The layout and the greatest length of arms that change.
+    changing: Option<(Layout, f64)>,
     features: usize,
     raw: Vec<f64>,
     in_span: Vec<f64>,
@@ -24,6 +28,25 @@ struct Shared {
     unit_free: OnceLock<Result<Arms>>,
 }
 
+const NEEDS_FIXED: &str = "it needs fixed arms, and these change each round";
+
+impl Shared {
+    fn empty(features: usize) -> Self {
+        Self {
+            changing: None,
+            features,
+            raw: Vec::new(),
+            in_span: Vec::new(),
+            balanced: linalg::matrix(0, features, |_, _| 0.0),
+            first_copies: Vec::new(),
+            design: OnceLock::new(),
+            exploration: OnceLock::new(),
+            spanner: OnceLock::new(),
+            unit_free: OnceLock::new(),
+        }
+    }
+}
+
 impl Arms {
     /// The largest size of an entry; beyond it, sums of squares could overflow.
     pub const LARGEST_ENTRY: f64 = 1e100;
@@ -33,17 +56,54 @@ impl Arms {
         let features = check(rows)?;
         let table = linalg::matrix(rows.len(), features, |k, i| rows[k][i]);
         let Span { basis, balanced } = Span::of(&table);
+        let in_span = linalg::entries(&(table * basis));
         Ok(Self(Arc::new(Shared {
-            features,
             raw: rows.concat(),
-            in_span: linalg::entries(&(table * basis)),
+            in_span,
             balanced,
             first_copies: first_copies(rows),
-            design: OnceLock::new(),
-            exploration: OnceLock::new(),
-            spanner: OnceLock::new(),
-            unit_free: OnceLock::new(),
+            ..Shared::empty(features)
         })))
+    }
+
+    /// Arms that change each round, of which none is longer than `longest`, or hardly any. A policy
+    /// meets them in [`Policy::see_arms`](crate::Policy::see_arms). Asking these for a vector panics.
+    pub fn each_round(layout: Layout, longest: f64) -> Result<Self> {
+        if layout.count() == 0
+            || layout.width() == 0
+            || !(0.0..=Self::LARGEST_ENTRY).contains(&longest)
+        {
+            return Err(Error::Arms(
+                "give at least one arm, with at least one feature and a finite length".into(),
+            ));
+        }
+        Ok(Self(Arc::new(Shared {
+            changing: Some((layout, longest)),
+            first_copies: (0..layout.count()).collect(),
+            ..Shared::empty(layout.dimension())
+        })))
+    }
+
+    /// Their layout, if they change each round.
+    #[inline]
+    pub fn changing(&self) -> Option<Layout> {
+        self.0.changing.map(|(layout, _)| layout)
+    }
+
+    /// Whether arm k of one round is arm k of the next.
+    pub fn keep_their_identity(&self) -> bool {
+        self.changing().is_none_or(Layout::is_context)
+    }
+
+    /// Fails if they change.
+    pub fn require_fixed(&self) -> Result<()> {
+        self.changing().map_or(Ok(()), |_| Err(Error::Arms(NEEDS_FIXED.into())))
+    }
+
+    #[inline]
+    fn vectors(&self) -> &Shared {
+        assert!(self.0.changing.is_none(), "{NEEDS_FIXED}");
+        &self.0
     }
 
     /// The number of arms, K.
@@ -68,18 +128,18 @@ impl Arms {
 
     /// Arm `index` in an orthonormal basis of the span: d numbers, as given if the rank is full.
     pub fn arm(&self, index: usize) -> &[f64] {
-        &self.0.in_span[index * self.dimension()..][..self.dimension()]
+        &self.vectors().in_span[index * self.dimension()..][..self.dimension()]
     }
 
     /// Arm `index` as it was given.
     #[inline]
     pub fn raw(&self, index: usize) -> &[f64] {
-        &self.0.raw[index * self.0.features..][..self.0.features]
+        &self.vectors().raw[index * self.0.features..][..self.0.features]
     }
 
     /// The mean loss ⟨x, θ⟩ of each arm, for θ in the coordinates the arms were given in.
     pub fn means(&self, theta: &[f64]) -> impl Iterator<Item = f64> {
-        self.0.raw.chunks_exact(self.0.features).map(|arm| linalg::dot(arm, theta))
+        self.vectors().raw.chunks_exact(self.0.features).map(|arm| linalg::dot(arm, theta))
     }
 
     /// Whether `values`, one for each arm x, are ⟨x, v⟩ for some v, up to rounding.
@@ -100,6 +160,7 @@ impl Arms {
 
     /// The G-optimal design, computed on first use.
     pub fn design(&self) -> Result<&Design> {
+        self.require_fixed()?;
         self.0.design.get_or_init(|| Design::solve(self)).as_ref().map_err(Error::clone)
     }
 
@@ -113,6 +174,7 @@ impl Arms {
     /// arm has coefficients in [−1, 1]. It does not depend on the arms' order or on the features'
     /// units. Computed on first use.
     pub fn spanner(&self) -> Result<Arc<Exploration>> {
+        self.require_fixed()?;
         let prepare = || {
             let mut shares = vec![0.0; self.count()];
             // Ties between spanners go by this order, which a change of units keeps.
@@ -131,6 +193,7 @@ impl Arms {
     /// The same arms in coordinates that owe nothing to the features' units, and in which none is
     /// longer than 1. Computed on first use.
     pub fn unit_free(&self) -> Result<Self> {
+        self.require_fixed()?;
         let entries = || linalg::entries(self.balanced());
         let rows = || entries().chunks(self.dimension()).map(<[_]>::to_vec).collect::<Vec<_>>();
         self.0.unit_free.get_or_init(|| Self::new(&rows())).clone()
@@ -150,6 +213,9 @@ impl Arms {
 
     /// L² = max ‖x‖².
     pub(crate) fn largest_squared_norm(&self) -> f64 {
+        if let Some((_, longest)) = self.0.changing {
+            return longest * longest;
+        }
         linalg::greatest((0..self.count()).map(|arm| linalg::dot(self.arm(arm), self.arm(arm))))
     }
 
@@ -161,7 +227,7 @@ impl Arms {
 
     /// The arms after a linear map that makes them well conditioned, one a row.
     pub(crate) fn balanced(&self) -> &Matrix {
-        &self.0.balanced
+        &self.vectors().balanced
     }
 }
 

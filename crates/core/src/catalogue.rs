@@ -105,6 +105,13 @@ pub struct Configured<T: ?Sized> {
     pub value: Arc<T>,
 }
 
+impl<T: ?Sized> Clone for Configured<T> {
+    fn clone(&self) -> Self {
+        let (parameters, changed) = (self.parameters.clone(), self.changed.clone());
+        Self { parameters, changed, value: Arc::clone(&self.value), ..*self }
+    }
+}
+
 impl<T: ?Sized> Default for Catalogue<T> {
     fn default() -> Self {
         Self { entries: Vec::new() }

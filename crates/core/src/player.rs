@@ -1,7 +1,7 @@
 use rand::SeedableRng;
 
 use crate::catalogue::require;
-use crate::{Algorithm, Error, Policy, Problem, Result, Stream};
+use crate::{Algorithm, Error, Offer, Policy, Problem, Result, Stream};
 
 /// A policy in a loop of your own. It owns its random numbers, and checks what it is given.
 pub struct Player {
@@ -9,6 +9,8 @@ pub struct Player {
     stream: Stream,
     count: usize,
     choice: Option<usize>,
+    /// The round's arms, if they change.
+    offer: Option<Offer>,
 }
 
 impl Player {
@@ -17,12 +19,27 @@ impl Player {
 
     /// Starts one run.
     pub fn new(algorithm: &dyn Algorithm, problem: &Problem, seed: u64) -> Result<Self> {
+        if !algorithm.takes_changing_arms() {
+            problem.arms().require_fixed()?;
+        }
         Ok(Self {
+            offer: problem.arms().changing().map(Offer::new),
             policy: algorithm.start(problem)?,
             stream: Stream::seed_from_u64(seed),
             count: problem.arms().count(),
             choice: None,
         })
+    }
+
+    /// Where the arms change, begins a round with these: the rows end to end, or the context.
+    pub fn see_arms(&mut self, numbers: &[f64]) -> Result<()> {
+        let offer = self.offer.as_mut().ok_or_else(|| {
+            Error::Arms("the arms are fixed; start from `Arms::each_round` to change them".into())
+        })?;
+        offer.set_checked(numbers)?;
+        self.policy.see_arms(offer);
+        self.choice = None;
+        Ok(())
     }
 
     /// This round's arm, counted from 0. It stays the same until a loss is observed.

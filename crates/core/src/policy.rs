@@ -1,10 +1,13 @@
-use crate::Stream;
 use crate::kernels::Lanes;
+use crate::{Offer, Stream};
 
 /// One run of an algorithm. Each round is a call to `choose`, then one to `observe`.
 ///
 /// Neither should allocate, and the state should not grow with the number of rounds.
 pub trait Policy: Send {
+    /// Shows this round's arms, before `choose`. It is called only where the arms change, and only
+    /// if [`Algorithm::takes_changing_arms`](crate::Algorithm::takes_changing_arms).
+    fn see_arms(&mut self, _arms: &Offer) {}
     /// Picks this round's arm, counted from 0. All randomness must come from `stream`.
     fn choose(&mut self, stream: &mut Stream) -> usize;
 
@@ -55,6 +58,8 @@ pub const LANES: usize = 8;
 /// With one lane it is a [`Policy`], so an algorithm is written once. A lane must get the same
 /// bits whatever `N` is and whatever the other lanes hold.
 pub trait Lockstep<const N: usize>: Send {
+    /// [`Policy::see_arms`] for every lane.
+    fn see_each(&mut self, _arms: &Offer<N>) {}
     /// [`Policy::choose`] for every lane.
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N];
 
@@ -79,6 +84,9 @@ pub trait Lockstep<const N: usize>: Send {
 }
 
 impl<P: Lockstep<1>> Policy for P {
+    fn see_arms(&mut self, arms: &Offer) {
+        self.see_each(arms);
+    }
     fn choose(&mut self, stream: &mut Stream) -> usize {
         self.choose_each(std::array::from_mut(stream))[0]
     }
@@ -105,6 +113,9 @@ impl<P: Lockstep<1>> Policy for P {
 }
 
 impl Lockstep<1> for Box<dyn Policy> {
+    fn see_each(&mut self, arms: &Offer) {
+        self.as_mut().see_arms(arms);
+    }
     fn choose_each(&mut self, [stream]: &mut [Stream; 1]) -> [usize; 1] {
         [self.as_mut().choose(stream)]
     }

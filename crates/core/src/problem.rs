@@ -29,7 +29,7 @@ impl Problem {
         Ok(Self { noise_bound, ..self })
     }
 
-    /// The arms, D.
+    /// The arms, D; or their sizes, if they [change](Arms::changing).
     pub fn arms(&self) -> &Arms {
         &self.arms
     }

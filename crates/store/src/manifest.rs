@@ -28,9 +28,9 @@ pub struct Manifest {
     pub timings: Vec<Timing>,
     /// What was run.
     pub experiment: Description,
-/// Whether `experiment` fails the checksum that was written beside it.
-#[serde(skip)]
-pub(crate) altered: bool,
+    /// Whether `experiment` fails the checksum that was written beside it.
+    #[serde(skip)]
+    pub(crate) altered: bool,
 }
 
 #[derive(Serialize)]
@@ -71,7 +71,7 @@ impl Manifest {
             failures: Vec::new(),
             timings: Vec::new(),
             experiment,
-altered: false,
+            altered: false,
         }
     }
 
@@ -102,7 +102,8 @@ altered: false,
         let mut serializer =
             serde_json::Serializer::with_formatter(&mut bytes, ListsInLine(PrettyFormatter::new()));
         let checksum = checksum(&serde_json::to_string(&self.experiment)?);
-Sealed { manifest: &Self { format: FORMAT, ..self.clone() }, checksum }.serialize(&mut serializer)?;
+        Sealed { manifest: &Self { format: FORMAT, ..self.clone() }, checksum }
+            .serialize(&mut serializer)?;
         bytes.push(b'\n');
         Ok(bytes)
     }
@@ -128,7 +129,8 @@ Sealed { manifest: &Self { format: FORMAT, ..self.clone() }, checksum }.serializ
                 format!("is not a Triworld manifest: {error}; restore it, or name another folder"),
             )
         };
-        let Versioned { format, checksum: written, experiment } = serde_json::from_slice(&bytes).map_err(unreadable)?;
+        let Versioned { format, checksum: written, experiment } =
+            serde_json::from_slice(&bytes).map_err(unreadable)?;
         if format > FORMAT {
             let message = format!(
                 "has format {format}, and this release reads up to {FORMAT}; upgrade Triworld"
@@ -140,7 +142,7 @@ Sealed { manifest: &Self { format: FORMAT, ..self.clone() }, checksum }.serializ
             return Err(InputError::new(path, format!("is damaged: {flaw}; restore it")));
         }
         manifest.altered = format > 1 && written != experiment.map(|text| checksum(text.get()));
-if format == 1 {
+        if format == 1 {
             manifest.experiment.upgrade_from_format_1();
         }
         Ok(manifest)

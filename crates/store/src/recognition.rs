@@ -24,7 +24,8 @@ const MARKS: [(&str, Group, &str); 14] = [
     ("worst-case.csv", Group::WorstCases, "algorithm,searched_from,"),
     ("worst-case.toml", Group::Search, "from `triworld worst-case`"),
 ];
-const FIGURES: [&str; 8] = [
+const FIGURES: [&str; 9] = [
+    "cumulative",
     "regret",
     "regret-over-log2",
     "regret-over-sqrt",

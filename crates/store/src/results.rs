@@ -49,12 +49,16 @@ impl Results {
     /// Reads a results folder: runs.csv, and any run that has only reached the journal.
     ///
     /// Fails if the manifest has been changed, or if the tables are
-/// damaged or another experiment's, and the journal does not make up for it.
+    /// damaged or another experiment's, and the journal does not make up for it.
     pub fn open(folder: &Path) -> Result<Self> {
         let results = Self::salvage(folder)?;
-if results.manifest.altered {
-    return Err(damaged(&folder.join(Manifest::FILE), "has been changed since it was written").into());
-}
+        if results.manifest.altered {
+            return Err(damaged(
+                &folder.join(Manifest::FILE),
+                "has been changed since it was written",
+            )
+            .into());
+        }
         if (results.faulty_tables || results.disputed > 0) && results.missing().next().is_some() {
             return Err(damaged(folder, results.notices.join("; ")).into());
         }

@@ -31,7 +31,8 @@ impl Value {
             .map_or_else(|| Self::Text(cell.into()), Self::Number)
     }
 
-    pub(crate) fn number(&self) -> Option<f64> {
+    /// Its number, if it is one.
+    pub fn number(&self) -> Option<f64> {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
 

@@ -20,9 +20,14 @@ fn fixtures() -> Vec<(String, Vec<u8>, Options)> {
 fn every_format_gives_the_same_table_without_a_warning() {
     assert_eq!(fixtures().len(), 23);
     for (name, bytes, options) in fixtures() {
-        let table = read(&bytes, &options, LIMITS).unwrap_or_else(|error| panic!("{name}: {error}"));
+        let table =
+            read(&bytes, &options, LIMITS).unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_eq!(table.numbers().unwrap(), [3.0, 7.0, 0.0, 1.0, 3.0, 2.0, 4.0, 9.0], "{name}");
-        assert_eq!((table.width(), table.layers()), (2, name.starts_with("layers").then_some(2)), "{name}");
+        assert_eq!(
+            (table.width(), table.layers()),
+            (2, name.starts_with("layers").then_some(2)),
+            "{name}"
+        );
         assert_eq!(table.warnings(), [""; 0], "{name}");
     }
 }
@@ -49,7 +54,10 @@ fn no_file_that_is_cut_short_is_read() {
     for (name, bytes, options) in fixtures() {
         for length in [bytes.len() / 3, bytes.len() / 2, bytes.len() - 9] {
             let found = read(&bytes[..length], &options, LIMITS).and_then(|table| table.numbers());
-            assert!(found.is_err() || name == "plain.mat" && found.unwrap().len() == 8, "{name} at {length}");
+            assert!(
+                found.is_err() || name == "plain.mat" && found.unwrap().len() == 8,
+                "{name} at {length}"
+            );
         }
     }
 }

@@ -62,7 +62,7 @@ fn frame(writer: Writer, stream: &mut Stream) -> Frame {
         (_, 0) => None,
         (Writer::Pandas, 1) => Some((0..width).map(|i| i.to_string()).collect()),
         // A lone column under a 1 has the very bytes of a vector that starts with 1.
-(Writer::Spreadsheet, 1) if width > 1 => Some((1..=width).map(|i| i.to_string()).collect()),
+        (Writer::Spreadsheet, 1) if width > 1 => Some((1..=width).map(|i| i.to_string()).collect()),
         (Writer::R, _) => Some((1..=width).map(|i| format!("V{i}")).collect()),
         _ => Some((0..width).map(|i| format!("x{i}")).collect()),
     };

@@ -112,7 +112,8 @@ impl<'a> Ledger<'a> {
         // Σ_x p(x) (xᵀ Σ⁻¹ z)² is the leverage of the drawn arm z.
         self.covariance.leverages(leverages);
         let square = |mean: f64, shift: f64| {
-            (mean + shift) * (mean + shift) + self.environment.noise.value.variance(mean)
+            (mean + shift) * (mean + shift)
+                + self.environment.noise.value.variance(self.environment.objective.sign() * mean)
         };
         let terms = outcomes()
             .zip(&*leverages)
@@ -121,7 +122,7 @@ impl<'a> Ledger<'a> {
         for (((mean, shift), _), leverage) in
             outcomes().zip(&*leverages).filter(|((_, p), _)| **p > 0.0)
         {
-            let (low, high) = self.environment.noise.value.support(mean);
+            let (low, high) = self.environment.support(mean);
             let largest = (low + shift).abs().max((high + shift).abs());
             totals.estimate = totals.estimate.max(if largest.is_finite() {
                 leverage * largest / self.beta

@@ -77,7 +77,7 @@ impl Verdict {
     }
 }
 
-/// Audits each `ftrl` entry, or the default FTRL if there is none, in each environment.
+/// Audits each `ftrl` entry, or the default FTRL if there is none, in each environment that is not redrawn.
 ///
 /// It takes the longest horizon that is at most `longest`, or `longest` if there is none. The runs
 /// are the very ones that a [`Plan`](crate::Plan) would play.
@@ -96,7 +96,9 @@ pub fn audit(
         contenders.extend(&default.algorithms);
     }
     let (pool, mut findings) = (pool(threads, usize::MAX)?, Vec::new());
-    for environment in &experiment.environments {
+    for environment in
+        experiment.environments.iter().filter(|environment| !environment.is_redrawn())
+    {
         let horizon = environment
             .horizons
             .iter()
@@ -129,7 +131,7 @@ fn follow(cell: Cell, seed: u64, repetition: u32) -> Result<Totals, RunError> {
         simulate(
             cell,
             &Identity::of_environment(cell.environment).count(seed),
-            [repetition],
+            [&cell.environment.instance(repetition)?],
             &mut policy,
             &mut ledger,
         )?;

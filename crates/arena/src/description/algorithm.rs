@@ -27,6 +27,9 @@ pub struct AlgorithmDescription {
     /// Whether its policy estimates its own regret.
     #[serde(default)]
     pub estimates: bool,
+    /// Whether it can play where the arms change.
+    #[serde(default)]
+    pub takes_changing_arms: bool,
     /// Whether figures show it.
     #[serde(default = "shown")]
     pub figure: bool,
@@ -46,6 +49,7 @@ impl AlgorithmDescription {
             guarantees: contender.algorithm.value.guarantees(),
             provisos: contender.algorithm.value.provisos(),
             estimates: contender.estimates,
+            takes_changing_arms: contender.algorithm.value.takes_changing_arms(),
             figure: contender.figure,
         }
     }

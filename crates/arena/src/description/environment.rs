@@ -5,10 +5,11 @@ use toml::Table;
 use triworld_core::blocks::Allocation;
 
 use super::{AlgorithmDescription, CorruptionDescription, KindDescription};
+use crate::draw::{Recipe, Redraw, Role};
 use crate::identity::Identity;
-use crate::{Environment, Measure, Rows};
+use crate::{Environment, Measure, Objective, Rows};
 
-/// One environment, with generated and fitted values written out.
+/// One environment, with the values that are generated or fitted once written out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct EnvironmentDescription {
@@ -40,9 +41,24 @@ pub struct EnvironmentDescription {
     /// c(D, θ) times the variance, where the noise is Gaussian and θ is fixed: in the limit, no
     /// consistent policy has regret under this times ln T.
     pub lower_bound: Option<f64>,
-    /// θ, before any adversary acts on it.
+    /// Whether θ, the noise and the adversary speak of losses or of rewards.
+    #[serde(default)]
+    pub objective: Objective,
+    /// Whether means may leave [−1, 1].
+    #[serde(default)]
+    pub unbounded: bool,
+    /// [`Environment::curve_points`].
+    #[serde(default)]
+    pub curve_points: u64,
+    /// How the arms are drawn, if they are redrawn.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub redrawn_arms: Option<RedrawnArms>,
+    /// The keys of `theta`, if it is redrawn.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub redrawn_theta: Option<Table>,
+    /// θ, before any adversary acts on it. It is empty if it is redrawn, or there is none.
     pub theta: Vec<f64>,
-    /// One row an arm.
+    /// One row an arm. If the arms are redrawn, the table that they are drawn from, or no rows.
     #[serde(rename = "arms")]
     pub rows: Rows,
     /// A copy of `rows`. It is left empty if the experiment's copies would pass ten million numbers.
@@ -53,6 +69,39 @@ pub struct EnvironmentDescription {
     pub adversary_tables: BTreeMap<String, Rows>,
 }
 
+/// Arms that are drawn afresh in each repetition or round.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RedrawnArms {
+    /// The keys of `arms` or `contexts`, but for their table.
+    pub keys: Table,
+    /// Whether they are contexts, with a θ for each arm.
+    pub are_contexts: bool,
+    /// Whether they change each round.
+    pub each_round: bool,
+    /// K.
+    pub count: usize,
+    /// The greatest length of an arm; `None` if there is none.
+    pub longest: Option<f64>,
+}
+
+impl RedrawnArms {
+    fn of(recipe: &Recipe, count: usize) -> Self {
+        Self {
+            keys: recipe.keys.clone(),
+            are_contexts: recipe.role == Role::Contexts,
+            each_round: recipe.redraw == Redraw::Round,
+            count,
+            longest: Some(recipe.longest()).filter(|longest| longest.is_finite()),
+        }
+    }
+
+    /// Whether the means are a table's labels, and so not linear in the arms.
+    pub fn are_labelled(&self) -> bool {
+        self.keys.contains_key("label")
+    }
+}
+
 impl EnvironmentDescription {
     pub(super) fn of(environment: &Environment, rows: Rows) -> Self {
         let mut identity = Identity::of_environment(environment).revised(&environment.noise);
@@ -61,6 +110,13 @@ impl EnvironmentDescription {
         }
         if let Some(corruption) = &environment.corruption {
             identity = identity.revised(&corruption.attack);
+        }
+        let recipes = [&environment.arms_recipe, &environment.theta_recipe];
+        for source in recipes.into_iter().flatten().filter_map(|recipe| recipe.source.as_ref()) {
+            identity = identity.revised(source);
+        }
+        if environment.curve_points > 0 {
+            identity = identity.text("curve").count(environment.curve_points);
         }
         Self {
             name: environment.name.clone(),
@@ -80,11 +136,44 @@ impl EnvironmentDescription {
             sweep: environment.sweep.clone(),
             facts: environment.facts.clone(),
             lower_bound: lower_bound(environment),
-            theta: environment.theta.clone(),
+            objective: environment.objective,
+            unbounded: environment.unbounded,
+            curve_points: environment.curve_points,
+            redrawn_arms: environment
+                .arms_recipe
+                .as_ref()
+                .map(|recipe| RedrawnArms::of(recipe, environment.arms.count())),
+            redrawn_theta: environment.theta_recipe.as_ref().map(|recipe| recipe.keys.clone()),
+            theta: if environment.theta_recipe.is_some() {
+                Vec::new()
+            } else {
+                environment.theta.clone()
+            },
             rows,
             arms: Vec::new(),
             adversary_tables: environment.adversary_tables.clone(),
         }
+    }
+
+    /// The number of arms, K.
+    pub fn count(&self) -> usize {
+        self.redrawn_arms.as_ref().map_or(self.rows.len(), |arms| arms.count)
+    }
+
+    /// Whether the arms change each round.
+    pub fn has_changing_arms(&self) -> bool {
+        self.redrawn_arms.as_ref().is_some_and(|arms| arms.each_round)
+    }
+
+    /// Whether each repetition has its own fixed arms, or its own θ.
+    pub fn has_many_instances(&self) -> bool {
+        self.redrawn_theta.is_some()
+            || self.redrawn_arms.as_ref().is_some_and(|arms| !arms.each_round)
+    }
+
+    /// [`Environment::admits`].
+    pub fn admits(&self, algorithm: &AlgorithmDescription) -> bool {
+        !self.has_changing_arms() || algorithm.takes_changing_arms
     }
 
     /// The regret that is shown for `algorithm`: its own measure, unless that needs estimates and
@@ -103,8 +192,9 @@ fn lower_bound(environment: &Environment) -> Option<f64> {
     };
     let affordable = arms.count() * arms.dimension() * arms.dimension() <= MOST_WORK;
     let applies = noise.kind == "gaussian" && facts.gap.is_some_and(|gap| gap >= 1e-4);
+    let losses: Vec<f64> = theta.iter().map(|entry| environment.objective.sign() * entry).collect();
     let constant =
-        (affordable && applies).then(|| Allocation::lower_bound_constant(arms, theta).ok())??;
+        (affordable && applies).then(|| Allocation::lower_bound_constant(arms, &losses).ok())??;
     Some(noise.value.variance(0.0) * constant)
 }
 
@@ -140,7 +230,7 @@ impl WorldKind {
 pub struct Facts {
     /// The rank of the arms, d.
     pub dimension: usize,
-    /// Δ_min under θ: 0 if different arms tie for best, `None` if all arms are one.
+    /// Δ_min under θ: 0 if different arms tie for best, `None` if all arms are one, or any are redrawn.
     pub gap: Option<f64>,
     /// The largest ‖θ_t‖.
     pub theta_norm: f64,
@@ -148,6 +238,9 @@ pub struct Facts {
     pub largest_loss: Option<f64>,
     /// Whether the corruption is linear in the arm; `None` if there is none, or it is not known.
     pub linear_corruption: Option<bool>,
+    /// Whether the noise is not sub-Gaussian.
+    #[serde(default)]
+    pub heavy_tails: bool,
 }
 
 impl Facts {

@@ -17,7 +17,7 @@ use crate::input::limits;
 use crate::{Environment, Experiment, Place, Record, Rows};
 pub use algorithm::AlgorithmDescription;
 pub use corruption::CorruptionDescription;
-pub use environment::{EnvironmentDescription, Facts, WorldKind};
+pub use environment::{EnvironmentDescription, Facts, RedrawnArms, WorldKind};
 
 /// The resolved experiment, as manifest.json holds it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,6 +44,12 @@ impl Description {
     pub fn of(experiment: &Experiment) -> Self {
         let mut tables = HashMap::new();
         let describe = |environment: &Environment| {
+            if let Some(recipe) = &environment.arms_recipe {
+                return EnvironmentDescription::of(
+                    environment,
+                    recipe.table.clone().unwrap_or_default(),
+                );
+            }
             let arms = &environment.arms;
             let numbers = || (0..arms.count()).flat_map(|arm| arms.raw(arm)).copied().collect();
             let rows = tables
@@ -109,9 +115,9 @@ impl Description {
         if runs == 0 || runs > limits::RUNS.into() {
             Some("its grid is empty or too large")
         } else if !self.environments.iter().all(|item| {
-            ascends(&item.horizons)
-                && !item.rows.is_empty()
-                && item.rows.width() == item.theta.len()
+            let has_arms = !item.rows.is_empty()
+                && (item.redrawn_theta.is_some() || item.rows.width() == item.theta.len());
+            ascends(&item.horizons) && (has_arms || item.redrawn_arms.is_some())
         }) {
             Some("an environment lacks arms or ascending horizons")
         } else {
@@ -122,9 +128,12 @@ impl Description {
     /// Every run of the grid.
     pub fn runs(&self) -> impl Iterator<Item = Run<'_>> {
         self.environments.iter().flat_map(move |environment| {
-            let cells = self.algorithms.iter().flat_map(|algorithm| {
-                environment.horizons.iter().map(move |&horizon| (algorithm, horizon))
-            });
+            let cells =
+                self.algorithms.iter().filter(|algorithm| environment.admits(algorithm)).flat_map(
+                    |algorithm| {
+                        environment.horizons.iter().map(move |&horizon| (algorithm, horizon))
+                    },
+                );
             cells.flat_map(move |(algorithm, horizon)| {
                 (0..environment.repetitions).map(move |repetition| Run {
                     seed: self.seed,
@@ -159,8 +168,9 @@ impl<'a> Run<'a> {
     pub fn claim(&self, record: &Record) -> Option<Record> {
         let (environment, algorithm, horizon, repetition) = self.place();
         record.measured(self.environment.measure_for(self.algorithm))?;
-        let fits = (record.horizon, record.repetition, record.theta_sum.len())
-            == (horizon, repetition, self.environment.theta.len());
+        let fits = (record.horizon, record.repetition) == (horizon, repetition)
+            && (self.environment.redrawn_theta.is_some()
+                || record.theta_sum.len() == self.environment.theta.len());
         fits.then(|| Record {
             environment: environment.into(),
             algorithm: algorithm.into(),

@@ -9,7 +9,11 @@ pub const CELLS: u64 = 5_000_000;
 /// K.
 pub const ARMS: u64 = 100_000;
 /// Features of an arm.
-pub const FEATURES: u64 = 256;
+pub const FEATURES: u64 = 2048;
+/// Kd², where each arm has a θ of its own.
+pub const BLOCK_CELLS: u64 = 50_000_000;
+/// `curve_points`, and that times the runs of an environment.
+pub const CURVE_POINTS: (u64, u64) = (10_000, 10_000_000);
 /// T.
 pub const HORIZON: u64 = 1_000_000_000_000;
 /// Runs in a grid.

@@ -217,18 +217,30 @@ impl<'a> Node<'a> {
         catalogue: &Catalogue<T>,
         reserved: &[&str],
     ) -> Result<Configured<T>> {
-        let example =
-            format!("kind = \"{}\"", catalogue.entries().first().map_or("…", |entry| entry.name));
+        self.configure_by("kind", catalogue, reserved)
+    }
+
+    /// [`Node::configure`], where the key `selector` names the kind.
+    pub fn configure_by<T: ?Sized>(
+        &self,
+        selector: &str,
+        catalogue: &Catalogue<T>,
+        reserved: &[&str],
+    ) -> Result<Configured<T>> {
+        let example = format!(
+            "{selector} = \"{}\"",
+            catalogue.entries().first().map_or("…", |entry| entry.name)
+        );
         let mut given = self
             .value
             .as_table()
             .ok_or_else(|| self.expected(&format!("a table such as {{ {example} }}")))?
             .clone();
-        let kind = self.require("kind", &example)?.text()?;
+        let kind = self.require(selector, &example)?.text()?;
         let entry = catalogue.find(kind).map_err(|error| self.blame(&error))?;
         let own = entry.parameters.iter().map(|parameter| parameter.name);
-        self.table(&own.chain(["kind"]).chain(reserved.iter().copied()).collect::<Vec<_>>())?;
-        given.retain(|key, _| key != "kind" && !reserved.contains(&key));
+        self.table(&own.chain([selector]).chain(reserved.iter().copied()).collect::<Vec<_>>())?;
+        given.retain(|key, _| key != selector && !reserved.contains(&key));
         catalogue.configure(kind, given).map_err(|error| self.blame(&error))
     }
 

@@ -14,6 +14,8 @@ pub struct Shape(pub(super) Limits);
 impl Shape {
     /// One arm a row.
     pub const ARMS: Self = Self::of(limits::ARMS, limits::FEATURES);
+    /// Rows to draw from.
+    pub(crate) const POOL: Self = Self::of(limits::CELLS, limits::FEATURES);
     /// One round a row.
     pub const LOG: Self = Self::of(limits::CELLS / 2, limits::ARMS);
 
@@ -42,13 +44,26 @@ impl Sheet {
         Ok(self.rows()?.to_vec())
     }
 
-    pub(crate) fn rows(&self) -> Result<Rows> {
-        if self.table.layers().is_some_and(|layers| layers > 1) {
-            return Err(InputError::new(
+    fn rows(&self) -> Result<Rows> {
+        self.require_one_table().and_then(|()| self.stacked())
+    }
+
+    pub(crate) fn require_one_table(&self) -> Result<()> {
+        self.set_size().map_or(Ok(()), |_| {
+            Err(InputError::new(
                 &self.path,
                 "has 3 dimensions, where one table is needed; save an array of one or two",
-            ));
-        }
+            ))
+        })
+    }
+
+    /// K, if it is an array of several tables of K rows.
+    pub(crate) fn set_size(&self) -> Option<usize> {
+        self.table.layers().filter(|&layers| layers > 1).map(|layers| self.table.height() / layers)
+    }
+
+    /// The rows of all its tables.
+    pub(crate) fn stacked(&self) -> Result<Rows> {
         Ok(Rows::new(self.named(self.table.numbers())?, self.table.width()))
     }
 

@@ -21,13 +21,20 @@ pub fn read(
 
     let name = variant.name(&name(node, algorithm.kind)?);
     let (mut in_step, mut estimates, mut doubts) = (false, true, Vec::new());
-    for environment in environments {
+    let mut started = false;
+    let takes_changing_arms = algorithm.value.takes_changing_arms();
+    for environment in environments
+        .iter()
+        .filter(|environment| takes_changing_arms || environment.arms.changing().is_none())
+    {
+        started = true;
         let start = || -> triworld_core::Result<()> {
             let problem = environment.problem(environment.horizons[0])?;
             estimates &= algorithm.value.start(&problem)?.estimated_regret(0).is_some();
             doubts
                 .extend(algorithm.value.warning(&problem).map(|doubt| (&environment.name, doubt)));
-            in_step = in_step || algorithm.value.start_lockstep(&problem)?.is_some();
+            in_step = in_step
+                || environment.suits_lanes() && algorithm.value.start_lockstep(&problem)?.is_some();
             Ok(())
         };
         // A panic is the policy's fault and not the file's, so it is left to fail its own runs.
@@ -49,6 +56,6 @@ pub fn read(
         sweep: variant.swept.clone(),
         algorithm,
         in_step,
-        estimates,
+        estimates: estimates && started,
     })
 }

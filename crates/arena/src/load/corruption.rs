@@ -2,13 +2,21 @@
 
 use triworld_core::catalogue::Catalogue;
 
+use crate::Objective;
 use crate::input::{Node, Result, limits};
 use crate::world::{Attack, Attacker, Corruption};
 
-pub fn read(node: &Node, attacks: &Catalogue<dyn Attack>) -> Result<Corruption> {
+pub fn read(
+    node: &Node,
+    attacks: &Catalogue<dyn Attack>,
+    objective: Objective,
+) -> Result<Corruption> {
     let rounds_key = node.unclaimed(attacks, "rounds");
     let terms: Vec<_> = ["budget", "attacker", "start"].into_iter().chain(rounds_key).collect();
-    let attack = node.configure(attacks, &terms)?;
+    let mut attack = node.configure(attacks, &terms)?;
+    if objective == Objective::Reward {
+        attack.value = attack.value.in_rewards().unwrap_or(attack.value);
+    }
     let rounds = rounds_key.and_then(|key| node.get(key));
     let rounds = rounds.map(|node| node.count(0..=limits::HORIZON)).transpose()?;
     let (budget, budget_power) = match node.get("budget") {

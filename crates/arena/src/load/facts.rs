@@ -1,79 +1,141 @@
 //! What follows from an environment's definition, and the checks on it.
 
 use triworld_core::catalogue::short;
-use triworld_core::linalg::{greatest, least, norm};
+use triworld_core::linalg::{greatest, norm};
 
 use super::generate;
 use crate::Environment;
 use crate::description::Facts;
 use crate::input::{Node, Result};
+use crate::world::Scene;
 
 /// A gap under this is a tie, but for rounding in ⟨x, θ⟩.
 const TIE: f64 = 1e-12;
+/// Beyond this, sums over a long run could overflow.
+const LARGEST_MEAN: f64 = 1e12;
 
 /// Checks every θ_t that the environment can reach, and notes how large things get.
 pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
-    let Environment { arms, theta, noise, adversary, corruption, .. } = environment;
+    let Environment { arms, noise, corruption, .. } = environment;
     let at = |key| node.get(key).unwrap_or(node.clone());
-    let mut extremes = Vec::new();
-    match adversary {
-        None => extremes.push(theta.clone()),
-        Some(adversary) => {
-            for &horizon in &environment.horizons {
-                let reached = adversary.value.extremes(environment.scene(horizon));
-                let reached = reached.map_err(|error| at("adversary").blame(&error))?;
-                // Most adversaries reach the same points at every horizon.
-                if extremes.is_empty() {
-                    extremes = reached;
-                } else if !extremes.ends_with(&reached) {
-                    extremes.extend(reached);
-                }
+    if let Some(corruption) = corruption {
+        corruption.attack.value.suits(arms).map_err(|error| at("corruption").blame(&error))?;
+    }
+    let (mut largest_loss, mut theta_norm, mut linear) = (0f64, 0f64, true);
+    for repetition in 0..environment.theta_recipe.as_ref().map_or(1, |_| environment.repetitions) {
+        let theta = environment.theta_in(repetition);
+        for extreme in
+            extremes(environment, &theta).map_err(|error| at("adversary").blame(&error))?
+        {
+            let means = means_to_check(environment, &extreme);
+            if let Some(fault) = out_of_range(environment, &means, extreme != theta) {
+                return Err(at(if extreme == theta { "theta" } else { "adversary" }).error(fault));
+            }
+            largest_loss = largest_loss.max(largest_loss_at(environment, &means));
+            theta_norm = theta_norm.max(norm(&extreme));
+            // Arms that are redrawn in each repetition are judged by the first.
+            if let Some(corruption) = corruption
+                .as_ref()
+                .filter(|corruption| corruption.can_act() && arms.changing().is_none())
+            {
+                let losses: Vec<f64> =
+                    arms.means(&extreme).map(|mean| environment.objective.sign() * mean).collect();
+                linear = linear && corruption.attack.value.is_linear(arms, &losses);
             }
         }
     }
-
-    let (low, high) = noise.value.loss_range();
-    let (mut largest_loss, mut shifts) = (0f64, vec![0.0; arms.count()]);
-    let mut linear = true;
-    for extreme in &extremes {
-        let means: Vec<f64> = arms.means(extreme).collect();
-        if let Some(arm) = means
-            .iter()
-            .position(|mean| !(low - Facts::ROUNDING..=high + Facts::ROUNDING).contains(mean))
-        {
-            let (key, cause) = if extreme == theta {
-                ("theta", "")
-            } else {
-                ("adversary", " under this adversary")
-            };
-            return Err(at(key).error(format!(
-                "arm {arm} has mean loss {}{cause}, but with noise `{}` means must lie in \
-                 [{low}, {high}]; rescale or shift theta or the arms",
-                short(format!("{:.6e}", means[arm]).parse().unwrap_or(means[arm])),
-                noise.kind
-            )));
-        }
-        if let Some(corruption) = corruption {
-            let attack = &corruption.attack;
-            let budget = corruption.budget_at(environment.horizons[environment.horizons.len() - 1]);
-            attack.value.suits(arms).map_err(|error| at("corruption").blame(&error))?;
-            attack.value.shifts(&means, &mut shifts);
-            shifts.iter_mut().filter(|shift| shift.abs() > budget).for_each(|shift| *shift = 0.0);
-            linear = linear && (!corruption.can_act() || attack.value.is_linear(arms, &means));
-        }
-        for (&mean, shift) in means.iter().zip(&shifts) {
-            let (lowest, highest) = noise.value.support(mean);
-            let ends = [lowest, highest, lowest + shift, highest + shift];
-            largest_loss = largest_loss.max(greatest(ends.map(f64::abs)));
-        }
-    }
+    let gap = || {
+        generate::gap(
+            arms,
+            &environment
+                .theta
+                .iter()
+                .map(|entry| environment.objective.sign() * entry)
+                .collect::<Vec<_>>(),
+        )
+    };
     Ok(Facts {
         dimension: arms.dimension(),
-        gap: Some(generate::gap(arms, theta))
+        gap: (!environment.is_redrawn())
+            .then(gap)
             .filter(|gap| gap.is_finite())
             .map(|gap| if gap < TIE { 0.0 } else { gap }),
-        theta_norm: least([greatest(extremes.iter().map(|theta| norm(theta))), f64::MAX]),
+        theta_norm: theta_norm.min(f64::MAX),
         largest_loss: Some(largest_loss).filter(|loss| loss.is_finite()),
-        linear_corruption: corruption.as_ref().map(|_| linear),
+        linear_corruption: corruption
+            .as_ref()
+            .filter(|_| arms.changing().is_none())
+            .map(|_| linear),
+        heavy_tails: !noise.value.is_sub_gaussian(),
     })
+}
+
+/// Points whose convex hull holds every θ_t.
+fn extremes(environment: &Environment, theta: &[f64]) -> triworld_core::Result<Vec<Vec<f64>>> {
+    let Some(adversary) = &environment.adversary else { return Ok(vec![theta.to_vec()]) };
+    let mut extremes = Vec::new();
+    for &horizon in &environment.horizons {
+        let reached = adversary.value.extremes(Scene { theta, ..environment.scene(horizon) })?;
+        // Most adversaries reach the same points at every horizon.
+        if extremes.is_empty() {
+            extremes = reached;
+        } else if !extremes.ends_with(&reached) {
+            extremes.extend(reached);
+        }
+    }
+    Ok(extremes)
+}
+
+/// The arms' means in the file's terms. For arms that are redrawn, the ends of their range by turns.
+fn means_to_check(environment: &Environment, theta: &[f64]) -> Vec<f64> {
+    let Some(recipe) = &environment.arms_recipe else {
+        return environment.arms.means(theta).collect();
+    };
+    let (low, high) = recipe.reach(theta);
+    [low, high].into_iter().cycle().take(environment.arms.count().max(2)).collect()
+}
+
+fn out_of_range(environment: &Environment, means: &[f64], is_moved: bool) -> Option<String> {
+    let (noise, is_drawn) = (&environment.noise, environment.arms_recipe.is_some());
+    let can_be_lifted = noise.value.loss_range() == (-1.0, 1.0);
+    let is_lifted = can_be_lifted && environment.unbounded;
+    let (low, high) =
+        if is_lifted { (-LARGEST_MEAN, LARGEST_MEAN) } else { noise.value.loss_range() };
+    let fits = |mean: &f64| {
+        (low - Facts::ROUNDING..=high + Facts::ROUNDING).contains(mean)
+            || is_lifted && is_drawn && mean.is_infinite()
+    };
+    let arm = means.iter().position(|mean| !fits(mean))?;
+    let (what, mean) = (
+        environment.objective.name(),
+        short(format!("{:.6e}", means[arm]).parse().unwrap_or(means[arm])),
+    );
+    let found = match (is_drawn, means[arm].is_finite()) {
+        (false, _) => format!("arm {arm} has mean {what} {mean}"),
+        (true, true) => format!("an arm can have mean {what} {mean}"),
+        (true, false) => format!("the mean {what} has no bound"),
+    };
+    Some(format!(
+        "{found}{}, but with noise `{}` means must lie in [{}, {}]; rescale or shift theta or the arms{}",
+        if is_moved { " under this adversary" } else { "" },
+        noise.kind,
+        short(low),
+        short(high),
+        if can_be_lifted && !is_lifted { ", or set `unbounded = true`" } else { "" },
+    ))
+}
+
+/// The largest size of an observed loss, with the noise and any attack that the budget allows.
+fn largest_loss_at(environment: &Environment, means: &[f64]) -> f64 {
+    let losses: Vec<f64> = means.iter().map(|mean| environment.objective.sign() * mean).collect();
+    let mut shifts = vec![0.0; losses.len()];
+    if let Some(corruption) = &environment.corruption {
+        let budget = corruption.budget_at(environment.horizons[environment.horizons.len() - 1]);
+        corruption.attack.value.shifts(&losses, &mut shifts);
+        shifts.iter_mut().filter(|shift| shift.abs() > budget).for_each(|shift| *shift = 0.0);
+    }
+    greatest(losses.iter().zip(shifts).map(|(&loss, shift)| {
+        let (lowest, highest) = environment.support(loss);
+        greatest([lowest, highest, lowest + shift, highest + shift].map(f64::abs))
+    }))
 }

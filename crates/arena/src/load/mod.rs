@@ -1,16 +1,20 @@
 //! From an experiment file to a checked [`Experiment`].
 
 mod adversary;
+mod arms;
 mod contender;
 mod corruption;
 mod environment;
 mod facts;
 mod family;
 mod generate;
-mod instance;
+mod labels;
+mod recipe;
 mod restore;
 mod sweep;
 mod tables;
+mod terms;
+mod theta;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -21,8 +25,8 @@ use triworld_core::Arms;
 
 use crate::input::{Document, Files, InputError, Node, Result, limits};
 use crate::{Experiment, Registry, Rows};
+use arms::ArmSet;
 use environment::{LARGE_KEYS, Schedule};
-use instance::ArmSet;
 pub use restore::restore;
 pub(crate) use restore::{document, environment_section};
 use sweep::Variant;
@@ -51,7 +55,15 @@ pub(crate) fn check(
     registry: &Registry,
 ) -> Result<Experiment> {
     let root = document.root();
-    root.table(&["name", "seed", "repetitions", "horizons", "environment", "algorithm"])?;
+    root.table(&[
+        "name",
+        "seed",
+        "repetitions",
+        "horizons",
+        "curve_points",
+        "environment",
+        "algorithm",
+    ])?;
     let name = name(&root, &path.file_stem().unwrap_or_default().to_string_lossy())?;
     let seed = seed(&root)?.unwrap_or(0);
     let schedule = Schedule::default().overridden_by(&root)?;
@@ -80,6 +92,7 @@ pub(crate) fn check(
         seed,
         arm_sets: HashMap::new(),
         distinct_arms: HashMap::new(),
+        distinct_tables: HashMap::new(),
         adversary_tables: HashMap::new(),
     };
     let places = environments.iter().map(|(section, _)| section);
@@ -93,7 +106,14 @@ pub(crate) fn check(
         let contender = contender::read(node, variant, registry, &environments, &mut warnings)?;
         Ok((contender.name.clone(), contender))
     })?;
-    Ok(Experiment { name, seed, environments, algorithms, inputs, notes, warnings })
+    let experiment = Experiment { name, seed, environments, algorithms, inputs, notes, warnings };
+    match experiment.runs() {
+        0 => Err(InputError::new(
+            path,
+            "its arms change each round, and every algorithm needs fixed arms; add one that does not, such as `linucb`",
+        )),
+        _ => Ok(experiment),
+    }
 }
 
 struct Loader<'a> {
@@ -105,6 +125,8 @@ struct Loader<'a> {
     adversary_tables: HashMap<String, BTreeMap<String, Rows>>,
     /// Environments with the same arms share one design.
     distinct_arms: HashMap<String, Arms>,
+    /// Those that draw from the same table share that.
+    distinct_tables: HashMap<String, Rows>,
 }
 
 /// Each `[[key]]` section, once for each variant of its sweep.

@@ -7,7 +7,7 @@ use toml::{Table, Value};
 
 use crate::description::{AlgorithmDescription, EnvironmentDescription};
 use crate::input::{Document, Files, InputError};
-use crate::{Description, Experiment, Measure, Registry, Rows};
+use crate::{Description, Experiment, Measure, Objective, Registry, Rows};
 
 /// The experiment that `description` describes, checked as a file would be. Errors name `path`.
 pub fn restore(
@@ -82,8 +82,6 @@ fn section_with(
 ) -> Table {
     let mut section = table([
         ("name", described.name.as_str().into()),
-        ("arms", write(&described.rows)),
-        ("theta", described.theta.clone().into()),
         ("noise", described.noise.section().into()),
         (
             "horizons",
@@ -96,6 +94,33 @@ fn section_with(
         ),
         ("repetitions", described.repetitions.into()),
     ]);
+    let (key, arms) = match &described.redrawn_arms {
+        Some(redrawn) => {
+            let mut keys = redrawn.keys.clone();
+            match (!described.rows.is_empty()).then(|| write(&described.rows)) {
+                Some(Value::Table(file)) => keys.extend(file),
+                rows => keys.extend(rows.map(|rows| ("rows".to_owned(), rows))),
+            }
+            (if redrawn.are_contexts { "contexts" } else { "arms" }, keys.into())
+        }
+        None => ("arms", write(&described.rows)),
+    };
+    let given = (!described.theta.is_empty()).then(|| described.theta.clone().into());
+    let optional = [
+        (key, Some(arms)),
+        ("theta", described.redrawn_theta.clone().map(Value::Table).or(given)),
+        (
+            "objective",
+            (described.objective != Objective::Loss).then(|| described.objective.name().into()),
+        ),
+        ("unbounded", described.unbounded.then(|| true.into())),
+        (
+            "curve_points",
+            (described.curve_points > 0 || described.has_changing_arms())
+                .then(|| described.curve_points.cast_signed().into()),
+        ),
+    ];
+    section.extend(optional.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));
     if let Some(adversary) = &described.adversary {
         let mut adversary = adversary.section();
         adversary.extend(

@@ -28,6 +28,8 @@ pub struct Source {
     /// As the experiment names it.
     pub name: String,
     pub rows: Rows,
+    /// K, if the rows are several sets of that many.
+    pub set_size: Option<usize>,
     pub sheet: Option<Sheet>,
 }
 
@@ -51,11 +53,22 @@ impl<'a> Tables<'a> {
         shape: Shape,
         target: Option<Column>,
     ) -> Result<Rc<Source>> {
+        let source = self.read_sets(node, shape, target)?;
+        source.sheet.as_ref().map_or(Ok(()), Sheet::require_one_table).map(|()| Rc::clone(&source))
+    }
+
+    /// [`Tables::read`], where an array of three dimensions is welcome too.
+    pub fn read_sets(
+        &mut self,
+        node: &Node,
+        shape: Shape,
+        target: Option<Column>,
+    ) -> Result<Rc<Source>> {
         let file = node.require("file", "file = \"table.csv\"")?;
         let (name, mut options) = (file.text()?.to_owned(), options(node)?);
         options.target = target;
         if let Some(rows) = self.given.get(&name) {
-            return Ok(Rc::new(Source { name, rows: rows.clone(), sheet: None }));
+            return Ok(Rc::new(Source { name, rows: rows.clone(), set_size: None, sheet: None }));
         }
         let key = (name.clone(), options);
         if let Some(source) = self.read.get(&key) {
@@ -71,7 +84,12 @@ impl<'a> Tables<'a> {
         self.inputs.insert(name.clone(), sheet.sha256.clone());
         self.note(&name, &sheet.summary());
         sheet.warnings().iter().for_each(|warning| self.warn(&name, warning));
-        let source = Rc::new(Source { name, rows: sheet.rows()?, sheet: Some(sheet) });
+        let source = Rc::new(Source {
+            name,
+            rows: sheet.stacked()?,
+            set_size: sheet.set_size(),
+            sheet: Some(sheet),
+        });
         Ok(Rc::clone(self.read.entry(key).or_insert(source)))
     }
 

@@ -9,6 +9,8 @@ use crate::{Cell, FailedRuns, Place, Record};
 
 /// The arena's own work in a round, in the units of `Algorithm::cost`.
 const ROUND_COST: f64 = 50.0;
+/// The same for each number that is drawn.
+const DRAW_COST: f64 = 15.0;
 /// About as many runs, played alone, as a full set of lanes costs.
 const FEWEST_IN_STEP: usize = 3;
 
@@ -41,7 +43,11 @@ impl<'a> Batch<'a> {
     }
 
     pub fn round_cost(&self) -> f64 {
-        ROUND_COST + self.cell.contender.algorithm.value.cost(&self.cell.environment.arms).max(0.0)
+        let arms = &self.cell.environment.arms;
+        let drawing = arms
+            .changing()
+            .map_or(0.0, |layout| DRAW_COST * (layout.numbers() + layout.count()) as f64);
+        ROUND_COST + drawing + self.cell.contender.algorithm.value.cost(arms).max(0.0)
     }
 
     pub fn cost(&self) -> f64 {
@@ -82,11 +88,13 @@ impl<'a> Batch<'a> {
             .ok_or("it has no lockstep path")?;
         // Spare lanes repeat a run, and are thrown away.
         let runs = self.repetitions.len();
-        let repetitions: [u32; LANES] = std::array::from_fn(|lane| self.repetitions[lane % runs]);
+        let instances =
+            self.repetitions.iter().map(|&repetition| self.cell.environment.instance(repetition));
+        let instances = instances.collect::<Result<Vec<_>, _>>()?;
         let records = simulate(
             self.cell,
             &self.seeded,
-            repetitions,
+            std::array::from_fn::<_, LANES, _>(|lane| &instances[lane % runs]),
             policy.as_mut(),
             &mut Counter { runs: runs as u64, report },
         )?;
@@ -94,12 +102,13 @@ impl<'a> Batch<'a> {
     }
 
     fn play_alone(&self, repetition: u32, report: &dyn Fn(u64)) -> Played<Record> {
-        let problem = self.cell.environment.problem(self.cell.horizon)?;
+        let instance = self.cell.environment.instance(repetition)?;
+        let problem = self.cell.environment.problem_on(&instance.arms, self.cell.horizon)?;
         let mut policy = self.cell.contender.algorithm.value.start(&problem)?;
         let [record] = simulate(
             self.cell,
             &self.seeded,
-            [repetition],
+            [&instance],
             &mut policy,
             &mut Counter { runs: 1, report },
         )?;

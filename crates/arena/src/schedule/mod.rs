@@ -71,7 +71,12 @@ impl<'a> Plan<'a> {
             let seeded = Arc::new(Identity::of_environment(environment).count(experiment.seed));
             let repetitions: Vec<u32> = (0..environment.repetitions).collect();
             for cell in experiment.cells_in(environment) {
-                let groups = repetitions.chunks(if cell.contender.in_step { LANES } else { 1 });
+                let groups =
+                    repetitions.chunks(if cell.contender.in_step && environment.suits_lanes() {
+                        LANES
+                    } else {
+                        1
+                    });
                 batches.extend(groups.map(|group| Batch {
                     cell,
                     seeded: Arc::clone(&seeded),
@@ -170,6 +175,7 @@ impl<'a> Plan<'a> {
                 &batch.cell.contender.name,
                 arms.count(),
                 arms.dimension(),
+                arms.changing().is_some(),
                 batch.repetitions.len(),
             );
             let rate = rates.entry(kind).or_insert_with(|| {

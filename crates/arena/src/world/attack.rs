@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use triworld_core::catalogue::Configured;
 use triworld_core::{Arms, Result};
@@ -18,6 +20,11 @@ pub trait Attack: Send + Sync {
         let mut shifts = vec![0.0; means.len()];
         self.shifts(means, &mut shifts);
         arms.is_linear(&shifts)
+    }
+
+    /// Itself with its parameters read as rewards, if that differs. Means and shifts are always losses.
+    fn in_rewards(&self) -> Option<Arc<dyn Attack>> {
+        None
     }
 
     /// The attacker, where a file names none.

@@ -1,15 +1,19 @@
 //! The built-in attacks.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use triworld_core::catalogue::{Catalogue, Kind, Parameter, require, require_bound};
 use triworld_core::linalg::greatest;
-use triworld_core::{Arms, Result};
+use triworld_core::{Arms, Error, Result};
 
 use super::{Attack, Attacker};
 
 const ARM: Parameter =
     Parameter::optional("arm", "the target, counted from 0; by default the worst arm");
 const LOSS: Parameter = Parameter::optional("loss", "the mean loss that they are given");
+const REWARD: Parameter =
+    Parameter::optional("reward", "the same as a reward, which is the negative of a loss");
 
 /// The built-in attacks.
 pub fn attacks() -> Catalogue<dyn Attack> {
@@ -62,6 +66,10 @@ impl Attack for Shift {
         shifts.fill(self.by);
     }
 
+    fn in_rewards(&self) -> Option<Arc<dyn Attack>> {
+        Some(Arc::new(Self { by: -self.by }))
+    }
+
     /// Seeing the arm would change nothing.
     fn usual_attacker(&self) -> Attacker {
         Attacker::Weak
@@ -73,11 +81,12 @@ impl Attack for Shift {
 struct Target {
     arm: Option<u32>,
     loss: f64,
+    reward: Option<f64>,
 }
 
 impl Default for Target {
     fn default() -> Self {
-        Self { arm: None, loss: 1.0 }
+        Self { arm: None, loss: 1.0, reward: None }
     }
 }
 
@@ -85,16 +94,16 @@ impl Kind for Target {
     const NAME: &'static str = "target";
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "makes every arm but a target look worst";
-    const PARAMETERS: &'static [Parameter] = &[ARM, LOSS];
+    const PARAMETERS: &'static [Parameter] = &[ARM, LOSS, REWARD];
 
     fn check(&self) -> Result<()> {
-        require_size("loss", self.loss)
+        require_level(self.loss, self.reward)
     }
 }
 
 impl Attack for Target {
     fn shifts(&self, means: &[f64], shifts: &mut [f64]) {
-        raise_all_but(target(self.arm, means), self.loss, means, shifts);
+        raise_all_but(target(self.arm, means), level(self.loss, self.reward), means, shifts);
     }
 
     fn suits(&self, arms: &Arms) -> Result<()> {
@@ -143,11 +152,12 @@ impl Attack for Nudge {
 struct Demote {
     count: u32,
     loss: f64,
+    reward: Option<f64>,
 }
 
 impl Default for Demote {
     fn default() -> Self {
-        Self { count: 1, loss: 1.0 }
+        Self { count: 1, loss: 1.0, reward: None }
     }
 }
 
@@ -155,12 +165,15 @@ impl Kind for Demote {
     const NAME: &'static str = "demote";
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "makes the best arms look worst";
-    const PARAMETERS: &'static [Parameter] =
-        &[Parameter::optional("count", "how many arms; any tied with the last are included"), LOSS];
+    const PARAMETERS: &'static [Parameter] = &[
+        Parameter::optional("count", "how many arms; any tied with the last are included"),
+        LOSS,
+        REWARD,
+    ];
 
     fn check(&self) -> Result<()> {
         require("count", self.count.into(), self.count >= 1, "at least 1")?;
-        require_size("loss", self.loss)
+        require_level(self.loss, self.reward)
     }
 }
 
@@ -169,7 +182,8 @@ impl Attack for Demote {
         shifts.copy_from_slice(means);
         let last = *shifts.select_nth_unstable_by(self.count as usize - 1, f64::total_cmp).1;
         for (shift, &mean) in shifts.iter_mut().zip(means) {
-            *shift = if mean <= last { (self.loss - mean).max(0.0) } else { 0.0 };
+            *shift =
+                if mean <= last { (level(self.loss, self.reward) - mean).max(0.0) } else { 0.0 };
         }
     }
 
@@ -193,10 +207,27 @@ fn raise_all_but(target: usize, level: f64, means: &[f64], shifts: &mut [f64]) {
 }
 
 fn require_arm(arm: Option<u32>, arms: &Arms) -> Result<()> {
+    if arm.is_some() && !arms.keep_their_identity() {
+        return Err(Error::parameter(
+            "arm",
+            "`arm` names one arm, but every round has new ones; remove it, and each round's worst is the target",
+        ));
+    }
     let (arm, last) = (arm.unwrap_or(0), arms.count() - 1);
     require("arm", arm.into(), arm as usize <= last, &format!("an arm, from 0 to {last}"))
 }
 
 fn require_size(name: &str, value: f64) -> Result<()> {
     require(name, value, value.abs() <= 1e6, "from -1e6 to 1e6")
+}
+
+fn level(loss: f64, reward: Option<f64>) -> f64 {
+    reward.map_or(loss, |reward| -reward)
+}
+
+fn require_level(loss: f64, reward: Option<f64>) -> Result<()> {
+    if reward.is_some() && loss != 1.0 {
+        return Err(Error::parameter("reward", "give `loss` or `reward`, not both"));
+    }
+    require_size("loss", loss).and(require_size("reward", reward.unwrap_or(0.0)))
 }

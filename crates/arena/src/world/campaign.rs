@@ -10,14 +10,14 @@ use super::{Attacker, Corruption};
 pub struct Campaign<'a> {
     corruption: &'a Corruption,
     /// What it adds to each arm, and what that costs.
-    shifts: Vec<f64>,
+    pub shifts: Vec<f64>,
     prices: Vec<f64>,
     budget: f64,
     /// The rounds in which it may act.
     season: Range<u64>,
     pub spent: f64,
     /// The attacks made under this plan, and Σ c_t(x) for each arm under earlier ones.
-    attacks: u64,
+    pub attacks: u64,
     earlier: Vec<f64>,
     /// Σ c_t(x_t).
     pub dealt: f64,
@@ -50,10 +50,15 @@ impl<'a> Campaign<'a> {
         }
     }
 
+    #[inline(always)]
+    pub fn is_in_season(&self, round: u64) -> bool {
+        self.season.contains(&round)
+    }
+
     /// What it would add to `arm` in `round`, having `spent` so much; `None` if it would not attack.
     #[inline(always)]
     pub fn shift(&self, arm: usize, round: u64, spent: f64) -> Option<f64> {
-        (spent + self.prices[arm] <= self.budget && self.season.contains(&round))
+        (spent + self.prices[arm] <= self.budget && self.is_in_season(round))
             .then(|| self.shifts[arm])
     }
 

@@ -4,8 +4,11 @@ mod adversary;
 mod attack;
 mod attacks;
 mod campaign;
+mod heavy_noise;
 mod noise;
 mod score;
+mod source;
+mod sources;
 mod state;
 mod timeline;
 
@@ -15,6 +18,8 @@ pub use attack::{Attack, Attacker, Corruption};
 pub use attacks::attacks;
 pub use noise::{Noise, noises};
 pub(crate) use score::Regrets;
+pub use source::{ArmSource, Draw};
+pub use sources::sources;
 pub(crate) use state::World;
 
 /// Lets a catalogue of `dyn $part` hold any kind that implements the trait.

@@ -4,7 +4,10 @@ use triworld_core::blocks::standard_normal;
 use triworld_core::catalogue::{Catalogue, Kind, Parameter, require};
 use triworld_core::{Result, Stream};
 
-/// Turns an arm's mean into the loss that is observed.
+use super::heavy_noise::{Pareto, Student};
+
+/// Turns an arm's mean into the loss that is observed. Where the objective is the reward, it is
+/// given a mean reward and returns a reward.
 pub trait Noise: Send + Sync {
     /// Draws a loss whose expectation is `mean`. How many numbers it takes from `stream` must not
     /// depend on `mean`, so that algorithms meet the same noise.
@@ -12,6 +15,11 @@ pub trait Noise: Send + Sync {
 
     /// An R for which the noise is R-sub-Gaussian.
     fn bound(&self) -> f64;
+
+    /// Whether it is sub-Gaussian at all, as most proofs need. If not, [`Noise::bound`] is only its size.
+    fn is_sub_gaussian(&self) -> bool {
+        true
+    }
 
     /// The variance of the loss at `mean`, or an upper bound on it.
     fn variance(&self, _mean: f64) -> f64 {
@@ -39,6 +47,8 @@ pub fn noises() -> Catalogue<dyn Noise> {
         .with::<Gaussian>()
         .with::<Uniform>()
         .with::<Bernoulli>()
+        .with::<Student>()
+        .with::<Pareto>()
 }
 
 macro_rules! scaled_kind {
@@ -111,7 +121,7 @@ struct Bernoulli {}
 impl Kind for Bernoulli {
     const NAME: &'static str = "bernoulli";
     const REVISION: Option<u32> = Some(1);
-    const SUMMARY: &'static str = "a loss of 0 or 1 with the arm's mean, which must lie in [0, 1]";
+    const SUMMARY: &'static str = "0 or 1, with the arm's mean, which must lie in [0, 1]";
 }
 
 impl Noise for Bernoulli {

@@ -25,6 +25,8 @@ pub struct Score {
     settled: u64,
     theta_sum: Vec<Sum>,
     anchor_regret: Sum,
+    /// Where the arms change, Σ_t (min (mean + c_t) − min mean).
+    best_shift: Sum,
 }
 
 impl Score {
@@ -36,6 +38,7 @@ impl Score {
             settled: 0,
             theta_sum: vec![Sum::default(); timeline.theta.len()],
             anchor_regret: Sum::default(),
+            best_shift: Sum::default(),
         }
     }
 
@@ -43,6 +46,18 @@ impl Score {
     pub fn add(&mut self, arm: usize, means: &[f64]) {
         self.rounds += 1;
         self.excess.add(means[arm] - means[self.anchor]);
+    }
+
+    /// Where the arms change, each round's anchor is its own best arm.
+    pub fn aim_at_best(&mut self, means: &[f64]) {
+        self.anchor = lowest(means);
+    }
+
+    /// Where the arms change, notes that this round had an attack.
+    pub fn add_attack(&mut self, means: &[f64], shifts: &[f64]) {
+        self.best_shift.add(
+            least(means.iter().zip(shifts).map(|(mean, shift)| mean + shift)) - means[self.anchor],
+        );
     }
 
     /// Ends a stretch, before θ_t changes.
@@ -70,7 +85,20 @@ impl Score {
         campaign: Option<&Campaign>,
         estimate: impl FnOnce(usize) -> Option<f64>,
     ) -> Regrets {
-        let theta_sum = self.theta_sum(timeline);
+        if arms.changing().is_some() {
+            let regret = self.excess.total;
+            let corrupted = |campaign: &Campaign| {
+                campaign.totals().map(|_| regret + campaign.dealt - self.best_shift.total)
+            };
+            return Regrets {
+                fixed: regret,
+                dynamic: regret,
+                corrupted: campaign.map_or(Some(regret), corrupted),
+                estimated: None,
+            };
+        }
+        let theta_sum: Vec<f64> =
+            self.theta_sum(timeline).iter().map(|sum| timeline.sign * sum).collect();
         let (anchor, totals) =
             (dot(arms.raw(self.anchor), &theta_sum), arms.means(&theta_sum).collect::<Vec<_>>());
         let against = |best: f64| self.excess.total + (anchor - best);

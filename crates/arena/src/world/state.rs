@@ -1,13 +1,14 @@
-use triworld_core::Stream;
+use triworld_core::{Arms, Offer, Stream};
 
 use super::campaign::Campaign;
 use super::score::{Regrets, Score};
 use super::timeline::Timeline;
-use crate::Environment;
+use crate::{Environment, Instance};
 
 /// An environment during one run: it joins the adversary, the noise, the attacker and the score.
 pub struct World<'a> {
     environment: &'a Environment,
+    arms: &'a Arms,
     timeline: Timeline<'a>,
     noise_stream: Stream,
     campaign: Option<Campaign<'a>>,
@@ -17,19 +18,37 @@ pub struct World<'a> {
 impl<'a> World<'a> {
     pub fn new(
         environment: &'a Environment,
+        instance: &'a Instance,
         horizon: u64,
         noise_stream: Stream,
         adversary_stream: Stream,
     ) -> Self {
-        let timeline = Timeline::new(environment, horizon, adversary_stream);
+        let timeline = Timeline::new(environment, instance, horizon, adversary_stream);
         let campaign = |corruption| Campaign::new(corruption, environment.arms.count(), horizon);
         Self {
             environment,
+            arms: &instance.arms,
             noise_stream,
             campaign: environment.corruption.as_ref().map(campaign),
             score: Score::new(&timeline),
             timeline,
         }
+    }
+
+    /// Where the arms change, begins a round and returns its arms.
+    pub fn deal(&mut self) -> Option<&Offer> {
+        if self.score.rounds >= self.timeline.until {
+            self.move_adversary();
+        }
+        self.timeline.deal();
+        let (round, means) = (self.score.rounds + 1, &self.timeline.means);
+        self.score.aim_at_best(means);
+        if let Some(campaign) =
+            self.campaign.as_mut().filter(|campaign| campaign.is_in_season(round))
+        {
+            campaign.plan(means);
+        }
+        self.timeline.offer()
     }
 
     /// Plays a round and returns the loss that the policy observes.
@@ -40,12 +59,16 @@ impl<'a> World<'a> {
         }
         self.timeline.see(arm);
         self.score.add(arm, &self.timeline.means);
+        let Timeline { sign, means, .. } = &self.timeline;
         let loss =
-            self.environment.noise.value.loss(self.timeline.means[arm], &mut self.noise_stream);
-        match &mut self.campaign {
-            Some(campaign) => campaign.corrupt(arm, self.score.rounds, loss),
-            None => loss,
+            sign * self.environment.noise.value.loss(sign * means[arm], &mut self.noise_stream);
+        let Some(campaign) = &mut self.campaign else { return loss };
+        let attacks = campaign.attacks;
+        let loss = campaign.corrupt(arm, self.score.rounds, loss);
+        if campaign.attacks > attacks && self.timeline.offer().is_some() {
+            self.score.add_attack(means, &campaign.shifts);
         }
+        loss
     }
 
     /// Each arm's mean in the last round, and what the attacker would have added to it, given what
@@ -59,7 +82,7 @@ impl<'a> World<'a> {
     pub fn regrets(&self, estimate: impl FnOnce(usize) -> Option<f64>) -> Regrets {
         let unbiased = self.environment.obstacle_to_estimates().is_none();
         let estimate = |arm| unbiased.then(|| estimate(arm))?;
-        self.score.regrets(&self.environment.arms, &self.timeline, self.campaign.as_ref(), estimate)
+        self.score.regrets(self.arms, &self.timeline, self.campaign.as_ref(), estimate)
     }
 
     /// Σ θ_t so far.

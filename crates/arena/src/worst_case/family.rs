@@ -5,7 +5,7 @@ use toml::{Table, Value};
 use triworld_core::Stream;
 use triworld_core::blocks::standard_normal;
 
-use crate::description::{CorruptionDescription, EnvironmentDescription};
+use crate::description::{CorruptionDescription, EnvironmentDescription, RedrawnArms};
 use crate::load::environment_section;
 
 const ATTACKS: [&str; 4] = ["flip", "target", "nudge", "demote"];
@@ -61,7 +61,9 @@ impl Candidate {
         let mut section = environment_section(base);
         section.remove("family");
         section.remove("adversary");
-        if scale < 1.0 || first < 1.0 {
+        // A labelled table has no θ to move.
+        let is_labelled = base.redrawn_arms.as_ref().is_some_and(RedrawnArms::are_labelled);
+        if !is_labelled && (scale < 1.0 || first < 1.0) {
             let seesaw =
                 toml::toml! { kind = "seesaw" scale = scale first = first growth = growth };
             section.insert("adversary".into(), seesaw.into());

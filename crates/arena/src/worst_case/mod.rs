@@ -68,7 +68,7 @@ pub fn search(
     let (mut winners, mut sections) = (Vec::new(), Vec::new());
     for base in &bases {
         let horizon = budget.horizon.or(base.horizons.last().copied()).unwrap_or(1);
-        for algorithm in &experiment.algorithms {
+        for algorithm in experiment.algorithms.iter().filter(|algorithm| base.admits(algorithm)) {
             let (done, searches) =
                 (winners.len() as f64, (bases.len() * experiment.algorithms.len()) as f64);
             let (candidate, searched_regret) = search
@@ -116,13 +116,15 @@ fn bases(experiment: &Description) -> Vec<&EnvironmentDescription> {
         let limits = base.corruption.as_ref().map(|corruption| {
             (corruption.budget, corruption.budget_power, corruption.rounds, corruption.attacker)
         });
-        (limits, base.measure.in_expectation())
+        (limits, base.measure.in_expectation(), base.objective)
     };
     let mut bases: Vec<&EnvironmentDescription> = Vec::new();
     for new in &experiment.environments {
         if !bases.iter().any(|old| {
             old.rows == new.rows
                 && old.theta == new.theta
+                && (&old.redrawn_arms, &old.redrawn_theta)
+                    == (&new.redrawn_arms, &new.redrawn_theta)
                 && old.noise == new.noise
                 && terms(old) == terms(new)
         }) {

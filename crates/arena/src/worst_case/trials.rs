@@ -65,11 +65,13 @@ impl Search<'_> {
         }
 
         // Noisy trials crowd the top, so the plain environment and the worst corner have a place in
-// the final whatever their rank.
+        // the final whatever their rank.
         let ranked = || tried.iter().map(|trial| trial.candidate);
         let mut finalists: Vec<Candidate> = Vec::new();
-        for candidate in
-            [corners[0]].into_iter().chain(ranked().find(|candidate| corners.contains(candidate))).chain(ranked())
+        for candidate in [corners[0]]
+            .into_iter()
+            .chain(ranked().find(|candidate| corners.contains(candidate)))
+            .chain(ranked())
         {
             let is_new = finalists
                 .iter()
@@ -99,6 +101,7 @@ impl Search<'_> {
             let mut section = candidate.section(base, horizon);
             section.insert("name".into(), name(index).into());
             section.insert("repetitions".into(), runs.into());
+            section.insert("curve_points".into(), 0.into());
             section
         };
         let sections = candidates.iter().enumerate().map(section).collect();

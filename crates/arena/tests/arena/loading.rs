@@ -78,7 +78,7 @@ fn input_past_a_limit_is_refused_by_that_limit() {
     let values = format!("{:?}", (1..=101).collect::<Vec<_>>());
     let cases = [
         ("[[1, 0], [0, 1]]", "{ generate = 'sphere', dimension = 2, count = 1e9 }", "to 100000"),
-        ("[[1, 0], [0, 1]]", "{ generate = 'sphere', dimension = 1e6, count = 2 }", "to 256"),
+        ("[[1, 0], [0, 1]]", "{ generate = 'sphere', dimension = 1e6, count = 2 }", "to 2048"),
         ("[[1, 0], [0, 1]]", "{ generate = 'hypercube', dimension = 40 }", "to 16"),
         ("1e3", "1e15", "to 1000000000000"),
         ("seed = 1", "repetitions = 900_000", "limit of 1000000"),
@@ -99,7 +99,7 @@ fn input_past_a_limit_is_refused_by_that_limit() {
             .contains("limit of 100000")
     );
     assert!(
-        crate::common::sheet("1,".repeat(300) + "1").unwrap_err().message.contains("limit of 256")
+        crate::common::sheet("1,".repeat(3000) + "1").unwrap_err().message.contains("limit of 2048")
     );
 }
 

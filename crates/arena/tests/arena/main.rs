@@ -1,7 +1,9 @@
 //! Tests of arena through its public interface, in one binary so that they link once.
 
 mod audit;
+mod changing;
 mod common;
+mod draws;
 mod fuzz;
 mod loading;
 mod measures;

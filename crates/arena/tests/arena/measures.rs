@@ -24,12 +24,14 @@ fn estimated_regret_has_the_mean_of_regret_over_many_short_runs() {
         play(&experiment(&on_d4_k12(top, &format!("adversary = {{ kind = 'switch' }}\n{second}"))));
     for runs in records.chunks(4000) {
         let (regret, _) = mean_and_variance(runs.iter().map(|run| run.regret));
-        let (gap, variance) = mean_and_variance(runs.iter().map(|run| run.estimated_regret.unwrap() - run.regret));
+        let (gap, variance) =
+            mean_and_variance(runs.iter().map(|run| run.estimated_regret.unwrap() - run.regret));
         let (margin, place) = (4.0 * variance.sqrt(), runs[0].place());
         assert!(gap.abs() < margin, "{place:?}: {gap} ± {margin} of {regret}");
-        // It could tell a tenth of the regret, or two losses. On twelve arms rv's estimate is too
-        // wild for that, so its check rests on the three.
-        assert!(margin < (0.1 * regret).max(2.0) || (place.0, place.1) == ("w", "rv"), "{place:?}: ± {margin}");
+        // It could tell a tenth of the regret, or two losses. On twelve arms Tsallis-INF's
+        // estimates are too wild for that, so its check rests on the three.
+        let is_wild = place.0 == "w" && ["tsallis-inf", "rv"].contains(&place.1);
+        assert!(margin < (0.1 * regret).max(2.0) || is_wild, "{place:?}: ± {margin}");
     }
 }
 

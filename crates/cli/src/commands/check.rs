@@ -1,8 +1,8 @@
 use std::io::Write;
 use std::path::Path;
 
-use triworld_arena::description::written;
-use triworld_arena::{Description, Measure, Plan, Registry};
+use triworld_arena::description::{EnvironmentDescription, written};
+use triworld_arena::{Description, Measure, Objective, Plan, Registry};
 use triworld_report::number;
 
 use crate::console::{say, warn};
@@ -19,10 +19,12 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
     }
     writeln!(output, "\nenvironments")?;
     for environment in &description.environments {
-        let (facts, count) = (&environment.facts, environment.rows.len());
-        let gap = facts.gap.map_or("none".into(), |gap| {
+        let (facts, count) = (&environment.facts, environment.count());
+        let gap = facts.gap.map(|gap| {
             if gap == 0.0 || gap >= 0.01 { format!("{gap:.4}") } else { format!("{gap:.3e}") }
         });
+        let is_redrawn = environment.redrawn_arms.is_some() || environment.redrawn_theta.is_some();
+        let gap = gap.unwrap_or(if is_redrawn { "random" } else { "none" }.into());
         let horizons: Vec<_> = environment.horizons.iter().copied().map(number::horizon).collect();
         writeln!(output, "  {} ({} world)", environment.name, environment.world.name())?;
         writeln!(
@@ -30,6 +32,9 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
             "    d = {}, K = {count}, gap = {gap}, noise: {}",
             facts.dimension, environment.noise.kind
         )?;
+        for line in draws(environment, &description) {
+            writeln!(output, "    {line}")?;
+        }
         if let Some(family) = &environment.family {
             writeln!(output, "    in the family {family}")?;
         }
@@ -48,7 +53,7 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
         }
         let repetitions = number::counted(environment.repetitions.into(), "repetition");
         writeln!(output, "    {repetitions} at T = {}", horizons.join(", "))?;
-        if facts.leaves_unit_range() {
+        if facts.leaves_unit_range() && !environment.has_changing_arms() {
             say!(
                 "warning: in {}, losses can leave [−1, 1], which some proofs assume",
                 environment.name
@@ -75,4 +80,25 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
         duration(Plan::new(&experiment).estimate_seconds()),
     );
     Ok(writeln!(output, "\n{runs}; estimated time {time} on one core")?)
+}
+
+/// What is drawn afresh and how often, and who cannot play for it.
+fn draws(environment: &EnvironmentDescription, description: &Description) -> Vec<String> {
+    let mut lines = Vec::new();
+    lines.extend(
+        (environment.objective == Objective::Reward)
+            .then(|| "higher rewards are better".to_owned()),
+    );
+    lines.extend(environment.redrawn_arms.iter().map(|arms| {
+        let what =
+            if arms.are_contexts { "a θ for each arm, and a new context" } else { "new arms" };
+        format!("{what} in each {}", if arms.each_round { "round" } else { "repetition" })
+    }));
+    lines.extend(environment.redrawn_theta.iter().map(|_| "a new θ in each repetition".to_owned()));
+    let left_out = description.algorithms.iter().filter(|algorithm| !environment.admits(algorithm));
+    lines.extend(
+        left_out
+            .map(|algorithm| format!("{} needs fixed arms, and is left out here", algorithm.name)),
+    );
+    lines
 }

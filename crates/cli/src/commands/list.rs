@@ -8,7 +8,7 @@ use crate::failure::Outcome;
 const INSTANCES: &str = r#"arms
   [[1, 0], [0, 1]]
   { file = "arms.csv" }
-  { generate = "sphere", dimension = 5, count = 20 }             uniform on the unit sphere
+  { generate = "sphere", dimension = 5, count = 20 }             or any other generator
   { generate = "basis", dimension = 5 }                          an ordinary K-armed bandit
   { generate = "hypercube", dimension = 5 }                      the corners {±1}ᵈ/√d
   { generate = "end-of-optimism", epsilon = 0.01, slope = 2 }    (1, 0), (0, 1), (1 − ε, slope · ε)
@@ -16,8 +16,20 @@ const INSTANCES: &str = r#"arms
 theta
   [0.1, -0.4]
   { file = "theta.csv" }
+  { generate = "sphere" }
   { gap = 0.2 }          generated, with this gap between the two best arms
   { fit = "COLUMN" }     fitted to a column of the arms file
+
+contexts, in place of arms, where each arm has a θ of its own
+  { generate = "gaussian", dimension = 4, redraw = "round" }    with a row of theta for each arm
+  { file = "digits.csv", label = "class" }                      the arms are the classes; no theta
+
+beside any arms or contexts, and a generated theta
+  redraw = "never"       or "repetition", or for arms and contexts "round"
+  sample = 20            that many distinct rows of the table or the generated pool
+  order = "turn"         of stored arm sets or contexts; or "random", or "shuffled"
+  normalise = "unit"     or "clip"; to `length` = 1
+  intercept = 1.0        appended; see the manual for `centre`, `clamp`, `first`, `nonzero` and `shared`
 
 beside any `file`
   header = true          whether the first row holds names
@@ -33,6 +45,7 @@ pub fn list(registry: &Registry, output: &mut dyn Write) -> Outcome {
     section("adversaries", &registry.adversaries, output)?;
     let terms = "each also takes `budget` or `rounds`, `start` = 0, and `attacker` = \"strong\" or \"weak\"";
     section(&format!("corruptions; {terms}"), &registry.attacks, output)?;
+    section("generators; each also takes `dimension` and `count`", &registry.sources, output)?;
     Ok(write!(output, "{INSTANCES}")?)
 }
 

@@ -27,7 +27,7 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
         Command::Reproduce { quick, out, threads } => {
             run::reproduce(quick, out, threads, registry, output)
         }
-        Command::Init { file } => init::init(&file),
+        Command::Init { file, template } => init::init(&file, template),
         Command::Check { file } => check::check(&file, registry, output),
         Command::Run { study, shard, threads } => {
             run::run(&study, shard, threads, registry, output)

@@ -28,6 +28,15 @@ pub fn audit(
     output: &mut dyn Write,
 ) -> Outcome {
     let experiment = super::experiment(&study.file, registry)?;
+    let redrawn: Vec<_> =
+        experiment.environments.iter().filter(|environment| environment.is_redrawn()).collect();
+    if redrawn.len() == experiment.environments.len() {
+        let message = "the proof is about one fixed instance, and every environment here is redrawn; remove `redraw` from one";
+        return Err(triworld_arena::InputError::new(&study.file, message).into());
+    }
+    redrawn.iter().for_each(|environment| {
+        say!("note: {} is redrawn, so it is not audited", environment.name)
+    });
     let folder = lock(&study.out)?;
     let findings = audit::audit(&experiment, horizon, threads.count)?;
     write!(output, "{}", write_audit_of(Some(&Description::of(&experiment)), &folder, &findings)?)?;

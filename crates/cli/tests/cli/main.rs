@@ -1,5 +1,6 @@
 //! Tests of the program as a user runs it, in one binary so that they link once.
 
+mod changing;
 mod commands;
 mod common;
 mod docs;

@@ -159,6 +159,7 @@ fn the_packaged_copies_match_the_experiments() {
         "data/d4-k12/arms.csv",
         "data/d4-k12/theta.csv",
         "data/wine.csv",
+        "data/digits.csv",
         "data/README.md",
     ] {
         let [original, copy] = ["experiments", "crates/cli/builtin"]

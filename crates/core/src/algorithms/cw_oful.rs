@@ -3,7 +3,9 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Optimist, Ridge};
 use crate::catalogue::{Kind, Parameter, require_bound, require_positive, require_probability};
 use crate::kernels::Lanes;
-use crate::{Algorithm, Bound, Error, Guarantees, Lockstep, Problem, Result, Stream};
+use crate::{
+    Algorithm, Bound, Error, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream,
+};
 
 /// OFUL with confidence-weighted observations, which resists corruption.
 ///
@@ -18,9 +20,10 @@ use crate::{Algorithm, Bound, Error, Guarantees, Lockstep, Problem, Result, Stre
 /// **Reference.** He, Zhou, Zhang and Gu, NeurIPS 2022: Algorithm 1, Theorems 4.2 and 4.9.
 ///
 /// **Departures.** R is at least 0.001, since R = 0 would leave no regulariser. With C = 0 every
-/// weight is 1 and αC is taken as 0.
+/// weight is 1 and αC is taken as 0. The paper's own experiments set λ, the radius and α by hand, which
+/// `ridge`, `alpha` and `threshold` do.
 ///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise.
+/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. O(Kd²) on changing arms.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -35,11 +38,26 @@ pub struct CwOful {
     pub norm_bound: f64,
     /// R; the problem's if `None`.
     pub noise_bound: Option<f64>,
+    /// λ, in place of R²/S².
+    pub ridge: Option<f64>,
+    /// A constant radius, in place of the theorem's.
+    pub alpha: Option<f64>,
+    /// The α of the weights, in place of the theorem's.
+    pub threshold: Option<f64>,
 }
 
 impl Default for CwOful {
     fn default() -> Self {
-        Self { budget: None, budget_guess: None, delta: 0.01, norm_bound: 1.0, noise_bound: None }
+        Self {
+            budget: None,
+            budget_guess: None,
+            delta: 0.01,
+            norm_bound: 1.0,
+            noise_bound: None,
+            ridge: None,
+            alpha: None,
+            threshold: None,
+        }
     }
 }
 
@@ -53,6 +71,12 @@ impl Kind for CwOful {
         super::DELTA,
         super::NORM_BOUND,
         super::NOISE_BOUND,
+        Parameter::optional("ridge", "λ; by default R²/S²"),
+        Parameter::optional("alpha", "a constant radius, in place of the theorem's"),
+        Parameter::optional(
+            "threshold",
+            "the weight is min(1, threshold/‖x‖); by default the theorem's",
+        ),
     ];
 
     fn check(&self) -> Result<()> {
@@ -64,6 +88,9 @@ impl Kind for CwOful {
         }
         require_bound("budget", self.budget.unwrap_or(0.0))?;
         require_bound("budget_guess", self.budget_guess.unwrap_or(0.0))?;
+        require_positive("ridge", self.ridge.unwrap_or(1.0))?;
+        require_bound("alpha", self.alpha.unwrap_or(0.0))?;
+        require_positive("threshold", self.threshold.unwrap_or(1.0))?;
         require_probability("delta", self.delta)?;
         require_positive("norm_bound", self.norm_bound)?;
         require_bound("noise_bound", self.noise_bound.unwrap_or(0.0))
@@ -71,15 +98,19 @@ impl Kind for CwOful {
 }
 
 impl CwOful {
-    /// R, and λ = R²/S², which makes √λ S equal to R.
+    /// R and λ.
     fn noise_and_ridge(&self, problem: &Problem) -> (f64, f64) {
         let noise = self.noise_bound.unwrap_or(problem.noise_bound()).max(1e-3);
-        (noise, (noise / self.norm_bound) * (noise / self.norm_bound))
+        (noise, self.ridge.unwrap_or((noise / self.norm_bound) * (noise / self.norm_bound)))
     }
 }
 
 impl Algorithm for CwOful {
     super::start_in_lanes!(Run::new);
+
+    fn takes_changing_arms(&self) -> bool {
+        true
+    }
 
     fn guarantees(&self) -> Guarantees {
         Guarantees {
@@ -93,6 +124,10 @@ impl Algorithm for CwOful {
             ),
             ..Guarantees::default()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless([self.ridge, self.alpha, self.threshold] == [None; 3])
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
@@ -117,21 +152,27 @@ impl<const N: usize> Run<N> {
         let longest = arms.largest_squared_norm();
         let spread = noise
             * (dimension * libm::log((1.0 + horizon * longest / ridge) / settings.delta)).sqrt();
-        let allowance = noise * dimension.sqrt() + noise;
+        // √λ S, which the theorem's λ makes equal to R.
+        let bias = settings.ridge.map_or(noise, |ridge| ridge.sqrt() * settings.norm_bound);
+        let allowance = noise * dimension.sqrt() + bias;
         let (budget, radius) = match settings.budget {
-            Some(budget) => (budget, spread + noise + if budget > 0.0 { allowance } else { 0.0 }),
-            None => (settings.budget_guess.unwrap_or(horizon.sqrt()), 2.0 * (spread + noise)),
+            Some(budget) => (budget, spread + bias + if budget > 0.0 { allowance } else { 0.0 }),
+            None => (settings.budget_guess.unwrap_or(horizon.sqrt()), 2.0 * (spread + bias)),
         };
         Ok(Self {
             regression: Ridge::new(arms, ridge),
             optimist: Optimist::new(arms.count()),
-            threshold: allowance / budget,
-            radius,
+            threshold: settings.threshold.unwrap_or(allowance / budget),
+            radius: settings.alpha.unwrap_or(radius),
         })
     }
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
+    #[inline(always)]
+    fn see_each(&mut self, arms: &Offer<N>) {
+        self.regression.see(arms);
+    }
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         self.optimist.choose(&self.regression, self.radius.into(), [false; N], streams)

@@ -3,14 +3,14 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Optimist, Ridge};
 use crate::catalogue::{Kind, Parameter, require_positive};
 use crate::kernels::Lanes;
-use crate::{Algorithm, Lockstep, Problem, Result, Stream};
+use crate::{Algorithm, Lockstep, Offer, Problem, Result, Stream};
 
 /// Plays the arm that looks best, and never explores.
 ///
 /// **Rule.** Play the x that minimises ⟨x, θ̂⟩, with θ̂ the ridge estimate. Ties are broken
 /// uniformly at random. An arm that once looked bad may never be tried again.
 ///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise.
+/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise or on changing arms.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -39,6 +39,10 @@ impl Kind for Greedy {
 impl Algorithm for Greedy {
     super::start_in_lanes!(Run::new);
 
+    fn takes_changing_arms(&self) -> bool {
+        true
+    }
+
     fn warning(&self, problem: &Problem) -> Option<String> {
         super::lost_ridge(self.ridge, problem)
     }
@@ -60,6 +64,10 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
+    #[inline(always)]
+    fn see_each(&mut self, arms: &Offer<N>) {
+        self.regression.see_means(arms);
+    }
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         self.optimist.choose(&self.regression, Lanes::ZERO, [false; N], streams)

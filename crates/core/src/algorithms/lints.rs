@@ -3,7 +3,9 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Minimiser, Ridge};
 use crate::catalogue::{Kind, Parameter, require_bound, require_positive, require_probability};
 use crate::kernels::Lanes;
-use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Proviso, Result, Stream};
+use crate::{
+    Algorithm, Arms, Bound, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream,
+};
 
 /// Linear Thompson sampling.
 ///
@@ -18,7 +20,7 @@ use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Proviso, Resu
 /// common in practice. The chance of each arm has no closed form, so the distribution that it
 /// reports is the one given θ̃.
 ///
-/// **Cost.** O(Kd + d³) a round.
+/// **Cost.** O(Kd + d³) a round, and O(Kd + d²) on changing arms.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -65,6 +67,10 @@ impl Kind for LinTs {
 impl Algorithm for LinTs {
     super::start_in_lanes!(Run::new);
 
+    fn takes_changing_arms(&self) -> bool {
+        true
+    }
+
     fn guarantees(&self) -> Guarantees {
         Guarantees {
             source: "Abeille and Lazaric 2017".into(),
@@ -85,6 +91,9 @@ impl Algorithm for LinTs {
 
     fn cost(&self, arms: &Arms) -> f64 {
         let (count, dimension) = (arms.count() as f64, arms.dimension() as f64);
+        if let Some(layout) = arms.changing() {
+            return (count + dimension) * (2.0 * layout.width() as f64 + 50.0);
+        }
         count * (2.0 * dimension + 15.0) + dimension * (dimension * dimension / 3.0 + 150.0)
     }
 }
@@ -122,6 +131,10 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
+    #[inline(always)]
+    fn see_each(&mut self, arms: &Offer<N>) {
+        self.regression.see_means(arms);
+    }
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         let scale = self.settings.scale.unwrap_or_else(|| self.beta());

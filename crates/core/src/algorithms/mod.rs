@@ -34,8 +34,12 @@ algorithms! {
     lints::LinTs,
     phased_elimination::PhasedElimination,
     greedy::Greedy,
+    linucb::LinUcb,
+    d_linucb::DLinUcb,
+    sw_linucb::SwLinUcb,
 }
 
+pub use linucb::LinUcbRadius;
 pub use oful::Radius;
 pub use tsallis_inf::Estimator;
 
@@ -51,6 +55,11 @@ const RIDGE: Parameter = Parameter::optional("ridge", "λ, the regulariser");
 const NORM_BOUND: Parameter = Parameter::optional("norm_bound", "S, a bound on ‖θ‖");
 const NOISE_BOUND: Parameter =
     Parameter::optional("noise_bound", "R, the noise's scale; by default the environment's");
+
+const VARIATION: Parameter = Parameter::optional(
+    "variation",
+    "B, a bound on Σ ‖θ_{t+1} − θ_t‖, from which the default follows",
+);
 
 /// Implements both ways of starting an algorithm, given a function from `(&Self, &Problem)` to a
 /// run in any number of lanes.
@@ -88,6 +97,13 @@ fn lost_ridge(ridge: f64, problem: &crate::Problem) -> Option<String> {
             longest.sqrt()
         )
     })
+}
+
+/// [`Algorithm::cost`] of a round that factors each block of V afresh.
+fn refactoring_cost(arms: &crate::Arms) -> f64 {
+    let width = arms.changing().map_or(arms.dimension(), crate::Layout::width) as f64;
+    (arms.count() as f64 * (width + 10.0) + arms.dimension() as f64 * (width / 6.0 + 5.0))
+        * (width + 2.0)
 }
 
 #[cfg(test)]

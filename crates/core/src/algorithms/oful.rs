@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Optimist, Ridge};
 use crate::catalogue::{Kind, Parameter, require_bound, require_positive, require_probability};
 use crate::kernels::{Lanes, per_lane};
-use crate::{Algorithm, Bound, Guarantees, Lockstep, Problem, Proviso, Result, Stream};
+use crate::{Algorithm, Bound, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream};
 
 /// Optimism in the face of uncertainty.
 ///
@@ -19,7 +19,7 @@ use crate::{Algorithm, Bound, Guarantees, Lockstep, Problem, Proviso, Result, St
 /// `radius` are those of later papers' experiments: `"anytime"` has 1/δ = t ln t, and
 /// `"logarithmic"` has ρ = max(√(128 d ln t), (8/3) ln t).
 ///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise.
+/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. O(Kd²) on changing arms.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -94,6 +94,11 @@ impl Kind for Oful {
 impl Algorithm for Oful {
     super::start_in_lanes!(Run::new);
 
+    /// Only a fixed arm can be held.
+    fn takes_changing_arms(&self) -> bool {
+        self.rarely_switching.is_none()
+    }
+
     fn guarantees(&self) -> Guarantees {
         Guarantees {
             source: "Abbasi-Yadkori et al. 2011".into(),
@@ -164,6 +169,10 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
+    #[inline(always)]
+    fn see_each(&mut self, arms: &Offer<N>) {
+        self.regression.see(arms);
+    }
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         let (information, until) = (self.regression.log_determinant(), self.held_until);

@@ -23,6 +23,10 @@ impl Algorithm for Uniform {
         Ok(Box::new(Run { count: problem.arms().count() }))
     }
 
+    fn takes_changing_arms(&self) -> bool {
+        true
+    }
+
     fn is_unit_free(&self) -> bool {
         true
     }

@@ -3,15 +3,50 @@
 use rand::{RngExt, SeedableRng};
 
 use super::{Outcome, Violation, ensure};
+use crate::kernels::fill_uniform;
 use crate::linalg::least;
-use crate::{Algorithm, Arms, Policy, Problem, Stream};
+use crate::{Algorithm, Arms, Layout, Offer, Policy, Problem, Stream};
 
 const NOISE: f64 = 0.2;
+/// Arms that change are drawn from a cube of this half side.
+const SIDE: f64 = 0.55;
 
 pub struct Instance {
     pub name: &'static str,
     pub problem: Problem,
+    theta: Vec<f64>,
+}
+
+/// One run's arms and their means.
+pub struct Deal<'a> {
+    instance: &'a Instance,
+    stream: Stream,
+    pub offer: Option<Offer>,
     pub means: Vec<f64>,
+}
+
+impl Deal<'_> {
+    /// Draws the next round's arms, if they change, and shows them to `policy`.
+    pub fn next_round(&mut self, policy: &mut dyn Policy) {
+        let Some(offer) = &mut self.offer else { return };
+        fill_uniform(offer.numbers_mut(), SIDE, &mut self.stream);
+        self.means.clear();
+        self.means.extend(offer.means(&self.instance.theta));
+        policy.see_arms(offer);
+    }
+
+    pub fn loss(&mut self, arm: usize) -> f64 {
+        self.means[arm] + self.stream.random_range(-NOISE..NOISE)
+    }
+}
+
+/// What a run did.
+#[derive(PartialEq)]
+pub struct Played {
+    pub arms: Vec<usize>,
+    pub regret: f64,
+    /// What uniform play would have had.
+    pub uniform_regret: f64,
 }
 
 impl Instance {
@@ -20,7 +55,28 @@ impl Instance {
         let problem =
             Arms::new(&rows).and_then(|arms| Problem::new(arms, horizon)?.with_noise_bound(NOISE));
         let problem = problem.expect("the instances below are valid");
-        Self { name, means: problem.arms().means(theta).collect(), problem }
+        Self { name, theta: theta.to_vec(), problem }
+    }
+
+    /// New arms in each round, and a new context with a θ for each arm.
+    pub fn changing(horizon: u64) -> [Self; 2] {
+        let new = |name, layout, theta: &[f64]| {
+            let problem = Arms::each_round(layout, 1.0)
+                .and_then(|arms| Problem::new(arms, horizon)?.with_noise_bound(NOISE));
+            Self {
+                name,
+                theta: theta.to_vec(),
+                problem: problem.expect("the layouts below are valid"),
+            }
+        };
+        [
+            new("arms that change each round", Layout::rows(7, 3), &[0.6, -0.5, 0.3]),
+            new(
+                "a context and a θ for each arm",
+                Layout::context(3, 2),
+                &[0.5, 0.1, -0.5, 0.2, 0.0, -0.6],
+            ),
+        ]
     }
 
     pub fn easy(horizon: u64) -> Self {
@@ -89,14 +145,11 @@ impl Instance {
         })
     }
 
-    pub fn loss(&self, arm: usize, noise: &mut Stream) -> f64 {
-        self.means[arm] + noise.random_range(-NOISE..NOISE)
-    }
-
-    /// The regret of one whole run.
-    pub fn regret(&self, algorithm: &dyn Algorithm, seed: u64) -> Outcome<f64> {
-        let best = least(self.means.iter().copied());
-        Ok(self.play(algorithm, seed, u64::MAX)?.iter().map(|&arm| self.means[arm] - best).sum())
+    pub fn deal(&self, seed: u64) -> Deal<'_> {
+        let (arms, stream) = (self.problem.arms(), Stream::seed_from_u64(!seed));
+        let offer = arms.changing().map(Offer::new);
+        let means = if offer.is_some() { Vec::new() } else { arms.means(&self.theta).collect() };
+        Deal { instance: self, stream, offer, means }
     }
 
     pub fn start(&self, algorithm: &dyn Algorithm) -> Outcome<Box<dyn Policy>> {
@@ -107,15 +160,17 @@ impl Instance {
         algorithm.start(&self.problem).map_err(refused)
     }
 
-    /// The arms played in up to `rounds` rounds, each checked against its distribution.
-    pub fn play(&self, algorithm: &dyn Algorithm, seed: u64, rounds: u64) -> Outcome<Vec<usize>> {
+    /// Plays up to `rounds` rounds, each checked against its distribution.
+    pub fn play(&self, algorithm: &dyn Algorithm, seed: u64, rounds: u64) -> Outcome<Played> {
         let mut policy = self.start(algorithm)?;
-        let (mut stream, mut noise) = (Stream::seed_from_u64(seed), Stream::seed_from_u64(!seed));
-        let count = self.means.len();
-        let (mut played, mut distribution) = (Vec::new(), vec![0.0; count]);
+        let (mut stream, mut deal) = (Stream::seed_from_u64(seed), self.deal(seed));
+        let count = self.problem.arms().count();
+        let mut played = Played { arms: Vec::new(), regret: 0.0, uniform_regret: 0.0 };
+        let mut distribution = vec![0.0; count];
         // For each arm, its plays less their expected number, and the variance of that.
         let mut surplus = vec![(0.0, 0.0); count];
         for round in 1..=rounds.min(self.problem.horizon()) {
+            deal.next_round(policy.as_mut());
             let arm = policy.choose(&mut stream);
             ensure(
                 arm < count,
@@ -138,8 +193,11 @@ impl Instance {
                 *excess += f64::from(index == arm) - p;
                 *variance += p * (1.0 - p).max(0.0);
             }
-            policy.observe(arm, self.loss(arm, &mut noise));
-            played.push(arm);
+            policy.observe(arm, deal.loss(arm));
+            let best = least(deal.means.iter().copied());
+            played.arms.push(arm);
+            played.regret += deal.means[arm] - best;
+            played.uniform_regret += deal.means.iter().sum::<f64>() / count as f64 - best;
         }
         ensure(
             surplus.iter().all(|&(excess, variance): &(f64, f64)| {

@@ -14,9 +14,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rand::SeedableRng;
 
 use crate::kernels::Lanes;
-use crate::linalg::least;
-use crate::{Algorithm, LANES, Stream};
-use instance::Instance;
+
+use crate::{Algorithm, LANES, Offer, Stream};
+use instance::{Instance, Played};
 
 /// A rule that an algorithm broke, and what to mend.
 #[derive(Clone, PartialEq, thiserror::Error)]
@@ -45,15 +45,23 @@ fn ensure(holds: bool, found: impl FnOnce() -> String, remedy: &'static str) -> 
 /// [`check_rules`], and that it has under half the regret of uniform play on an easy instance.
 pub fn check(algorithm: &dyn Algorithm) -> Result<(), Violation> {
     check_rules(algorithm)?;
-    guarded(&Instance::easy(100_000), |instance| learns(algorithm, instance))
+    let mut instances = [Instance::easy(100_000)].into_iter().chain(changing(algorithm, 20_000));
+    instances.try_for_each(|instance| guarded(&instance, |instance| learns(algorithm, instance)))
+}
+
+fn changing(algorithm: &dyn Algorithm, horizon: u64) -> impl Iterator<Item = Instance> {
+    algorithm.takes_changing_arms().then(|| Instance::changing(horizon)).into_iter().flatten()
 }
 
 /// Checks that it gives valid distributions and draws from them, on degenerate arm sets and at
 /// extreme horizons too; that it is deterministic; that ties favour no position; that its regret owes
 /// nothing to the arms' order, nor to their units if it [says so](Algorithm::is_unit_free); and
-/// that its lockstep path, if it has one, gives the bits of the plain one.
+/// that its lockstep path, if it has one, gives the bits of the plain one. If it
+/// [takes changing arms](Algorithm::takes_changing_arms), it is checked on those too.
 pub fn check_rules(algorithm: &dyn Algorithm) -> Result<(), Violation> {
-    guarded(&Instance::easy(5000), |instance| is_deterministic(algorithm, instance))?;
+    for instance in [Instance::easy(5000)].into_iter().chain(changing(algorithm, 5000)) {
+        guarded(&instance, |instance| is_deterministic(algorithm, instance))?;
+    }
     for instance in [1, 2, 5000, 1_000_000_000].into_iter().flat_map(Instance::degenerate) {
         guarded(&instance, |instance| instance.play(algorithm, 1, 5000).map(drop))?;
     }
@@ -68,9 +76,9 @@ pub fn check_rules(algorithm: &dyn Algorithm) -> Result<(), Violation> {
         let remedy = "work in `Arms::unit_free`, or do not claim `is_unit_free`";
         guarded(&rescaled, |instance| has_one_law(algorithm, &plain, instance, remedy))?;
     }
-    Instance::irregular()
-        .iter()
-        .try_for_each(|instance| guarded(instance, |instance| lanes_agree(algorithm, instance)))
+    let mut instances = Instance::irregular().into_iter().chain(changing(algorithm, 2000));
+    instances
+        .try_for_each(|instance| guarded(&instance, |instance| lanes_agree(algorithm, instance)))
 }
 
 /// Runs `test`, and says on which instance it failed or panicked.
@@ -97,20 +105,20 @@ fn is_deterministic(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
 }
 
 fn learns(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
-    let (means, rounds) = (&instance.means, instance.problem.horizon());
-    let best = least(means.iter().copied());
-    let uniform = rounds as f64 * (means.iter().sum::<f64>() / means.len() as f64 - best);
-    let regret = instance.regret(algorithm, 1)?;
+    let Played { regret, uniform_regret: uniform, .. } = instance.play(algorithm, 1, u64::MAX)?;
     ensure(
         regret < uniform / 2.0,
         || format!("its regret was {regret:.0}, and uniform play has {uniform:.0}"),
-        "minimise losses rather than maximise rewards, and choose defaults that learn",
+        match instance.problem.arms().changing() {
+            Some(_) => "choose among the arms that `see_arms` showed in this round",
+            None => "minimise losses rather than maximise rewards, and choose defaults that learn",
+        },
     )
 }
 
 fn favours_no_position(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
     let lead = |seed| {
-        Ok(instance.play(algorithm, seed, 40)?.iter().map(|&arm| [1.0, 0.0, -1.0][arm]).sum())
+        Ok(instance.play(algorithm, seed, 40)?.arms.iter().map(|&arm| [1.0, 0.0, -1.0][arm]).sum())
     };
     let leads: Vec<f64> = (0..200).map(lead).collect::<Outcome<_>>()?;
     let spread = leads.iter().map(|lead| lead * lead).sum::<f64>().sqrt();
@@ -131,7 +139,7 @@ fn has_one_law(
     const RUNS: u32 = 48;
     let measure = |instance: &Instance| {
         let regrets: Vec<f64> = (0..RUNS)
-            .map(|seed| instance.regret(algorithm, seed.into()))
+            .map(|seed| Ok(instance.play(algorithm, seed.into(), u64::MAX)?.regret))
             .collect::<Outcome<_>>()?;
         let (count, mean) = (f64::from(RUNS), regrets.iter().sum::<f64>() / f64::from(RUNS));
         Ok((
@@ -153,11 +161,20 @@ fn lanes_agree(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
     let Ok(Some(mut together)) = algorithm.start_lockstep(&instance.problem) else { return Ok(()) };
     let mut alone = (0..LANES).map(|_| instance.start(algorithm)).collect::<Outcome<Vec<_>>>()?;
     let mut streams = std::array::from_fn(|lane| Stream::seed_from_u64(lane as u64));
-    let (mut own_streams, mut noise) = (streams.clone(), Stream::seed_from_u64(99));
-    let (mut in_lane, mut own) = (instance.means.clone(), instance.means.clone());
+    let (mut own_streams, arm_set) = (streams.clone(), instance.problem.arms());
+    let mut deals: [_; LANES] = std::array::from_fn(|lane| instance.deal(lane as u64));
+    let (mut in_lane, mut own) = (vec![0.0; arm_set.count()], vec![0.0; arm_set.count()]);
+    let mut offer = arm_set.changing().map(Offer::new);
     for round in 1..=instance.problem.horizon() {
+        if let Some(offer) = &mut offer {
+            for (lane, (deal, policy)) in deals.iter_mut().zip(&mut alone).enumerate() {
+                deal.next_round(policy.as_mut());
+                deal.offer.iter().for_each(|own| offer.set(lane, own.numbers()));
+            }
+            together.see_each(offer);
+        }
         let arms = together.choose_each(&mut streams);
-        let losses = Lanes(arms.map(|arm| instance.loss(arm, &mut noise)));
+        let losses = Lanes::from_fn(|lane| deals[lane].loss(arms[lane]));
         for (lane, policy) in alone.iter_mut().enumerate() {
             let arm = policy.choose(&mut own_streams[lane]);
             together.distribution_of(lane, &mut in_lane);

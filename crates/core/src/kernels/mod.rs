@@ -7,6 +7,7 @@
 mod buffer;
 mod elementary;
 mod lanes;
+mod random;
 mod simplex;
 mod symmetric;
 mod table;
@@ -15,6 +16,7 @@ mod vectorised;
 
 pub use buffer::Buffer;
 pub use lanes::{Lanes, gather, per_lane};
+pub use random::{fill_normal, fill_uniform};
 pub use simplex::{draw, mix, softmax};
 pub(crate) use symmetric::Symmetric;
 pub(crate) use table::OuterProducts;

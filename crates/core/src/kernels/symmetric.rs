@@ -100,6 +100,86 @@ impl<const N: usize> Symmetric<N> {
         });
     }
 
+    /// Adds `weight` · x xᵀ to `fading` times a matrix that is not factored.
+    #[inline(always)]
+    pub fn fade_and_add(&mut self, fading: f64, weight: Lanes<N>, x: &[Lanes<N>]) {
+        let entries = &mut self.entries[..];
+        for (i, &outer) in x.iter().enumerate() {
+            let outer = weight * outer;
+            for (entry, &inner) in entries[start(i)..=start(i) + i].iter_mut().zip(x) {
+                *entry = fading * *entry + outer * inner;
+            }
+        }
+    }
+
+    /// Becomes a copy of `other`.
+    #[inline(always)]
+    pub fn copy_from(&mut self, other: &Self) {
+        self.entries.copy_from_slice(&other.entries);
+    }
+
+    /// xᵀ A x, for a matrix that is not factored.
+    #[inline(always)]
+    pub fn quadratic(&self, x: &[Lanes<N>]) -> Lanes<N> {
+        let (entries, mut sum) = (&self.entries[..], Lanes::ZERO);
+        for (i, &outer) in x.iter().enumerate() {
+            let below = Lanes::dot(&entries[start(i)..][..i], x);
+            sum += outer * (below + below + entries[start(i) + i] * outer);
+        }
+        sum
+    }
+
+    /// xᵀ A⁻¹ x, for a factored matrix.
+    #[inline(always)]
+    pub fn inverse_quadratic(&mut self, x: &[Lanes<N>]) -> Lanes<N> {
+        let (mut rows, solved, mut sum) = (&self.entries[..], &mut self.scratch[..], Lanes::ZERO);
+        for (i, &entry) in x.iter().enumerate() {
+            let (row, rest) = rows.split_at(i + 1);
+            let value = entry - Lanes::dot(&row[..i], solved);
+            (solved[i], rows) = (value, rest);
+            sum += value * value * row[i];
+        }
+        sum
+    }
+
+    /// Adds `weight` · x xᵀ to a factored matrix, and returns the factor by which its determinant
+    /// grew. `x` is overwritten. A weight of zero changes nothing.
+    ///
+    /// This is method C1 of Gill, Golub, Murray and Saunders 1974. Unlike an update of the inverse,
+    /// it subtracts nothing from a pivot, so it does not drift.
+    #[inline(always)]
+    pub fn add_to_factors(&mut self, mut weight: Lanes<N>, x: &mut [Lanes<N>]) -> Lanes<N> {
+        let (entries, steps, mut growth) =
+            (&mut self.entries[..], &mut self.scratch[..], Lanes::splat(1.0));
+        for i in 0..x.len() {
+            let (row, mut rest) = (&mut entries[start(i)..=start(i) + i], x[i]);
+            for ((entry, &solved), &step) in row[..i].iter_mut().zip(&*x).zip(&*steps) {
+                rest -= solved * *entry;
+                *entry += step * rest;
+            }
+            let gain = 1.0 + weight * rest * rest * row[i];
+            let shrink = 1.0 / gain;
+            row[i] *= shrink;
+            (x[i], steps[i]) = (rest, weight * rest * row[i]);
+            weight *= shrink;
+            growth *= gain;
+        }
+        growth
+    }
+
+    /// Replaces `vector` by L⁻ᵀ D^(−1/2) times it: a root of the factored matrix's inverse.
+    #[inline(always)]
+    pub fn multiply_by_inverse_root(&self, vector: &mut [Lanes<N>]) {
+        let entries = &self.entries[..];
+        for (i, value) in vector.iter_mut().enumerate() {
+            *value *= entries[start(i) + i].sqrt();
+        }
+        for i in (1..vector.len()).rev() {
+            let solved = -vector[i];
+            Lanes::add_scaled(vector, solved, &entries[start(i)..][..i]);
+        }
+    }
+
     /// ln det of the factored matrix.
     pub fn log_determinant(&self) -> Lanes<N> {
         (1..=self.dimension).fold(Lanes::ZERO, |sum, i| sum - self.entries[start(i) - 1].ln())

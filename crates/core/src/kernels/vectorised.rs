@@ -1,7 +1,7 @@
 //! The choice of vector instructions, made at run time.
 
 use super::Lanes;
-use crate::{Diagnostics, Lockstep, Stream};
+use crate::{Diagnostics, Lockstep, Offer, Stream};
 
 /// The `FnOnce` bound makes the closure one itself. Any other kind would be called through a shim
 /// that is not inlined.
@@ -25,6 +25,9 @@ pub(crate) use kernel;
 pub(crate) struct Vectorised<P>(pub P);
 
 impl<const N: usize, P: Lockstep<N>> Lockstep<N> for Vectorised<P> {
+    fn see_each(&mut self, arms: &Offer<N>) {
+        kernel!({ self.0.see_each(arms) });
+    }
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         kernel!({ self.0.choose_each(streams) })
     }

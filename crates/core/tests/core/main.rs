@@ -2,6 +2,7 @@
 
 mod allocations;
 mod blocks;
+mod changing;
 mod common;
 mod contract;
 mod design;

@@ -12,14 +12,15 @@ use crate::tables::{LEGEND, Part, Table, world_title};
 use html::Html;
 
 /// The figures of each world's section, with their captions. The first is shown at once.
-const PER_WORLD: [(Subject, &str); 6] = [
+const PER_WORLD: [(Subject, &str); 7] = [
     (
         Subject::Regret,
         "Regret against the horizon. Every point is a run of its own length; dashed guides show slopes only.",
     ),
     (Subject::OverLogSquared, "R / log²T, which is level for log²T growth"),
     (Subject::OverSquareRoot, "R / √T, which is level for √T growth"),
-    (Subject::Curves, "Regret within the longest runs"),
+    (Subject::Cumulative, "Regret within the longest runs"),
+    (Subject::Curves, "The same on logarithmic axes"),
     (Subject::Distribution, "The distribution of final regret"),
     (Subject::Bounds, "Bounds with explicit constants, where their assumptions hold"),
 ];
@@ -31,9 +32,14 @@ struct Page<'a> {
 
 pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
     let page = Page { analysis, styles: Style::of_each(&analysis.experiment.algorithms) };
-    let headline = figures::headline(analysis).map(picture).transpose()?.unwrap_or_default();
-    let mut sections =
-        vec![("Three worlds".to_owned(), headline), ("Table".to_owned(), page.table(table))];
+    let lead = match analysis.has_one_horizon() {
+        true => ("Regret by round", page.figures(Subject::Cumulative, None)?),
+        false => (
+            "Three worlds",
+            figures::headline(analysis).map(picture).transpose()?.unwrap_or_default(),
+        ),
+    };
+    let mut sections = vec![(lead.0.to_owned(), lead.1), ("Table".to_owned(), page.table(table))];
     for world in WorldKind::ALL {
         if analysis.settings.iter().any(|setting| setting.world == world) {
             sections.push((world_title(world), page.world(world)?));
@@ -101,7 +107,17 @@ impl Page<'_> {
 
     fn world(&self, world: WorldKind) -> Rendered<Html> {
         let mut parts = Vec::new();
-        for (subject, caption) in PER_WORLD {
+        // With one horizon the cumulative figure leads the page, and nothing can be said of growth.
+        let of_growth = [
+            Subject::Regret,
+            Subject::OverLogSquared,
+            Subject::OverSquareRoot,
+            Subject::Cumulative,
+        ];
+        let is_wanted = |(subject, _): &(Subject, &str)| {
+            !(self.analysis.has_one_horizon() && of_growth.contains(subject))
+        };
+        for (subject, caption) in PER_WORLD.into_iter().filter(is_wanted) {
             let figures = self.figures(subject, Some(world))?;
             if subject == Subject::Regret {
                 parts.push(figures + paragraph(caption));

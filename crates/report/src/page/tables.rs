@@ -111,9 +111,14 @@ impl Page<'_> {
             Html::text(text).within(&format!("li data-algorithm=\"{passer} {passed}\""))
         });
         let facts = match setting.environments[..] {
-            [EnvironmentDescription { facts, rows, .. }] => {
+            [environment @ EnvironmentDescription { facts, .. }] => {
                 let gap = facts.gap.map(|gap| format!(", Δ = {}", number::significant(gap)));
-                format!("d = {}, K = {}{}", facts.dimension, rows.len(), gap.unwrap_or_default())
+                format!(
+                    "d = {}, K = {}{}",
+                    facts.dimension,
+                    environment.count(),
+                    gap.unwrap_or_default()
+                )
             }
             ref members => format!("the worst of {}", members.len()),
         };
@@ -130,7 +135,7 @@ impl Page<'_> {
     pub(super) fn costs(&self) -> Html {
         let experiment = self.analysis.experiment;
         let size = |environment: &EnvironmentDescription| {
-            (environment.facts.dimension, environment.rows.len())
+            (environment.facts.dimension, environment.count())
         };
         let sizes: HashMap<_, _> = experiment
             .environments
@@ -160,9 +165,9 @@ impl Page<'_> {
 }
 
 fn cell((claim, entry): &(Claim, Option<Entry>)) -> Html {
-    let claim = Html::text(claim.text()).within("small class=bound");
+    let (absence, claim) = (claim.absence(), Html::text(claim.text()).within("small class=bound"));
     let Some(Entry { regret, interval, growth, remarks, wins }) = entry else {
-        return claim + Html::text("no runs");
+        return claim + Html::text(absence);
     };
     claim
         + Html::text(regret).within(if *wins { "strong" } else { "span" })

@@ -94,6 +94,10 @@ impl<'a> Analysis<'a> {
         self.settings.iter().filter(|setting| setting.role != Role::Member)
     }
 
+    pub fn has_one_horizon(&self) -> bool {
+        self.experiment.environments.iter().all(|environment| environment.horizons.len() == 1)
+    }
+
     /// One setting for each world, if each has one that is named after it or is its only one.
     pub fn headline(&self) -> Option<[&Setting<'a>; 3]> {
         let [stochastic, corrupted, adversarial] = WorldKind::ALL.map(|world| {

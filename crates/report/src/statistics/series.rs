@@ -140,13 +140,18 @@ impl<'a> Cell<'a> {
         let arms = &self.environment.rows;
         let mean = Sample::new(self.records.iter().map(|record| record.regret))
             .map_or(0.0, |regret| regret.mean());
-        if self.records.iter().all(|record| record.theta_sum == self.records[0].theta_sum) {
+        // Runs on different arms, or with a θ of their own, have no comparator in common.
+        let is_redrawn =
+            self.environment.redrawn_arms.is_some() || self.environment.redrawn_theta.is_some();
+        if is_redrawn
+            || self.records.iter().all(|record| record.theta_sum == self.records[0].theta_sum)
+        {
             return mean;
         }
-        let count = self.records.len() as f64;
+        let (count, sign) = (self.records.len() as f64, self.environment.objective.sign());
         let (mut own_best, mut totals) = (0.0, vec![0.0; arms.len()]);
         for record in self.records {
-            let losses = || arms.iter().map(|arm| dot(arm, &record.theta_sum) / count);
+            let losses = || arms.iter().map(|arm| sign * dot(arm, &record.theta_sum) / count);
             own_best += least(losses());
             totals.iter_mut().zip(losses()).for_each(|(total, loss)| *total += loss);
         }

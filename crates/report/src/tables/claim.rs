@@ -1,8 +1,10 @@
 //! What an algorithm's paper claims for a setting, and whether the setting keeps its assumptions.
 
-use triworld_arena::Measure;
-use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
+use triworld_arena::description::{
+    AlgorithmDescription, EnvironmentDescription, RedrawnArms, WorldKind,
+};
 use triworld_arena::world::Attacker;
+use triworld_arena::{Measure, Objective};
 use triworld_core::linalg::{greatest, norm};
 use triworld_core::{Bound, Guarantees, Proviso};
 
@@ -17,6 +19,8 @@ pub enum Claim {
     None,
     /// There is a bound for this world, but the setting breaks one of its assumptions.
     Lapsed,
+    /// The algorithm cannot play here.
+    NeedsFixedArms,
     Stands {
         bound: Bound,
         as_proved: bool,
@@ -34,10 +38,15 @@ pub enum Breach {
     LongTheta,
     LongArms,
     DynamicRegret,
+    HeavyTails,
+    Labels,
 }
 
 impl Claim {
     pub fn of(algorithm: &AlgorithmDescription, setting: &Setting) -> Self {
+        if !setting.environments.iter().all(|environment| environment.admits(algorithm)) {
+            return Self::NeedsFixedArms;
+        }
         let Some((bound, borrowed)) = stated(&algorithm.guarantees, setting.world) else {
             return Self::None;
         };
@@ -58,9 +67,15 @@ impl Claim {
         Self::Stands { bound, as_proved: !algorithm.provisos.contains(&Proviso::OtherConstants) }
     }
 
+    /// What stands in place of a measurement that there is not.
+    pub fn absence(&self) -> &'static str {
+        if matches!(self, Self::NeedsFixedArms) { "needs fixed arms" } else { "no runs" }
+    }
+
     pub fn text(&self) -> String {
         match self {
             Self::None => "no bound".into(),
+            Self::NeedsFixedArms => String::new(),
             Self::Lapsed => "its bound does not apply".into(),
             Self::Stands { bound, as_proved: true } => bound.text.clone(),
             Self::Stands { bound, as_proved: false } => format!("{} †", bound.text),
@@ -79,7 +94,7 @@ fn stated(guarantees: &Guarantees, world: WorldKind) -> Option<(&Bound, bool)> {
 }
 
 impl Breach {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::LargeLosses,
         Self::TiedBest,
         Self::CorruptedToo,
@@ -88,6 +103,8 @@ impl Breach {
         Self::LongTheta,
         Self::LongArms,
         Self::DynamicRegret,
+        Self::HeavyTails,
+        Self::Labels,
     ];
 
     /// Whether `algorithm` has a bound for `world`, and loses it in `environment` in this way.
@@ -98,7 +115,10 @@ impl Breach {
         world: WorldKind,
     ) -> bool {
         let (proof, facts) = (&algorithm.guarantees, &environment.facts);
-        let Some((_, adversarial)) = stated(proof, world) else { return false };
+        let Some((_, adversarial)) = stated(proof, world).filter(|_| environment.admits(algorithm))
+        else {
+            return false;
+        };
         let attacker = environment
             .corruption
             .as_ref()
@@ -129,6 +149,10 @@ impl Breach {
             Self::DynamicRegret => {
                 environment.measure == Measure::Dynamic && environment.adversary.is_some()
             }
+            Self::HeavyTails => facts.heavy_tails && !proof.needs_bounded_losses,
+            Self::Labels => {
+                environment.redrawn_arms.as_ref().is_some_and(RedrawnArms::are_labelled)
+            }
         }
     }
 
@@ -140,7 +164,9 @@ impl Breach {
                 let size = facts.largest_loss.map_or("are unbounded".to_owned(), |loss| {
                     format!("can reach {} in size", number::significant(loss))
                 });
-                format!("losses {size}, outside [−1, 1], and are not clipped")
+                let what =
+                    if environment.objective == Objective::Loss { "losses" } else { "rewards" };
+                format!("{what} {size}, outside [−1, 1], and are not clipped")
             }
             Self::TiedBest => "the best arm is tied".into(),
             Self::CorruptedToo => "feedback is corrupted as well".into(),
@@ -152,6 +178,11 @@ impl Breach {
             Self::LongTheta => {
                 format!("the norm of θ reaches {}", number::significant(facts.theta_norm))
             }
+            Self::LongArms if longest_arm(environment).is_infinite() => {
+                "the arms can have any length".into()
+            }
+            Self::HeavyTails => "the noise is not sub-Gaussian".into(),
+            Self::Labels => "the rewards are not linear in the context".into(),
             Self::LongArms => format!(
                 "the longest arm has length {}",
                 number::significant(longest_arm(environment))
@@ -162,5 +193,8 @@ impl Breach {
 }
 
 fn longest_arm(environment: &EnvironmentDescription) -> f64 {
-    greatest(environment.rows.iter().map(norm))
+    match &environment.redrawn_arms {
+        Some(arms) => arms.longest.unwrap_or(f64::INFINITY),
+        None => greatest(environment.rows.iter().map(norm)),
+    }
 }

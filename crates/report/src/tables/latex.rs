@@ -123,7 +123,7 @@ fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
             lines.extend([regret + &escape(interval), escape(growth)]);
             lines.extend(remarks.iter().map(|remark| escape(remark)));
         }
-        None => lines.push("no runs".into()),
+        None => lines.push(claim.absence().into()),
     }
     lines
 }

@@ -36,9 +36,9 @@ fn block(block: &Block) -> String {
 }
 
 fn cell((claim, entry): &(Claim, Option<Entry>)) -> String {
-    let claim = escape(&claim.text());
+    let (absence, claim) = (claim.absence(), escape(&claim.text()));
     let Some(Entry { regret, interval, growth, remarks, wins }) = entry else {
-        return format!("{claim}<br>no runs");
+        return if claim.is_empty() { absence.into() } else { format!("{claim}<br>{absence}") };
     };
     let bold = if *wins { "**" } else { "" };
     let remarks: String = remarks.iter().map(|remark| format!("<br>{}", escape(remark))).collect();

@@ -141,6 +141,9 @@ impl Block {
 impl Heading {
     fn of(setting: &Setting) -> Self {
         let runs = setting.environments.iter().map(|environment| environment.repetitions).min();
+        let is_redrawn =
+            setting.environments.iter().all(|environment| environment.has_many_instances());
+        let unit = if is_redrawn { "instance" } else { "run" };
         let measure =
             Some(setting.measure()).filter(|&measure| measure != Measure::Static).map(regret_name);
         let worst = (setting.role == Role::Family)
@@ -151,7 +154,7 @@ impl Heading {
             detail: format!(
                 "T = {}, {}",
                 number::horizon(setting.longest_horizon()),
-                number::counted(runs.unwrap_or(0).into(), "run")
+                number::counted(runs.unwrap_or(0).into(), unit)
             ),
             measure: worst
                 .into_iter()

@@ -61,7 +61,9 @@ pub fn outcome(setting: &Setting) -> Option<String> {
 
 fn missing_runs(setting: &Setting) -> Option<String> {
     let planned = setting.horizons.len() * setting.environments[0].repetitions as usize;
-    let missing = setting.series.iter().filter_map(|series| {
+    let admitted =
+        setting.series.iter().filter(|series| setting.environments[0].admits(series.algorithm));
+    let missing = admitted.filter_map(|series| {
         let missing = planned - series.cells.iter().map(|cell| cell.runs.len()).sum::<usize>();
         (missing > 0).then(|| format!("{} ({missing} of {planned})", series.algorithm.name))
     });
@@ -77,9 +79,10 @@ fn broken_assumptions(setting: &Setting) -> impl Iterator<Item = String> {
         let cause = || breach.cause(environment);
         match listed(voided.map(|algorithm| algorithm.name.clone())) {
             Some(names) => Some(format!("{}, so the bounds of {names} do not apply", cause())),
-            None => {
-                (breach == Breach::LargeLosses && environment.facts.leaves_unit_range()).then(cause)
-            }
+            None => (breach == Breach::LargeLosses
+                && environment.facts.leaves_unit_range()
+                && !environment.has_changing_arms())
+            .then(cause),
         }
     })
 }

@@ -11,8 +11,10 @@ pub fn terminal(table: &Table) -> String {
     let mut text = String::new();
     for block in table.blocks.iter().filter(|block| block.part != Part::Members) {
         for (index, column) in block.columns.iter().enumerate() {
-            let rows =
-                block.rows.iter().map(|row| cells(&row.algorithm, row.cells[index].1.as_ref()));
+            let rows = block.rows.iter().map(|row| {
+                let (claim, entry) = &row.cells[index];
+                cells(&row.algorithm, entry.as_ref().ok_or(claim.absence()))
+            });
             let details: String = column.lines().map(|line| format!(", {line}")).collect();
             text += &format!("{} ({} world{details})\n", column.name, column.world.name());
             text += &aligned(["algorithm", "regret", "(95%)", "growth (exponent)", ""], &[1], rows);
@@ -27,7 +29,7 @@ pub fn worst_cases(analysis: &Analysis, winners: &[Winner]) -> String {
     let row = |winner: &Winner| {
         let series = analysis.of_winner(winner)?;
         let [name, regret, interval, growth, _] =
-            cells(&label(series.algorithm), Entry::of(series).as_ref());
+            cells(&label(series.algorithm), Entry::of(series).as_ref().ok_or("no runs"));
         let bound = series
             .longest()
             .and_then(|cell| series.bound(cell))
@@ -89,16 +91,16 @@ pub fn audit(findings: &[Finding]) -> String {
     )
 }
 
-fn cells(algorithm: &str, entry: Option<&Entry>) -> [String; 5] {
+fn cells(algorithm: &str, entry: Result<&Entry, &str>) -> [String; 5] {
     match entry {
-        Some(entry) => [
+        Ok(entry) => [
             algorithm.into(),
             entry.regret.clone(),
             entry.interval.trim().into(),
             entry.growth.clone(),
             entry.remarks.join("; "),
         ],
-        None => [algorithm, "no runs", "", "", ""].map(String::from),
+        Err(absence) => [algorithm, "", "", absence, ""].map(String::from),
     }
 }
 

@@ -6,7 +6,17 @@ use triworld_tables::{Column, Limits, Options, read};
 
 const LIMITS: Limits = Limits { bytes: 1 << 20, cells: 100_000, rows: 10_000, columns: 256 };
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+/// The reader catches the panics of its libraries. One of its own must end the search, caught or not.
+fn stop_at_own_panics() {
+    let abort = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if panic.location().is_some_and(|place| place.file().contains("crates/tables")) {
+            abort(panic);
+        }
+    }));
+}
+
+libfuzzer_sys::fuzz_target!(init: stop_at_own_panics(), |bytes: &[u8]| {
     // The length picks the keys, so that a real file is a seed as it is.
     let mut options = Options::default();
     match bytes.len() % 8 {

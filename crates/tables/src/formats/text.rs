@@ -88,7 +88,8 @@ fn is_labelled_row(
     // Labels such as 1984 pass for numbers, so the cells at either end need not agree.
     let inner = 1..model.len().saturating_sub(1).max(2).min(model.len());
     let alike = cells.len() == model.len()
-        && !(is_number(&model[0]) && cells[0].split('#').all(|part| part.trim().is_empty() || is_number(part.trim())))
+        && !(is_number(&model[0])
+            && cells[0].split('#').all(|part| part.trim().is_empty() || is_number(part.trim())))
         && inner.into_iter().all(|column| is_number(&cells[column]) == is_number(&model[column]))
         && cells.iter().any(|cell| is_number(cell));
     let is_row = alike && !cells[0].starts_with("# ");
@@ -144,7 +145,10 @@ fn could_be_one_column(lines: &Lines) -> bool {
             )
         };
     let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
-    halves().all(|(whole, rest)| is_digits(whole.trim_start_matches('-')) && rest.split(['e', 'E']).next().is_some_and(is_digits))
-        && (halves().any(|(whole, rest)| whole == "-0" || rest.len() > 5 || rest.len() > 1 && rest.starts_with('0'))
-            || halves().count() > 1 && halves().all(|(whole, _)| whole == "0"))
+    halves().all(|(whole, rest)| {
+        is_digits(whole.trim_start_matches('-'))
+            && rest.split(['e', 'E']).next().is_some_and(is_digits)
+    }) && (halves().any(|(whole, rest)| {
+        whole == "-0" || rest.len() > 5 || rest.len() > 1 && rest.starts_with('0')
+    }) || halves().count() > 1 && halves().all(|(whole, _)| whole == "0"))
 }

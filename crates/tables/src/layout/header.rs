@@ -21,16 +21,20 @@ pub fn find(lines: &Lines, told: Option<bool>, remarks: &mut Remarks) -> Result<
                 .iter()
                 .position(|line| fits(line, last.width() - 1));
             // Names above the data come before a first row of data.
-            let lone =
-                first.checked_sub(1).filter(|&above| last.width() == 2 && rows[above].width() == 1 && first < rows.len() && row_names(lines, &rows[first..]) == Some(true));
+            let lone = first.checked_sub(1).filter(|&above| {
+                last.width() == 2
+                    && rows[above].width() == 1
+                    && first < rows.len()
+                    && row_names(lines, &rows[first..]) == Some(true)
+            });
             let [header, short] = [header, short].map(|found| found.filter(|&found| found < first));
             let header = header.or(short).or(lone).unwrap_or(first);
-if let Some(line) = rows.get(header).filter(|_| header == first && first > 0) {
-    remarks.warnings.push(format!(
+            if let Some(line) = rows.get(header).filter(|_| header == first && first > 0) {
+                remarks.warnings.push(format!(
         "line {} is taken as the header, since none above it has a name for each column; if it is data, set `header = false`",
         line.number
     ));
-}
+            }
             (rows.get(header), rows.len().min(header + 1))
         }
         Some(false) => {
@@ -50,7 +54,9 @@ if let Some(line) = rows.get(header).filter(|_| header == first && first > 0) {
         (titles > 0).then(|| format!("{} above the table (a title)", counted(titles, "line"))),
     );
 
-    if let Some(title) = above.last().filter(|title| header.is_none() && told.is_none() && could_name_the_rest(lines, title, data)) {
+    if let Some(title) = above.last().filter(|title| {
+        header.is_none() && told.is_none() && could_name_the_rest(lines, title, data)
+    }) {
         remarks.warnings.push(format!(
             "line {} is taken as a title, but could name the columns after an index; settle it with `header = false`, and `drop` any index",
             title.number
@@ -135,8 +141,11 @@ fn named_above<'a>(lines: &Lines, above: &'a [Line], data: &[Line]) -> Result<Op
 /// Whether the columns that `title` has no words for could be the levels of an index.
 fn could_name_the_rest(lines: &Lines, title: &Line, data: &[Line]) -> bool {
     let levels = data[0].width().saturating_sub(title.width());
-    title.style.prose && (1..=3).contains(&levels)
-        && data.iter().all(|line| lines.cells(line).take(levels).all(|cell| cell.parse::<u64>().is_ok()))
+    title.style.prose
+        && (1..=3).contains(&levels)
+        && data
+            .iter()
+            .all(|line| lines.cells(line).take(levels).all(|cell| cell.parse::<u64>().is_ok()))
 }
 
 /// Whether the first column holds row names, which R's write.table and pandas may give no name.

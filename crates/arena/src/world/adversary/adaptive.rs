@@ -35,12 +35,25 @@ impl Adversary for Adaptive {
     }
 
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
-        let means: Vec<f64> = scene.arms.means(scene.theta).collect();
-        let average = means.iter().sum::<f64>() / means.len() as f64;
+        let sign = scene.objective.sign();
+        let mean_of = |losses: &[f64]| losses.iter().sum::<f64>() / losses.len() as f64;
+        // Where the arms change, a loss counts from the average of its own round.
+        let mut losses: Vec<f64> = match scene.arms.changing() {
+            None => scene.arms.means(scene.theta).map(|mean| sign * mean).collect(),
+            Some(layout) => vec![0.0; layout.count()],
+        };
+        let average = mean_of(&losses);
         let mut recent = average;
         Box::new(move |mut turn| {
             if let Some(arm) = turn.last_arm {
-                recent += (means[arm] - recent) / self.memory;
+                if let Some(arms) = turn.last_arms {
+                    losses
+                        .iter_mut()
+                        .zip(arms.means(scene.theta))
+                        .for_each(|(loss, mean)| *loss = sign * mean);
+                    losses[arm] -= mean_of(&losses);
+                }
+                recent += (losses[arm] - recent) / self.memory;
             }
             turn.set(scene.scaled(if recent >= average { 1.0 } else { -1.0 }));
             turn.round

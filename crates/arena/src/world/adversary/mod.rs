@@ -2,6 +2,7 @@ mod adaptive;
 mod alternating;
 mod drift;
 mod minimax;
+mod piecewise;
 mod replay;
 mod seesaw;
 mod switch;
@@ -9,9 +10,9 @@ mod switch;
 use std::sync::Arc;
 
 use triworld_core::catalogue::Catalogue;
-use triworld_core::{Arms, Error, Result, Stream};
+use triworld_core::{Arms, Error, Offer, Result, Stream};
 
-use crate::Rows;
+use crate::{Objective, Rows};
 
 /// Sets θ_t in each round, before the draw, knowing the past.
 pub trait Adversary: Send + Sync {
@@ -47,6 +48,7 @@ pub fn adversaries() -> Catalogue<dyn Adversary> {
         .with::<drift::Drift>()
         .with::<seesaw::Seesaw>()
         .with::<replay::Replay>()
+        .with::<piecewise::Piecewise>()
 }
 
 /// Writes θ_t into the turn and returns the last round for which it stands.
@@ -71,12 +73,14 @@ fn by_turns<'a, I: Iterator<Item = f64>>(
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Scene<'a> {
-    /// D.
+    /// D; or only its sizes, if it [changes](Arms::changing).
     pub arms: &'a Arms,
     /// The environment's θ.
     pub theta: &'a [f64],
     /// T.
     pub horizon: u64,
+    /// Whether θ gives losses or rewards.
+    pub objective: Objective,
 }
 
 /// What an adversary knows when it moves.
@@ -86,6 +90,8 @@ pub struct Turn<'a> {
     pub round: u64,
     /// The arm played in round t − 1.
     pub last_arm: Option<usize>,
+    /// The arms of round t − 1, where they change.
+    pub last_arms: Option<&'a Offer>,
     /// How often each arm was played before round t.
     pub plays: &'a [u64],
     /// The adversary's own random numbers.

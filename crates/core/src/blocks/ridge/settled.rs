@@ -1,4 +1,4 @@
-use super::Streak;
+use super::fixed::Streak;
 use crate::blocks::standard_normal;
 use crate::kernels::{Buffer, Lanes, OuterProducts, Symmetric, Table, gather, kernel, per_lane};
 use crate::{Arms, Stream};

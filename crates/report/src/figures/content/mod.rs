@@ -28,17 +28,19 @@ pub enum Subject {
     OverLogSquared,
     OverSquareRoot,
     Curves,
+    Cumulative,
     Distribution,
     Bounds,
     Adaptation,
     Sweeps,
 }
 
-const FILES: [(Subject, &str); 8] = [
+const FILES: [(Subject, &str); 9] = [
     (Subject::Regret, "regret"),
     (Subject::OverLogSquared, "regret-over-log2"),
     (Subject::OverSquareRoot, "regret-over-sqrt"),
     (Subject::Curves, "curves"),
+    (Subject::Cumulative, "cumulative"),
     (Subject::Distribution, "distribution"),
     (Subject::Bounds, "bounds"),
     (Subject::Adaptation, "adaptation"),
@@ -84,7 +86,8 @@ impl Subject {
     ) -> Vec<Figure> {
         let styles = Style::of_each(&analysis.experiment.algorithms);
         // A family has no runs of its own to look into.
-        let is_of_runs = matches!(self, Self::Curves | Self::Distribution | Self::Bounds);
+        let is_of_runs =
+            matches!(self, Self::Curves | Self::Cumulative | Self::Distribution | Self::Bounds);
         let settings = settings.filter(|setting| !(is_of_runs && setting.role == Role::Family));
         let mut panels = match self {
             Self::Adaptation => adaptation::panels(analysis),
@@ -102,8 +105,13 @@ impl Subject {
 
     fn panel(self, setting: &Setting, styles: &[Style]) -> Panel {
         let lines = |points: &dyn Fn(&Series) -> Vec<Point>| -> Vec<Line> {
-            let shown =
-                setting.series.iter().enumerate().filter(|(_, series)| series.algorithm.figure);
+            let shown = setting.series.iter().enumerate().filter(|(_, series)| {
+                series.algorithm.figure
+                    && setting
+                        .environments
+                        .iter()
+                        .all(|environment| environment.admits(series.algorithm))
+            });
             let line = |(index, series): (usize, &Series)| {
                 Line::new(label(series.algorithm), styles[index], Some(index), points(series))
             };
@@ -141,6 +149,17 @@ impl Subject {
                     lines(&so_far),
                 )
             }
+            Self::Cumulative => {
+                let mut panel = Self::Curves.panel(setting, styles);
+                panel.lines.iter_mut().for_each(thin_the_start);
+                Panel {
+                    x_log: false,
+                    y_log: false,
+                    y_label: format!("cumulative {regret}"),
+                    x_label: "round t".into(),
+                    ..panel
+                }
+            }
             Self::Distribution => Panel {
                 x_log: false,
                 ..panel(
@@ -177,6 +196,14 @@ fn over_time(
 ) -> Vec<Point> {
     let samples = series.longest().map(|cell| cell.over_time(quantity)).unwrap_or_default();
     samples.iter().map(|(round, sample)| Point::of_sample(*round as f64, sample, floor)).collect()
+}
+
+/// Starts `line` at the origin, without the log-spaced rounds that a linear axis would heap up there.
+fn thin_the_start(line: &mut Line) {
+    let Some(end) = line.points.last().map(|point| point.x) else { return };
+    let even = line.points.windows(2).last().map_or(end, |pair| end - pair[0].x).min(end / 100.0);
+    line.points.insert(0, Point::exact(0.0, 0.0));
+    line.points.dedup_by(|next, kept| next.x - kept.x < even / 2.0);
 }
 
 /// Every run, or 41 quantiles if there are more.

@@ -1,0 +1,93 @@
+//! What is done to each vector after it is drawn or read.
+
+use rand::RngExt;
+use serde::Serialize;
+use triworld_core::Stream;
+use triworld_core::linalg::norm;
+
+/// The steps, in their order. It is written as its keys in a file.
+#[derive(Clone, Default, PartialEq, Serialize)]
+pub struct Finish {
+    pub centre: Option<f64>,
+    pub clamp: Option<f64>,
+    /// How many coordinates are kept, and whether those are the `"first"` rather than random ones.
+    pub nonzero: Option<usize>,
+    pub support: Option<&'static str>,
+    /// `"unit"` or `"clip"`, and the length if that is not 1.
+    pub normalise: Option<&'static str>,
+    pub length: Option<f64>,
+    pub intercept: Option<f64>,
+}
+
+impl Finish {
+    /// The length of a finished vector.
+    pub fn width(&self, dimension: usize) -> usize {
+        dimension + usize::from(self.intercept.is_some())
+    }
+
+    /// Writes `vector`, finished, to `out`. A vector of zeros has no direction, and stays as it is.
+    pub fn apply(&self, vector: &[f64], out: &mut [f64], stream: &mut Stream) {
+        let (own, intercept) = out.split_at_mut(vector.len());
+        let (centre, clamp) = (self.centre.unwrap_or(0.0), self.clamp.unwrap_or(f64::INFINITY));
+        own.iter_mut()
+            .zip(vector)
+            .for_each(|(own, entry)| *own = (entry + centre).clamp(-clamp, clamp));
+        if let Some(mut left) = self.nonzero {
+            for (place, entry) in own.iter_mut().enumerate() {
+                let kept = if self.support.is_some() {
+                    left > 0
+                } else {
+                    stream.random_range(place..vector.len()) < place + left
+                };
+                (*entry, left) = if kept { (*entry, left - 1) } else { (0.0, left) };
+            }
+        }
+        if let Some(rule) = self.normalise {
+            let (found, wanted) = (norm(own), self.length.unwrap_or(1.0));
+            if found > if rule == "clip" { wanted } else { 0.0 } {
+                own.iter_mut().for_each(|entry| *entry = *entry / found * wanted);
+            }
+        }
+        intercept.fill(self.intercept.unwrap_or(0.0));
+    }
+
+    /// The greatest length of a finished vector, given that of a raw one.
+    pub fn longest(&self, raw: f64, dimension: usize) -> f64 {
+        let root = (dimension as f64).sqrt();
+        let shaped = (raw + self.centre.unwrap_or(0.0).abs() * root)
+            .min(self.clamp.unwrap_or(f64::INFINITY) * root);
+        let normalised = match (self.normalise, self.length.unwrap_or(1.0)) {
+            (Some("clip"), length) => shaped.min(length),
+            (Some(_), length) => length,
+            (None, _) => shaped,
+        };
+        libm::hypot(normalised, self.intercept.unwrap_or(0.0))
+    }
+
+    /// The lowest and highest ⟨x, `theta`⟩ over finished vectors, given those over raw ones.
+    pub fn reach(&self, theta: &[f64], raw: impl Fn(&[f64]) -> (f64, f64)) -> (f64, f64) {
+        let (own, last) = theta.split_at(theta.len() - self.width(0));
+        let ((low, high), shift) = (raw(own), self.centre.unwrap_or(0.0) * own.iter().sum::<f64>());
+        let (mut low, mut high) = (low + shift, high + shift);
+        if let Some(clamp) = self.clamp {
+            high = clamp * own.iter().map(|entry| entry.abs()).sum::<f64>();
+            low = -high;
+        }
+        if let Some(rule) = self.normalise {
+            // Scaling keeps a mean's sign, and clipping only shrinks it.
+            let most = self.length.unwrap_or(1.0) * norm(own);
+            let scaled = |end: f64| {
+                if end <= 0.0 {
+                    0.0
+                } else if rule == "clip" {
+                    end.min(most)
+                } else {
+                    most
+                }
+            };
+            (low, high) = (-scaled(-low), scaled(high));
+        }
+        let constant = self.intercept.unwrap_or(0.0) * last.iter().sum::<f64>();
+        (low + constant, high + constant)
+    }
+}

@@ -1,0 +1,29 @@
+use triworld_core::Stream;
+use triworld_core::linalg::norm;
+
+/// Where arms, contexts or θ come from. A file names one with `generate`, beside `dimension` and `count`.
+pub trait ArmSource: Send + Sync {
+    /// Starts one run, on vectors of this `dimension`.
+    fn start(&self, dimension: usize) -> Draw<'_>;
+
+    /// The greatest length of a vector; infinite if there is none.
+    fn longest(&self, _dimension: usize) -> f64 {
+        f64::INFINITY
+    }
+
+    /// The lowest and highest ⟨x, `theta`⟩, so that means can be checked before any run.
+    fn reach(&self, theta: &[f64]) -> (f64, f64) {
+        let most = if norm(theta) > 0.0 { self.longest(theta.len()) * norm(theta) } else { 0.0 };
+        (-most, most)
+    }
+
+    /// Fills `vectors`, end to end, where they are drawn once for the whole experiment.
+    fn draw_once(&self, dimension: usize, vectors: &mut [f64], stream: &mut Stream) {
+        self.start(dimension)(vectors, stream);
+    }
+}
+
+super::catalogued!(ArmSource);
+
+/// Fills the slice with the next vectors, end to end. All randomness must come from the stream.
+pub type Draw<'a> = Box<dyn FnMut(&mut [f64], &mut Stream) + 'a>;
