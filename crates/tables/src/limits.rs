@@ -45,6 +45,11 @@ impl Limits {
         }
     }
 
+    /// Refuses this many cells, in whatever shape.
+    pub(crate) fn admit_cells(self, cells: u64) -> Result<()> {
+        Self { rows: u64::MAX, ..self }.admit(cells, 1)
+    }
+
     pub(crate) fn admit_bytes(self, bytes: u64) -> Result<()> {
         if bytes > self.bytes {
             return Err(Error::new(format!(

@@ -182,36 +182,57 @@ impl Loader<'_> {
         column_node: &Node,
         objective: Objective,
     ) -> Result<(Material, Account)> {
-        if role != Role::Arms || node.get("file").is_none() {
+        if role != Role::Arms || node.get("generate").is_some() {
             return Err(column_node
                 .error("`fit` takes a column of a table; give `arms = { file = \"table.csv\" }`"));
         }
         // A fit finishes the rows in its own way.
-        node.table(&[&tables::KEYS[..], &["sample", "redraw", "seed", "shared"]].concat())?;
+        if node.value.is_table() {
+            node.table(
+                &[&tables::KEYS[..], &["rows", "sample", "redraw", "seed", "shared"]].concat(),
+            )?;
+        }
         let column = tables::column(column_node)?;
-        let source = self.tables.read(node, Shape::ARMS, Some(column.clone()))?;
-        let Some(sheet) = &source.sheet else {
-            return Err(column_node.error("`fit` takes a column of a file"));
-        };
-        let (rows, losses) =
-            generate::standardise(&source.rows, &sheet.named(sheet.table.column(&column))?)
-                .map_err(|message| column_node.error(message))?;
+        let source = node
+            .get("file")
+            .map(|_| self.tables.read(node, Shape::ARMS, Some(column.clone())))
+            .transpose()?;
+        let (table, targets, name, target) =
+            match source.as_ref().and_then(|source| Some((source, source.sheet.as_ref()?))) {
+                Some((source, sheet)) => {
+                    let targets = sheet.named(sheet.table.column(&column))?;
+                    (
+                        source.rows.clone(),
+                        targets,
+                        source.name.as_str(),
+                        sheet.table.target_name().unwrap_or_default(),
+                    )
+                }
+                None => {
+                    let (table, targets) = tables::split(
+                        &inline_rows(&node.get("rows").unwrap_or(node.clone()))?.0,
+                        column_node,
+                    )?;
+                    (table, targets, "arms", format!("column {}", column_node.value))
+                }
+            };
+        let (rows, losses) = generate::standardise(&table, &targets)
+            .map_err(|message| column_node.error(message))?;
         let arms = self.shared_arms(&rows, node)?;
         let theta = generate::fit(&arms, &losses).map_err(|message| column_node.error(message))?;
-        let target = sheet.table.target_name().unwrap_or_default();
         let (aim, end) = if objective == Objective::Loss {
             ("minimised", "lowest")
         } else {
             ("maximised", "highest")
         };
         self.tables.note(
-            &source.name,
+            name,
             &format!(
                 "θ is fitted to {target}, which is {aim}: the best arm has the {end} fitted value"
             ),
         );
         let account = Account {
-            features: source.feature_names(),
+            features: source.as_ref().and_then(|source| source.feature_names()),
             fitted: Some(theta),
             doubts: String::new(),
         };

@@ -1,10 +1,12 @@
 //! The classes of a labelled table.
 
+use std::collections::HashMap;
+
 use triworld_tables::Value;
 
 use super::tables::{self, Source, Tables};
 use crate::Rows;
-use crate::input::{Column, Node, Result};
+use crate::input::{Node, Result};
 
 const MOST_NAMED: usize = 12;
 
@@ -17,27 +19,14 @@ pub fn read(
     source: Option<&Source>,
     tables: &mut Tables,
 ) -> Result<(Rows, Vec<usize>)> {
-    let column = tables::column(label)?;
-    let (rows, cells): (Rows, Vec<Value>) =
-        match (source.and_then(|source| source.sheet.as_ref()), &column) {
-            (Some(sheet), _) => {
-                (rows, sheet.named(sheet.table.cells(&column))?.into_iter().cloned().collect())
-            }
-            (None, &Column::Position(position))
-                if rows.width() > 1
-                    && (-(rows.width() as i64)..rows.width() as i64).contains(&position) =>
-            {
-                let place = position.rem_euclid(rows.width() as i64) as usize;
-                let others: Vec<usize> =
-                    (0..rows.width()).filter(|&other| other != place).collect();
-                (rows.select(&others), rows.iter().map(|row| Value::Number(row[place])).collect())
-            }
-            _ => {
-                return Err(label.expected(
-                    "the position of one of these rows' columns, beside at least one other",
-                ));
-            }
-        };
+    let (rows, cells): (Rows, Vec<Value>) = match source.and_then(|source| source.sheet.as_ref()) {
+        Some(sheet) => (
+            rows,
+            sheet.named(sheet.table.cells(&tables::column(label)?))?.into_iter().cloned().collect(),
+        ),
+        None => tables::split(&rows, label)
+            .map(|(rows, labels)| (rows, labels.into_iter().map(Value::Number).collect()))?,
+    };
     if let Some(cell) =
         cells.iter().find(|cell| cell.number().is_some_and(|number| number.fract() != 0.0))
     {
@@ -54,6 +43,8 @@ pub fn read(
             label.error("this column has one class, so there is nothing to guess; choose another")
         );
     }
+    let labels: Vec<usize> =
+        cells.iter().map(|cell| classes.binary_search(&key(cell)).unwrap_or(0)).collect();
     if let Some(source) = source.filter(|source| source.sheet.is_some()) {
         let mut names: Vec<&str> =
             classes.iter().take(MOST_NAMED).map(|(_, name)| name.as_str()).collect();
@@ -62,12 +53,20 @@ pub fn read(
             &source.name,
             &format!("the arms are its {} classes ({})", classes.len(), names.join(", ")),
         );
-        if classes.len() > MOST_NAMED.max(cells.len() / 2) {
-            tables.warn(
-                &source.name,
-                "most of its classes have one row; check that `label` names the right column",
-            );
-        }
+        doubt(&classes, &labels).iter().for_each(|doubt| tables.warn(&source.name, doubt));
     }
-    Ok((rows, cells.iter().map(|cell| classes.binary_search(&key(cell)).unwrap_or(0)).collect()))
+    Ok((rows, labels))
+}
+
+/// Why two of the classes may be one.
+fn doubt(classes: &[(Option<i64>, String)], labels: &[usize]) -> Option<String> {
+    let (mut sizes, mut folded) = (vec![0; classes.len()], HashMap::new());
+    labels.iter().for_each(|&class| sizes[class] += 1);
+    let twins = classes
+        .iter()
+        .find_map(|(_, name)| Some((folded.insert(name.to_lowercase(), name)?, name)));
+    let lone = || sizes.iter().position(|&size| size == 1).map(|class| &classes[class].1);
+    twins.map(|(one, other)| format!("{one:?} and {other:?} are taken as two classes; if they are one, spell them alike")).or_else(|| {
+        Some(format!("the class {:?} has one row; check its spelling, and that `label` names the right column", lone()?))
+    })
 }

@@ -28,7 +28,7 @@ use crate::{Experiment, Registry, Rows};
 use arms::ArmSet;
 use environment::{LARGE_KEYS, Schedule};
 pub use restore::restore;
-pub(crate) use restore::{document, environment_section};
+pub(crate) use restore::{by_name, document, environment_section};
 use sweep::Variant;
 use tables::Tables;
 

@@ -15,17 +15,11 @@ pub fn restore(
     path: &Path,
     registry: &Registry,
 ) -> Result<Experiment, InputError> {
-    // Each table is handed over as it is, however many environments have it.
     let mut given = HashMap::new();
-    let mut by_name = |rows: &Rows| {
-        let name = format!("table {}", rows.address());
-        given.insert(name.clone(), rows.clone());
-        Value::Table(table([("file", name.into())]))
-    };
     let environments = description
         .environments
         .iter()
-        .map(|described| section_with(described, &mut by_name))
+        .map(|described| environment_section(described, &mut by_name(&mut given)))
         .collect();
     let root = document(description, environments, &description.algorithms);
     let mut experiment = super::check(
@@ -70,13 +64,17 @@ pub fn document(
     ])
 }
 
-/// An `[[environment]]` section that needs no other file.
-pub fn environment_section(described: &EnvironmentDescription) -> Table {
-    section_with(described, &mut |rows| rows.to_vec().into())
+/// Writes a table as a name in `given`, so that it is handed over as it is, however many have it.
+pub fn by_name(given: &mut HashMap<String, Rows>) -> impl FnMut(&Rows) -> Value {
+    |rows| {
+        let name = format!("table {}", rows.address());
+        given.insert(name.clone(), rows.clone());
+        Value::Table(table([("file", name.into())]))
+    }
 }
 
 /// An `[[environment]]` section, with each table as `write` gives it.
-fn section_with(
+pub fn environment_section(
     described: &EnvironmentDescription,
     write: &mut dyn FnMut(&Rows) -> Value,
 ) -> Table {

@@ -199,3 +199,16 @@ pub fn column(node: &Node) -> Result<Column> {
         _ => Err(node.expected("a column's name in quotes, or its position from 0")),
     }
 }
+
+/// `rows` without the column at the position that `node` gives, and that column.
+pub fn split(rows: &Rows, node: &Node) -> Result<(Rows, Vec<f64>)> {
+    let width = rows.width() as i64;
+    let position =
+        node.value.as_integer().filter(|position| width > 1 && (-width..width).contains(position));
+    let position = position.ok_or_else(|| {
+        node.expected("the position of one of these rows' columns, beside at least one other")
+    })?;
+    let place = position.rem_euclid(width) as usize;
+    let others: Vec<usize> = (0..rows.width()).filter(|&other| other != place).collect();
+    Ok((rows.select(&others), rows.iter().map(|row| row[place]).collect()))
+}

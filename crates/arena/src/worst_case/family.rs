@@ -5,6 +5,7 @@ use toml::{Table, Value};
 use triworld_core::Stream;
 use triworld_core::blocks::standard_normal;
 
+use crate::Rows;
 use crate::description::{CorruptionDescription, EnvironmentDescription, RedrawnArms};
 use crate::load::environment_section;
 
@@ -47,7 +48,12 @@ impl Candidate {
     }
 
     /// `base` with this adversary in place of its own. If it has a corruption budget, that stays.
-    pub fn section(self, base: &EnvironmentDescription, horizon: u64) -> Table {
+    pub fn section(
+        self,
+        base: &EnvironmentDescription,
+        horizon: u64,
+        write: &mut dyn FnMut(&Rows) -> Value,
+    ) -> Table {
         let [scale, first, growth, start, attack] = self.0;
         // The top sixth of each range stands for its end: full gaps, and no switch.
         let between =
@@ -58,9 +64,10 @@ impl Candidate {
         // Bernoulli means cannot change sign.
         let first = if base.noise.kind == "bernoulli" { 1.0 } else { first };
 
-        let mut section = environment_section(base);
-        section.remove("family");
-        section.remove("adversary");
+        let mut plain = base.clone();
+        (plain.family, plain.adversary) = (None, None);
+        let mut section = environment_section(&plain, write);
+
         // A labelled table has no θ to move.
         let is_labelled = base.redrawn_arms.as_ref().is_some_and(RedrawnArms::are_labelled);
         if !is_labelled && (scale < 1.0 || first < 1.0) {

@@ -9,10 +9,11 @@ use triworld_core::LANES;
 
 use crate::description::EnvironmentDescription;
 use crate::load::document;
-use crate::{Description, Registry, RunError};
+use crate::{Description, Registry, Rows, RunError};
 use trials::Search;
 
 const FEWEST_FRESH_RUNS: u32 = 32;
+const MOST_INLINE: usize = 2000;
 
 /// The same budget for every algorithm.
 #[derive(Clone, Copy, Debug)]
@@ -53,6 +54,8 @@ pub struct Found {
     pub winners: Vec<Winner>,
     /// An experiment file that runs every algorithm in those environments, with a fresh seed.
     pub file: String,
+    /// The name and the contents of each large table that it needs beside it.
+    pub tables: Vec<(String, String)>,
 }
 
 /// Searches around each environment of `experiment`. `progress` is told the fraction that is done.
@@ -65,7 +68,7 @@ pub fn search(
 ) -> Result<Found, RunError> {
     let (bases, search) =
         (bases(experiment), Search { experiment, registry, threads, trials: budget.trials.get() });
-    let (mut winners, mut sections) = (Vec::new(), Vec::new());
+    let (mut winners, mut sections, mut large) = (Vec::new(), Vec::new(), Vec::new());
     for base in &bases {
         let horizon = budget.horizon.or(base.horizons.last().copied()).unwrap_or(1);
         for algorithm in experiment.algorithms.iter().filter(|algorithm| base.admits(algorithm)) {
@@ -83,7 +86,8 @@ pub fn search(
             }
             let mut horizons = vec![horizon / 100, horizon / 10, horizon];
             horizons.retain(|&horizon| horizon > 0);
-            let mut section = candidate.section(base, horizon);
+            let mut section =
+                candidate.section(base, horizon, &mut |rows| inline_or_beside(rows, &mut large));
             section.insert("name".into(), name.as_str().into());
             section.insert(
                 "horizons".into(),
@@ -107,7 +111,29 @@ pub fn search(
         "# The worst of {} trials for each algorithm, from `triworld worst-case`.\n\n",
         budget.trials
     );
-    Ok(Found { winners, file: heading + &file.to_string() })
+    let line = |row: &[f64]| {
+        row.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(",") + "\n"
+    };
+    let tables = large
+        .iter()
+        .enumerate()
+        .map(|(index, rows)| (table_name(index), rows.iter().map(line).collect()));
+    Ok(Found { winners, file: heading + &file.to_string(), tables: tables.collect() })
+}
+
+fn table_name(index: usize) -> String {
+    format!("worst-case-table-{}.csv", index + 1)
+}
+
+/// A small table as its rows. A large one joins `large`, once, and is named.
+fn inline_or_beside(rows: &Rows, large: &mut Vec<Rows>) -> toml::Value {
+    if rows.numbers().len() <= MOST_INLINE {
+        return rows.to_vec().into();
+    }
+    let index = large.iter().position(|other| other == rows).unwrap_or(large.len());
+    large.extend((index == large.len()).then(|| rows.clone()));
+    let name = table_name(index);
+    toml::toml! { file = name header = false drop = [] transpose = false }.into()
 }
 
 /// The environments that differ in what the search leaves as it is.

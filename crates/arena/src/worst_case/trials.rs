@@ -9,7 +9,7 @@ use super::family::Candidate;
 use crate::description::{AlgorithmDescription, EnvironmentDescription};
 use crate::identity::Identity;
 use crate::input::{Document, Files};
-use crate::load::{check, document};
+use crate::load::{by_name, check, document};
 use crate::{Description, Plan, Registry, RunError};
 
 /// Trials that are chosen together, and run side by side.
@@ -73,9 +73,9 @@ impl Search<'_> {
             .chain(ranked().find(|candidate| corners.contains(candidate)))
             .chain(ranked())
         {
-            let is_new = finalists
-                .iter()
-                .all(|other| other.section(base, horizon) != candidate.section(base, horizon));
+            let section =
+                |candidate: Candidate| candidate.section(base, horizon, &mut |_| false.into());
+            let is_new = finalists.iter().all(|&other| section(other) != section(candidate));
             finalists.extend(is_new.then_some(candidate));
             if finalists.len() == FINALISTS + 2 {
                 break;
@@ -96,9 +96,9 @@ impl Search<'_> {
         runs: u32,
         seed: u64,
     ) -> Result<Vec<Trial>, RunError> {
-        let name = |index: usize| format!("trial {index}");
+        let (name, mut given) = (|index: usize| format!("trial {index}"), HashMap::new());
         let section = |(index, candidate): (usize, &Candidate)| {
-            let mut section = candidate.section(base, horizon);
+            let mut section = candidate.section(base, horizon, &mut by_name(&mut given));
             section.insert("name".into(), name(index).into());
             section.insert("repetitions".into(), runs.into());
             section.insert("curve_points".into(), 0.into());
@@ -108,14 +108,9 @@ impl Search<'_> {
         let mut file = document(self.experiment, sections, std::slice::from_ref(algorithm));
         file.insert("seed".into(), seed.cast_signed().into());
         let path = Path::new("the search");
-        let trials = check(
-            &Document::made(path, file),
-            path,
-            Files::embedded(&[]),
-            &HashMap::new(),
-            self.registry,
-        )
-        .map_err(|error| RunError::Policy(error.to_string()))?;
+        let trials =
+            check(&Document::made(path, file), path, Files::embedded(&[]), &given, self.registry)
+                .map_err(|error| RunError::Policy(error.to_string()))?;
         let played = Plan::new(&trials).play(self.threads)?;
         if let Some(failure) = played.failures.first() {
             return Err(RunError::Policy(failure.to_string()));

@@ -99,7 +99,10 @@ fn input_past_a_limit_is_refused_by_that_limit() {
             .contains("limit of 100000")
     );
     assert!(
-        crate::common::sheet("1,".repeat(3000) + "1").unwrap_err().message.contains("limit of 2048")
+        crate::common::sheet("1,".repeat(3000) + "1")
+            .unwrap_err()
+            .message
+            .contains("limit of 2048")
     );
 }
 

@@ -133,7 +133,12 @@ pub fn worst_case(
         })?;
     progress.finish();
 
-    folder.publish(Group::Search, None, &[(FOUND.to_owned(), found.file.into_bytes())])?;
+    let files = found.tables.into_iter().chain([(FOUND.to_owned(), found.file)]);
+    folder.publish(
+        Group::Search,
+        None,
+        &Vec::from_iter(files.map(|(name, text)| (name, text.into_bytes()))),
+    )?;
     let results = complete(
         &super::experiment(&study.out.join(FOUND), registry)?,
         None,

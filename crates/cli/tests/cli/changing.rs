@@ -123,6 +123,15 @@ fn the_search_finds_that_a_switch_hurts_on_changing_arms() {
 }
 
 #[test]
+fn the_search_keeps_a_large_table_beside_its_file() {
+    let desk = Desk::with("");
+    desk.run("init digits.toml --template labelled").done();
+    desk.run("worst-case digits.toml --out worst --trials 1 --horizon 20").done();
+    assert!(desk.read("worst/worst-case.toml").len() < 5000);
+    assert_eq!(desk.read("worst/worst-case-table-1.csv").lines().count(), 1797);
+}
+
+#[test]
 fn every_template_runs_as_it_is_written() {
     let desk = Desk::with("");
     for name in ["contextual", "corrupted", "drifting", "labelled"] {

@@ -97,7 +97,7 @@ fn generated_parts_are_up_to_date() {
 fn every_toml_example_passes_check() {
     let (desk, mut checked) = (Desk::with(""), 0);
     desk.copy_in(in_repository("experiments/data/d4-k12"), ".");
-    desk.write("wine.csv", read(in_repository("experiments/data/wine.csv")));
+    desk.copy_in(in_repository("experiments/data"), ".");
     for page in pages() {
         for example in
             read(&page).split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap())

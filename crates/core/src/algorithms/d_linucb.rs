@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Ellipsoid, FadingRidge, Minimiser};
 use crate::catalogue::{Kind, Parameter, require, require_positive};
 use crate::kernels::{Buffer, Lanes};
-use crate::{Algorithm, Arms, Lockstep, Offer, Problem, Result, Stream};
+use crate::{Algorithm, Arms, Guarantees, Lockstep, Offer, Problem, Result, Stream};
 
 /// LinUCB that discounts old observations, for a θ that moves.
 ///
@@ -77,6 +77,10 @@ impl Algorithm for DLinUcb {
 
     fn takes_changing_arms(&self) -> bool {
         true
+    }
+
+    fn guarantees(&self) -> Guarantees {
+        super::of_dynamic_regret("Russac et al. 2019")
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {

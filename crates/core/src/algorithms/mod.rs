@@ -88,6 +88,12 @@ fn covariance_cost(arms: &crate::Arms) -> f64 {
         + dimension * dimension * (dimension / 3.0 + 10.0)
 }
 
+/// [`Algorithm::guarantees`] of an algorithm whose bound fits no column of the tables.
+fn of_dynamic_regret(source: &str) -> crate::Guarantees {
+    let caveat = "its bound is on dynamic regret and grows with θ's path, so it is not printed";
+    crate::Guarantees { source: source.into(), caveat: Some(caveat.into()), ..Default::default() }
+}
+
 /// [`Algorithm::warning`] of a regression whose λ I + Σ x xᵀ cannot hold its λ.
 fn lost_ridge(ridge: f64, problem: &crate::Problem) -> Option<String> {
     let longest = problem.arms().largest_squared_norm();

@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Ellipsoid, FadingRidge, Minimiser};
 use crate::catalogue::{Kind, Parameter, require, require_positive};
 use crate::kernels::{Buffer, Lanes};
-use crate::{Algorithm, Arms, Lockstep, Offer, Problem, Result, Stream};
+use crate::{Algorithm, Arms, Guarantees, Lockstep, Offer, Problem, Result, Stream};
 
 /// The most numbers that one run's window may hold.
 const MOST_KEPT: usize = 10_000_000;
@@ -77,6 +77,10 @@ impl Algorithm for SwLinUcb {
 
     fn takes_changing_arms(&self) -> bool {
         true
+    }
+
+    fn guarantees(&self) -> Guarantees {
+        super::of_dynamic_regret("Cheung et al. 2019")
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {

@@ -20,7 +20,7 @@ const PER_WORLD: [(Subject, &str); 7] = [
     (Subject::OverLogSquared, "R / log²T, which is level for log²T growth"),
     (Subject::OverSquareRoot, "R / √T, which is level for √T growth"),
     (Subject::Cumulative, "Regret within the longest runs"),
-    (Subject::Curves, "The same on logarithmic axes"),
+    (Subject::Curves, "Regret within the longest runs, on logarithmic axes"),
     (Subject::Distribution, "The distribution of final regret"),
     (Subject::Bounds, "Bounds with explicit constants, where their assumptions hold"),
 ];

@@ -166,11 +166,11 @@ impl Page<'_> {
 
 fn cell((claim, entry): &(Claim, Option<Entry>)) -> Html {
     let (absence, claim) = (claim.absence(), Html::text(claim.text()).within("small class=bound"));
-    let Some(Entry { regret, interval, growth, remarks, wins }) = entry else {
+    let Some(entry @ Entry { regret, remarks, wins, .. }) = entry else {
         return claim + Html::text(absence);
     };
     claim
         + Html::text(regret).within(if *wins { "strong" } else { "span" })
-        + Html::text(format!("{interval}, {growth}"))
+        + Html::text(entry.interval_and_growth())
         + remarks.iter().map(|remark| Html::text(remark).within("small")).collect()
 }

@@ -120,7 +120,8 @@ fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
         Some(Entry { regret, interval, growth, remarks, wins }) => {
             let regret =
                 if *wins { format!("\\textbf{{{}}}", escape(regret)) } else { escape(regret) };
-            lines.extend([regret + &escape(interval), escape(growth)]);
+            lines.push(regret + &escape(interval));
+            lines.extend((!growth.is_empty()).then(|| escape(growth)));
             lines.extend(remarks.iter().map(|remark| escape(remark)));
         }
         None => lines.push(claim.absence().into()),

@@ -37,12 +37,12 @@ fn block(block: &Block) -> String {
 
 fn cell((claim, entry): &(Claim, Option<Entry>)) -> String {
     let (absence, claim) = (claim.absence(), escape(&claim.text()));
-    let Some(Entry { regret, interval, growth, remarks, wins }) = entry else {
+    let Some(entry @ Entry { regret, remarks, wins, .. }) = entry else {
         return if claim.is_empty() { absence.into() } else { format!("{claim}<br>{absence}") };
     };
     let bold = if *wins { "**" } else { "" };
     let remarks: String = remarks.iter().map(|remark| format!("<br>{}", escape(remark))).collect();
-    format!("{claim}<br>{bold}{regret}{bold}{interval}, {growth}{remarks}")
+    format!("{claim}<br>{bold}{regret}{bold}{}{remarks}", entry.interval_and_growth())
 }
 
 fn escape(text: &str) -> String {

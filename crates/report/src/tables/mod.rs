@@ -20,7 +20,7 @@ pub use terminal::{audit, terminal, worst_cases};
 const MOST_COLUMNS: usize = 3;
 
 pub const LEGEND: &str = "Each cell gives the paper's bound, the mean regret with its 95% interval, \
-    and how regret grows with T, with the exponent. † marks a bound that is proved for other constants \
+    and, over several horizons, how regret grows with T, with the exponent. † marks a bound that is proved for other constants \
     than those that ran. Bold marks a mean that paired comparisons put under all others in its column. \
     K is the number of arms, Δ the smallest gap and C the corruption budget.";
 
@@ -70,7 +70,7 @@ pub struct Entry {
     pub regret: String,
     /// Empty for one repetition, and otherwise with a space before it.
     pub interval: String,
-    /// The verdict and the exponent.
+    /// The verdict and the exponent; empty for one horizon.
     pub growth: String,
     /// The worst member of a family, and what is odd about the runs.
     pub remarks: Vec<String>,
@@ -171,6 +171,14 @@ impl Heading {
 }
 
 impl Entry {
+    /// What follows the regret on its line.
+    pub fn interval_and_growth(&self) -> String {
+        if self.growth.is_empty() {
+            self.interval.clone()
+        } else {
+            format!("{}, {}", self.interval, self.growth)
+        }
+    }
     fn of(series: &Series) -> Option<Self> {
         let (cell, growth) = (series.longest()?, &series.growth);
         let (regret, two_places) = (&cell.regret, |value| number::fixed(value, 2));
@@ -195,7 +203,10 @@ impl Entry {
         Some(Self {
             regret: number::regret(regret.mean()),
             interval: interval(cell),
-            growth: growth.verdict.name().to_owned() + &exponent.unwrap_or_default(),
+            growth: growth
+                .window
+                .map(|_| growth.verdict.name().to_owned() + &exponent.unwrap_or_default())
+                .unwrap_or_default(),
             remarks: remarks.into_iter().flatten().collect(),
             wins: false,
         })

@@ -3,7 +3,7 @@
 use triworld_arena::audit::{Finding, Verdict};
 use triworld_arena::worst_case::Winner;
 
-use super::{Entry, Part, Table, label, number};
+use super::{Entry, Part, Row, Table, label, number};
 use crate::statistics::Analysis;
 
 /// A few lines for each setting. Families stand for their members.
@@ -17,7 +17,11 @@ pub fn terminal(table: &Table) -> String {
             });
             let details: String = column.lines().map(|line| format!(", {line}")).collect();
             text += &format!("{} ({} world{details})\n", column.name, column.world.name());
-            text += &aligned(["algorithm", "regret", "(95%)", "growth (exponent)", ""], &[1], rows);
+            let grows = |row: &Row| {
+                row.cells[index].1.as_ref().is_some_and(|entry| !entry.growth.is_empty())
+            };
+            let growth = if block.rows.iter().any(grows) { "growth (exponent)" } else { "" };
+            text += &aligned(["algorithm", "regret", "(95%)", growth, ""], &[1], rows);
             text.extend(column.outcome.iter().map(|outcome| format!("  {outcome}\n")));
             text.push('\n');
         }

@@ -33,11 +33,19 @@ pub fn zip(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
         // The workbook's reader has no limit of its own, and a member's stated size may be false.
         let stated = members.iter().fold(0, |sum: u64, (_, size)| sum.saturating_add(*size));
         limits.admit_bytes(stated)?;
-        let mut total = 0;
-        for index in 0..members.len() {
-            total += unpack(index, limits)?.len() as u64;
+        let (mut total, mut sizes) = (0, Vec::new());
+        for (index, (name, _)) in members.iter().enumerate() {
+            let member = unpack(index, limits)?;
+            total += member.len() as u64;
             limits.admit_bytes(total)?;
+            sizes.extend(
+                name.contains("worksheets/")
+                    .then(|| xlsx::least_cells(&member))
+                    .filter(|&cells| cells > 0),
+            );
         }
+        // Reading a sheet is slow, so where all are too large, none is begun.
+        limits.admit_cells(sizes.into_iter().min().unwrap_or(0))?;
         return xlsx::decode(bytes, key, limits);
     }
     if has("/data.pkl") {

@@ -22,7 +22,7 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
     let fields = file.schema().get_fields();
     limits.admit(file.num_rows().unsigned_abs(), fields.len() as u64)?;
     limits.admit_bytes(total(|chunk| chunk.uncompressed_size()))?;
-    Limits { rows: u64::MAX, ..limits }.admit(total(|chunk| chunk.num_values()), 1)?;
+    limits.admit_cells(total(|chunk| chunk.num_values()))?;
 
     let (indexes, mut grid, mut text_bytes) = (pandas_indexes(file), Grid::default(), 0);
     for (index, row) in reader.get_row_iter(None).map_err(damaged)?.enumerate() {

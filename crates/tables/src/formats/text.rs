@@ -13,6 +13,9 @@ pub const MOST_ABOVE: usize = 20;
 
 /// `first_line` is the number that the first line has in its file.
 pub fn decode(text: &str, first_line: usize, limits: Limits) -> Result<Cells> {
+    // Blank lines and comments take time too.
+    let line_ends = memchr::memchr_iter(b'\n', text.as_bytes()).count() as u64;
+    limits.admit(line_ends.saturating_sub(limits.cells + MOST_ABOVE as u64), 0)?;
     let is_content =
         |record: &&str| comment_in(record).is_none() && record.contains(char::is_alphanumeric);
     let content = records(text, first_line).map(|(_, record)| record).filter(is_content);
@@ -25,7 +28,7 @@ pub fn decode(text: &str, first_line: usize, limits: Limits) -> Result<Cells> {
     let width = splitter
         .most_cells(unquoted.trim_matches(|character| Some(character) == splitter.delimiter));
     limits.admit(content.len().saturating_sub(MOST_ABOVE) as u64, width as u64)?;
-    let admit_cells = |cells: usize| Limits { rows: u64::MAX, ..limits }.admit(cells as u64 / 2, 1);
+    let admit_cells = |cells: usize| limits.admit_cells(cells as u64 / 2);
     admit_cells(splitter.most_cells(last))?;
     drop(content);
 

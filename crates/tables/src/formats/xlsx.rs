@@ -21,6 +21,11 @@ pub fn decode(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> 
     })
 }
 
+/// No more than the filled cells in a sheet's XML, without the cost of parsing it.
+pub fn least_cells(sheet: &[u8]) -> u64 {
+    memchr::memmem::find_iter(sheet, b"</v>").count() as u64
+}
+
 fn damaged(error: XlsxError) -> Error {
     Error::damaged("a workbook", error)
 }
