@@ -54,6 +54,10 @@ bench-peers: build
 bench-scale: build
     python3 benches/scale.py target/release/triworld
 
+# What the harness adds to a Python policy, and what a second worker gains
+bench-python:
+    .ci/test-python bench
+
 # Fuzz the table reader, guided by coverage, and then the experiment loader
 fuzz seconds="600":
     .ci/fuzz {{ seconds }}
@@ -74,6 +78,10 @@ test-slurm: build
 # The example crate, built outside the workspace
 test-example:
     .ci/test-example
+
+# The wheel's tests, in a fresh environment; `just test-python git` installs from git instead
+test-python *how:
+    .ci/test-python {{ how }}
 
 # `cargo install` from git and from packaged archives
 test-install:

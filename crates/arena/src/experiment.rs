@@ -8,7 +8,7 @@ use triworld_core::{Algorithm, Arms, Problem};
 use crate::description::Facts;
 use crate::draw::{Recipe, Redraw};
 use crate::world::{Adversary, Corruption, Noise, Scene};
-use crate::{Measure, Objective, Rows};
+use crate::{Host, Measure, Objective, Rows};
 
 /// A checked experiment: every run in its grid can start.
 #[non_exhaustive]
@@ -27,6 +27,8 @@ pub struct Experiment {
     pub notes: Vec<String>,
     /// What may not be as it was meant, each with its remedy.
     pub warnings: Vec<String>,
+    /// Where the runs of foreign kinds are played.
+    pub host: Option<Arc<dyn Host>>,
 }
 
 /// Arms, θ, and what is done to the losses.
@@ -160,6 +162,23 @@ impl Environment {
     /// Whether its arms or θ are drawn afresh in each repetition or round.
     pub fn is_redrawn(&self) -> bool {
         self.arms_recipe.is_some() || self.theta_recipe.is_some()
+    }
+
+    /// Whether foreign code draws its arms or θ, so that nothing is known of them before a run.
+    pub(crate) fn is_foreign(&self) -> bool {
+        [&self.arms_recipe, &self.theta_recipe]
+            .into_iter()
+            .flatten()
+            .any(|recipe| recipe.is_foreign())
+    }
+
+    /// The range that its means must lie in, in its own terms.
+    pub(crate) fn range_of_means(&self) -> (f64, f64) {
+        /// Beyond this, sums over a long run could overflow.
+        const LARGEST: f64 = 1e12;
+        Some(self.noise.value.loss_range())
+            .filter(|&range| !self.unbounded || range != (-1.0, 1.0))
+            .unwrap_or((-LARGEST, LARGEST))
     }
 
     /// Whether repetitions can be played in step: they share their fixed arms, and fit in memory.

@@ -90,7 +90,7 @@ impl Identity {
         let resolved = self.count(SIMULATION_REVISION).table_with(&configured.parameters, tables);
         match configured.revision {
             Some(revision) => resolved.count(revision.into()),
-            None => resolved.text(&EXECUTABLE),
+            None => resolved.text(configured.code.as_ref().unwrap_or_else(|| &EXECUTABLE)),
         }
     }
 

@@ -1,6 +1,9 @@
+use std::sync::Arc;
+
 use triworld_core::catalogue::{Catalogue, Kind};
 use triworld_core::{Algorithm, algorithms};
 
+use crate::Host;
 use crate::world::{Adversary, ArmSource, Attack, Noise, adversaries, attacks, noises, sources};
 
 /// Everything that an experiment file can name with `kind`. The default holds what is built in.
@@ -16,6 +19,8 @@ pub struct Registry {
     pub attacks: Catalogue<dyn Attack>,
     /// For `generate`.
     pub sources: Catalogue<dyn ArmSource>,
+    /// Where the runs of foreign kinds are played; with `None`, in this process.
+    pub host: Option<Arc<dyn Host>>,
 }
 
 impl Registry {
@@ -58,6 +63,7 @@ impl Default for Registry {
             adversaries: adversaries(),
             attacks: attacks(),
             sources: sources(),
+            host: None,
         }
     }
 }

@@ -10,11 +10,14 @@ use crate::world::World;
 use crate::{Cell, CurvePoint, Instance, Measure, Record};
 
 const CURVE_POINTS_PER_DECADE: f64 = 8.0;
-/// Progress is reported at least this often, in rounds.
-const STRIDE: u64 = 1 << 14;
 
 /// Looks on as runs are played.
 pub trait Watcher<const N: usize> {
+    /// The most rounds between two calls of `advance`.
+    fn stride(&self) -> u64 {
+        1 << 14
+    }
+
     /// Each lane has played this many more rounds.
     fn advance(&mut self, _rounds: u64) {}
 
@@ -58,7 +61,7 @@ pub fn simulate<const N: usize>(
     let mut played = 0;
     for checkpoint in checkpoints {
         while played < checkpoint {
-            let stop = checkpoint.min(played + STRIDE);
+            let stop = checkpoint.min(played + watcher.stride());
             for round in played + 1..stop + 1 {
                 if let Some(offer) = &mut offer {
                     for (lane, world) in worlds.iter_mut().enumerate() {

@@ -1,12 +1,14 @@
 //! The command line. Doc comments here are the text of `--help`.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use crate::builtin::Template;
 use clap::{Args, Parser, Subcommand, value_parser};
 use triworld_arena::Shard;
 use triworld_arena::input::{Options, limits};
+
+use crate::builtin::Template;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,6 +24,9 @@ Exit status: 0 done, 2 bad input, 1 anything else.";
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    /// A Python file of policies to add; needs the command that pip installs. May be repeated
+    #[arg(long = "plugin", value_name = "FILE.py", global = true)]
+    pub plugins: Vec<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -188,6 +193,11 @@ pub struct SlurmArguments {
     /// Print the scripts; write and submit nothing
     #[arg(long)]
     pub print: bool,
+    /// What starts this program, if that is not its executable, and the plug-ins to give it.
+    #[arg(skip)]
+    pub launcher: Vec<OsString>,
+    #[arg(skip)]
+    pub plugins: Vec<PathBuf>,
 }
 
 #[derive(Args)]

@@ -1,6 +1,7 @@
 //! Standard output and standard error, either of which may have lost its reader.
 
 use std::io::{self, ErrorKind, Write};
+use std::sync::OnceLock;
 
 /// `eprintln!`, which would panic on a closed pipe.
 macro_rules! say {
@@ -10,8 +11,18 @@ macro_rules! say {
 }
 pub(crate) use say;
 
+static LISTENER: OnceLock<fn(&str)> = OnceLock::new();
+
+/// From now on, sends each note and warning to `listener` in place of standard error.
+pub fn redirect(listener: fn(&str)) {
+    let _ = LISTENER.set(listener);
+}
+
 pub fn line(text: &str) {
-    let _ = writeln!(io::stderr(), "{text}");
+    match LISTENER.get() {
+        Some(listener) => listener(text),
+        None => _ = writeln!(io::stderr(), "{text}"),
+    }
 }
 
 pub fn warn(warning: &str) {

@@ -1,5 +1,3 @@
-use std::process::ExitCode;
-
 use triworld_arena::{InputError, RunError};
 
 use crate::console::say;
@@ -12,20 +10,21 @@ pub enum Failure {
     /// The user can mend it.
     Input(String),
 
+    /// Anything else.
     Other(String),
 }
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 impl Failure {
-    pub fn report(self) -> ExitCode {
+    pub(crate) fn report(self) -> u8 {
         let (message, status) = match self {
             Self::Input(message) => (message, 2),
 
             Self::Other(message) => (message, 1),
         };
         say!("error: {message}");
-        ExitCode::from(status)
+        status
     }
 }
 

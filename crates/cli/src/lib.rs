@@ -35,6 +35,8 @@
 //! }
 //! ```
 
+pub mod embed;
+
 mod arguments;
 mod builtin;
 mod commands;
@@ -47,7 +49,6 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 use std::sync::Mutex;
 
-use clap::Parser;
 pub use triworld_arena::{self as arena, Registry};
 pub use triworld_core::{algorithms, blocks, catalogue, contract, kernels, linalg};
 pub use triworld_report as report;
@@ -83,17 +84,13 @@ pub fn main_with(
     registry: &Registry,
     words: impl IntoIterator<Item = impl Into<OsString> + Clone>,
 ) -> ExitCode {
-    let command = match arguments::Arguments::try_parse_from(words) {
-        Ok(arguments) => arguments.command,
-        Err(answer) => {
-            let _ = answer.print();
-            return ExitCode::from(if answer.use_stderr() { 2 } else { 0 });
-        }
-    };
-    match commands::execute(command, registry, &mut std::io::BufWriter::new(console::Output)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
-    }
+    ExitCode::from(embed::main(words, Vec::new(), |plugins| match plugins {
+        [] => Ok(registry),
+        _ => Err(embed::Failure::Input(
+            "this program has no Python in it; for --plugin, use the `triworld` that pip installs"
+                .into(),
+        )),
+    }))
 }
 
 /// A policy that panics does so in hundreds of runs. Those of the libraries that decode files

@@ -29,6 +29,9 @@ impl Progress {
     }
 
     pub fn show(&self, fraction: f64) {
+        if fraction >= 1.0 {
+            return self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        }
         let step = (fraction * STEPS as f64) as u64;
         let before = self.reached.fetch_max(step, Ordering::Relaxed);
         if step <= before {
@@ -42,11 +45,6 @@ impl Progress {
         } else if 10 * step / STEPS > 10 * before / STEPS && elapsed > QUIET_SECONDS {
             say!("{:3}% done, {left}", 100 * step / STEPS);
         }
-    }
-
-    /// Clears the bar, and says how long it all took.
-    pub fn finish(self) -> String {
-        duration(self.started.elapsed().as_secs_f64())
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Algorithms, adversaries, attacks and noise all use this one mechanism.
 
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -87,7 +88,20 @@ pub struct Entry<T: ?Sized> {
     read: Reader<T>,
 }
 
-type Reader<T> = fn(Table) -> Result<(Arc<T>, Table)>;
+enum Reader<T: ?Sized> {
+    Native(fn(Table) -> Result<(Arc<T>, Table)>),
+    Foreign(Foreign<T>),
+}
+
+/// A kind that is written in another language, and so is known only at run time.
+pub struct Foreign<T: ?Sized> {
+    /// A hash of all its code. Records are reused only under the same one.
+    pub code: String,
+    /// Makes it from its parameters, defaults included.
+    pub make: Arc<Make<T>>,
+}
+
+type Make<T> = dyn Fn(&Table) -> Arc<T> + Send + Sync + RefUnwindSafe;
 
 /// A kind whose parameters have been read and checked.
 #[non_exhaustive]
@@ -101,6 +115,8 @@ pub struct Configured<T: ?Sized> {
     pub changed: Table,
     /// [`Kind::REVISION`].
     pub revision: Option<u32>,
+    /// [`Foreign::code`], if it is foreign.
+    pub code: Option<String>,
     /// The thing itself.
     pub value: Arc<T>,
 }
@@ -108,7 +124,13 @@ pub struct Configured<T: ?Sized> {
 impl<T: ?Sized> Clone for Configured<T> {
     fn clone(&self) -> Self {
         let (parameters, changed) = (self.parameters.clone(), self.changed.clone());
-        Self { parameters, changed, value: Arc::clone(&self.value), ..*self }
+        Self {
+            parameters,
+            changed,
+            code: self.code.clone(),
+            value: Arc::clone(&self.value),
+            ..*self
+        }
     }
 }
 
@@ -134,7 +156,29 @@ impl<T: ?Sized> Catalogue<T> {
             parameters: K::PARAMETERS,
             defaults,
             revision: K::REVISION,
-            read: read::<K, T>,
+            read: Reader::Native(read::<K, T>),
+        });
+        self
+    }
+
+    /// Adds a foreign kind, in place of any other with its name.
+    #[must_use]
+    pub fn with_foreign(
+        mut self,
+        name: &'static str,
+        summary: &'static str,
+        parameters: &'static [Parameter],
+        defaults: Table,
+        foreign: Foreign<T>,
+    ) -> Self {
+        self.entries.retain(|entry| !entry.name.eq_ignore_ascii_case(name));
+        self.entries.push(Entry {
+            name,
+            summary,
+            parameters,
+            defaults,
+            revision: None,
+            read: Reader::Foreign(foreign),
         });
         self
     }
@@ -164,10 +208,23 @@ impl<T: ?Sized> Catalogue<T> {
             let Parameter { name, purpose, .. } = missing;
             return Err(Error::parameter(name, format!("`{kind}` needs `{name}`: {purpose}")));
         }
-        let (value, parameters) = (entry.read)(given)?;
+        let ((value, parameters), code) = match &entry.read {
+            Reader::Native(read) => (read(given)?, None),
+            Reader::Foreign(Foreign { code, make }) => {
+                let parameters = over_defaults(given, &entry.defaults);
+                ((make(&parameters), parameters), Some(code.clone()))
+            }
+        };
         let mut changed = parameters.clone();
         changed.retain(|key, value| entry.defaults.get(key) != Some(value));
-        Ok(Configured { kind: entry.name, parameters, changed, revision: entry.revision, value })
+        Ok(Configured {
+            kind: entry.name,
+            parameters,
+            changed,
+            revision: entry.revision,
+            code,
+            value,
+        })
     }
 }
 
@@ -182,6 +239,15 @@ fn read<K: Kind, T: Holds<K> + ?Sized>(given: Table) -> Result<(Arc<T>, Table)> 
     let resolved =
         Table::try_from(&kind).map_err(|error| Error::parameter("kind", error.to_string()))?;
     Ok((T::hold(kind), resolved))
+}
+
+/// A whole number becomes a float where the default is one, so that 1 and 1.0 are the same.
+fn over_defaults(given: Table, defaults: &Table) -> Table {
+    let alike = |(key, value): (String, Value)| match (&value, defaults.get(&key)) {
+        (&Value::Integer(whole), Some(Value::Float(_))) => (key, Value::Float(whole as f64)),
+        _ => (key, value),
+    };
+    defaults.clone().into_iter().chain(given.into_iter().map(alike)).collect()
 }
 
 /// Fails unless `value` is finite and `holds`. `rule` completes "it must be …".

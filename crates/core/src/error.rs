@@ -33,3 +33,20 @@ pub fn panic_message(payload: &(dyn std::any::Any + Send)) -> &str {
     let formatted = payload.downcast_ref::<String>().map(String::as_str);
     formatted.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }
+
+/// What [`fail`] unwinds with.
+struct Fault(String);
+
+/// Ends the run that is being played, as a panic would, but prints nothing. `reason` completes
+/// "in this run, …".
+pub fn fail(reason: String) -> ! {
+    std::panic::resume_unwind(Box::new(Fault(reason)))
+}
+
+/// Why a run unwound: the reason given to [`fail`], or that it panicked.
+pub fn failure_reason(payload: &(dyn std::any::Any + Send)) -> String {
+    payload.downcast_ref().map_or_else(
+        || format!("it panicked: {}", panic_message(payload)),
+        |Fault(reason)| reason.clone(),
+    )
+}

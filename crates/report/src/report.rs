@@ -52,6 +52,18 @@ impl<'a> Report<'a> {
         files.into_iter().collect()
     }
 
+    /// One of [`Report::files`] that is no figure; `None` if there is none of that name.
+    pub fn file(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let render = FILES.iter().find(|(known, _)| *known == name);
+        render.map(|(_, render)| Ok(file(name, render(self))?.1)).transpose()
+    }
+
+    /// The first figure, the table and its warnings, as HTML without scripts for a notebook.
+    pub fn excerpt(&self) -> Result<String> {
+        page::excerpt(&self.analysis, &self.table)
+            .map_err(|error| Error::write("the excerpt".as_ref(), error))
+    }
+
     /// Writes [`Report::files`], and removes those of an earlier report that are not among them.
     pub fn write(&self, folder: &Folder) -> Result<()> {
         folder.publish(Group::Report, Some(&self.analysis.experiment.digest()), &self.files()?)

@@ -114,6 +114,11 @@ impl Recipe {
         }
     }
 
+    /// Whether foreign code draws it, or its pool.
+    pub fn is_foreign(&self) -> bool {
+        self.source.as_ref().is_some_and(|source| source.code.is_some())
+    }
+
     /// The number of classes, if it is a labelled table.
     pub fn classes(&self) -> Option<usize> {
         if let Stock::Sets { classes, .. } = self.stock { classes } else { None }

@@ -11,8 +11,6 @@ use crate::world::Scene;
 
 /// A gap under this is a tie, but for rounding in ⟨x, θ⟩.
 const TIE: f64 = 1e-12;
-/// Beyond this, sums over a long run could overflow.
-const LARGEST_MEAN: f64 = 1e12;
 
 /// Checks every θ_t that the environment can reach, and notes how large things get.
 pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
@@ -91,7 +89,12 @@ fn means_to_check(environment: &Environment, theta: &[f64]) -> Vec<f64> {
     let Some(recipe) = &environment.arms_recipe else {
         return environment.arms.means(theta).collect();
     };
-    let (low, high) = recipe.reach(theta);
+    // What foreign code draws is held to the range as it is played.
+    let (low, high) = match environment.range_of_means() {
+        _ if !recipe.is_foreign() => recipe.reach(theta),
+        (_, high) if high > 1.0 => (f64::NEG_INFINITY, f64::INFINITY),
+        range => range,
+    };
     [low, high].into_iter().cycle().take(environment.arms.count().max(2)).collect()
 }
 
@@ -99,8 +102,7 @@ fn out_of_range(environment: &Environment, means: &[f64], is_moved: bool) -> Opt
     let (noise, is_drawn) = (&environment.noise, environment.arms_recipe.is_some());
     let can_be_lifted = noise.value.loss_range() == (-1.0, 1.0);
     let is_lifted = can_be_lifted && environment.unbounded;
-    let (low, high) =
-        if is_lifted { (-LARGEST_MEAN, LARGEST_MEAN) } else { noise.value.loss_range() };
+    let (low, high) = environment.range_of_means();
     let fits = |mean: &f64| {
         (low - Facts::ROUNDING..=high + Facts::ROUNDING).contains(mean)
             || is_lifted && is_drawn && mean.is_infinite()

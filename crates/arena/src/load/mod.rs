@@ -46,6 +46,16 @@ pub fn load(
     Ok(experiment)
 }
 
+/// [`load`] for an experiment that is at hand as a table, as if it were in a file at `path`.
+pub fn load_table(
+    table: toml::Table,
+    path: &Path,
+    files: Files,
+    registry: &Registry,
+) -> std::result::Result<Experiment, InputError> {
+    check(&Document::made(path, table), path, files, &HashMap::new(), registry)
+}
+
 /// `given` has tables that the document names as if they were files.
 pub(crate) fn check(
     document: &Document,
@@ -106,7 +116,16 @@ pub(crate) fn check(
         let contender = contender::read(node, variant, registry, &environments, &mut warnings)?;
         Ok((contender.name.clone(), contender))
     })?;
-    let experiment = Experiment { name, seed, environments, algorithms, inputs, notes, warnings };
+    let experiment = Experiment {
+        name,
+        seed,
+        environments,
+        algorithms,
+        inputs,
+        notes,
+        warnings,
+        host: registry.host.clone(),
+    };
     match experiment.runs() {
         0 => Err(InputError::new(
             path,

@@ -1,8 +1,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use triworld_core::{LANES, panic_message};
+use triworld_core::{LANES, failure_reason};
 
+use super::hosting::Hosting;
 use crate::identity::Identity;
 use crate::simulation::{Watcher, simulate};
 use crate::{Cell, FailedRuns, Place, Record};
@@ -11,23 +12,32 @@ use crate::{Cell, FailedRuns, Place, Record};
 const ROUND_COST: f64 = 50.0;
 /// The same for each number that is drawn.
 const DRAW_COST: f64 = 15.0;
+/// Progress is reported after about this much work.
+const STRIDE_COST: f64 = 5e6;
 /// About as many runs, played alone, as a full set of lanes costs.
 const FEWEST_IN_STEP: usize = 3;
 
 /// What a thread takes at a time: one run, or up to [`LANES`] runs of one cell that play in step.
+#[derive(Clone)]
 pub struct Batch<'a> {
     pub cell: Cell<'a>,
     pub seeded: Arc<Identity>,
     pub repetitions: Vec<u32>,
+    /// Where it is played, if not here.
+    pub hosting: Option<Arc<Hosting>>,
 }
 
 /// Tells `report` the rounds that `runs` runs have played.
 struct Counter<'a> {
     runs: u64,
+    stride: u64,
     report: &'a dyn Fn(u64),
 }
 
 impl<const N: usize> Watcher<N> for Counter<'_> {
+    fn stride(&self) -> u64 {
+        self.stride
+    }
     fn advance(&mut self, rounds: u64) {
         (self.report)(rounds * self.runs);
     }
@@ -56,6 +66,17 @@ impl<'a> Batch<'a> {
 
     /// Plays every run. A run that fails takes no other with it.
     pub fn play(&self, report: &dyn Fn(u64)) -> (Vec<Record>, Vec<FailedRuns>) {
+        if let Some(hosting) = &self.hosting {
+            let played = hosting.play(self.cell, &self.repetitions);
+            _ = catch_unwind(AssertUnwindSafe(|| report(self.rounds() as u64)));
+            let lost = |reason: String| {
+                self.repetitions
+                    .iter()
+                    .map(|&repetition| self.failure(repetition, reason.clone()))
+                    .collect()
+            };
+            return played.unwrap_or_else(|reason| (Vec::new(), lost(reason)));
+        }
         if self.repetitions.len() >= FEWEST_IN_STEP
             && let Ok(records) = guarded(|| self.play_in_step(report))
         {
@@ -65,16 +86,29 @@ impl<'a> Batch<'a> {
         for &repetition in &self.repetitions {
             match guarded(|| self.play_alone(repetition, report)) {
                 Ok(record) => records.push(record),
-                Err(reason) => failures.push(FailedRuns {
-                    environment: self.cell.environment.name.clone(),
-                    algorithm: self.cell.contender.name.clone(),
-                    count: 1,
-                    first: (self.cell.horizon, repetition),
-                    reason,
-                }),
+                Err(reason) => failures.push(self.failure(repetition, reason)),
             }
         }
         (records, failures)
+    }
+
+    fn failure(&self, repetition: u32, reason: String) -> FailedRuns {
+        let (environment, algorithm, horizon, _) = self.place(repetition);
+        FailedRuns {
+            environment: environment.into(),
+            algorithm: algorithm.into(),
+            count: 1,
+            first: (horizon, repetition),
+            reason,
+        }
+    }
+
+    fn counter<'r>(&self, runs: usize, report: &'r dyn Fn(u64)) -> Counter<'r> {
+        Counter {
+            runs: runs as u64,
+            stride: (STRIDE_COST / self.round_cost()).ceil().max(1.0) as u64,
+            report,
+        }
     }
 
     fn play_in_step(&self, report: &dyn Fn(u64)) -> Played<Vec<Record>> {
@@ -96,7 +130,7 @@ impl<'a> Batch<'a> {
             &self.seeded,
             std::array::from_fn::<_, LANES, _>(|lane| &instances[lane % runs]),
             policy.as_mut(),
-            &mut Counter { runs: runs as u64, report },
+            &mut self.counter(runs, report),
         )?;
         Ok(records.into_iter().take(runs).collect())
     }
@@ -110,7 +144,7 @@ impl<'a> Batch<'a> {
             &self.seeded,
             [&instance],
             &mut policy,
-            &mut Counter { runs: 1, report },
+            &mut self.counter(1, report),
         )?;
         Ok(record)
     }
@@ -121,6 +155,6 @@ type Played<T> = Result<T, Box<dyn std::error::Error>>;
 fn guarded<T>(play: impl FnOnce() -> Played<T>) -> Result<T, String> {
     match catch_unwind(AssertUnwindSafe(play)) {
         Ok(played) => played.map_err(|error| error.to_string()),
-        Err(payload) => Err(format!("it panicked: {}", panic_message(&*payload))),
+        Err(payload) => Err(failure_reason(&*payload)),
     }
 }

@@ -1,10 +1,11 @@
 //! Which runs to play, and their spreading over threads.
 
 mod batch;
+mod hosting;
 mod shard;
 
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
@@ -14,6 +15,8 @@ use triworld_core::LANES;
 use crate::identity::Identity;
 use crate::{Experiment, FailedRuns, Place, Record, Timing};
 use batch::Batch;
+use hosting::Hosting;
+pub use hosting::{Guest, Host};
 pub use shard::Shard;
 
 /// Why runs could not go on. A policy's own failures are in [`Played::failures`] instead.
@@ -26,6 +29,9 @@ pub enum RunError {
     /// A policy failed where there is no going on without it.
     #[error("{0}")]
     Policy(String),
+    /// It was asked to stop.
+    #[error("stopped")]
+    Stopped,
     /// The threads could not be started.
     #[error("cannot start threads: {0}; try fewer")]
     Threads(#[from] rayon::ThreadPoolBuildError),
@@ -49,6 +55,7 @@ pub enum RunError {
 /// ```
 pub struct Plan<'a> {
     batches: Vec<Batch<'a>>,
+    stop: Option<&'a AtomicBool>,
 }
 
 /// What came of a [`Plan`].
@@ -66,7 +73,7 @@ pub struct Played {
 impl<'a> Plan<'a> {
     /// The whole grid.
     pub fn new(experiment: &'a Experiment) -> Self {
-        let mut batches = Vec::new();
+        let (mut batches, hosting) = (Vec::new(), Hosting::of(experiment));
         for environment in &experiment.environments {
             let seeded = Arc::new(Identity::of_environment(environment).count(experiment.seed));
             let repetitions: Vec<u32> = (0..environment.repetitions).collect();
@@ -81,11 +88,20 @@ impl<'a> Plan<'a> {
                     cell,
                     seeded: Arc::clone(&seeded),
                     repetitions: group.to_vec(),
+                    hosting: hosting.clone().filter(|_| {
+                        cell.contender.algorithm.code.is_some() || environment.is_foreign()
+                    }),
                 }));
             }
         }
         batches.sort_by_cached_key(|batch| std::cmp::Reverse(batch.cost() as u128));
-        Self { batches }
+        Self { batches, stop: None }
+    }
+
+    /// Makes play end with [`RunError::Stopped`] soon after `stop` is set. Finished runs are kept.
+    #[must_use]
+    pub fn until(self, stop: &'a AtomicBool) -> Self {
+        Self { stop: Some(stop), ..self }
     }
 
     /// Keeps one of several parts of nearly equal estimated cost. The parts depend on the plan alone.
@@ -135,9 +151,13 @@ impl<'a> Plan<'a> {
         // Shares of the work are counted in 2⁻⁶⁰ths, so that threads can add them atomically.
         let (done, whole) = (AtomicU64::new(0), (1u64 << 60) as f64);
         let shared = Mutex::new((Played::default(), keep));
+        let is_stopped = || self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed));
         let play = |batch: &Batch| {
             let (share, started) = (batch.round_cost() / total * whole, Instant::now());
             let (records, failures) = batch.play(&|rounds| {
+                if is_stopped() {
+                    triworld_core::fail("it was stopped".into());
+                }
                 let step = (rounds as f64 * share) as u64;
                 progress(
                     ((done.fetch_add(step, Ordering::Relaxed) + step) as f64 / whole).min(1.0),
@@ -152,6 +172,9 @@ impl<'a> Plan<'a> {
             };
             let (played, keep) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
             keep(&records)?;
+            if is_stopped() {
+                return Err(RunError::Stopped);
+            }
             played.timings.extend(failures.is_empty().then_some(timing));
             played.records.extend(records);
             played.failures.extend(failures);
@@ -179,11 +202,10 @@ impl<'a> Plan<'a> {
                 batch.repetitions.len(),
             );
             let rate = rates.entry(kind).or_insert_with(|| {
-                let mut trial = Batch {
-                    cell: batch.cell,
-                    seeded: Arc::clone(&batch.seeded),
-                    repetitions: batch.repetitions.clone(),
-                };
+                let mut trial = batch.clone();
+                // A worker's start is paid once.
+                trial.cell.horizon = 1;
+                batch.hosting.iter().for_each(|_| drop(trial.play(&|_| ())));
                 trial.cell.horizon =
                     ((TRIAL_COST / trial.round_cost()) as u64).clamp(1, batch.cell.horizon);
                 let started = Instant::now();

@@ -1,9 +1,11 @@
 //! θ_t and the arms during a run.
 
+use triworld_core::catalogue::short;
 use triworld_core::kernels::{Lanes, Table};
-use triworld_core::{Offer, Stream};
+use triworld_core::{Offer, Stream, fail};
 
 use super::{Scene, Strategy, Turn};
+use crate::description::Facts;
 use crate::draw::Dealer;
 use crate::{Environment, Instance};
 
@@ -14,6 +16,8 @@ pub struct Timeline<'a> {
     supply: Supply<'a>,
     /// What turns ⟨x, θ_t⟩ into a loss.
     pub sign: f64,
+    /// The range of the means in the file's terms, if they could not be checked before the run.
+    unchecked_range: Option<(f64, f64)>,
     plays: Vec<u64>,
     last_arm: Option<usize>,
     /// The last round for which θ_t stands.
@@ -59,6 +63,7 @@ impl<'a> Timeline<'a> {
             stream,
             supply,
             sign,
+            unchecked_range: environment.is_foreign().then(|| environment.range_of_means()),
             plays: vec![0; arms.count()],
             last_arm: None,
             until: 0,
@@ -95,6 +100,7 @@ impl<'a> Timeline<'a> {
         self.until = until.max(round);
         if let Supply::Fixed(arms) = &self.supply {
             arms.apply(Lanes::wrap(&self.theta), Lanes::wrap_mut(&mut self.means));
+            self.check_means();
         }
     }
 
@@ -111,6 +117,20 @@ impl<'a> Timeline<'a> {
                 .iter_mut()
                 .zip(offer.means(&self.theta))
                 .for_each(|(own, mean)| *own = self.sign * mean),
+        }
+        self.check_means();
+    }
+
+    fn check_means(&self) {
+        let Some((low, high)) = self.unchecked_range else { return };
+        let allowed = low - Facts::ROUNDING..=high + Facts::ROUNDING;
+        if let Some(mean) =
+            self.means.iter().map(|mean| self.sign * mean).find(|mean| !allowed.contains(mean))
+        {
+            let (low, high) = (short(low), short(high));
+            fail(format!(
+                "a mean of {mean:.4} was drawn, outside [{low}, {high}]; rescale the draws, or set `unbounded = true`"
+            ));
         }
     }
 }

@@ -21,6 +21,7 @@ use triworld_store::{Folder, Manifest};
 use crate::arguments::Command;
 use crate::console;
 use crate::failure::Outcome;
+pub use run::{Watch, complete_watched};
 
 pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) -> Outcome {
     let outcome = match command {
@@ -54,7 +55,7 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
 }
 
 /// Reads an experiment file, or the experiment in a results folder's manifest.
-fn read_experiment(file: &Path, registry: &Registry) -> Outcome<Experiment> {
+pub fn read_experiment(file: &Path, registry: &Registry) -> Outcome<Experiment> {
     if file.extension().is_some_and(|extension| extension == "json") {
         return Ok(restore(&Manifest::read(file)?.experiment, file, registry)?);
     }
@@ -64,11 +65,15 @@ fn read_experiment(file: &Path, registry: &Registry) -> Outcome<Experiment> {
 /// [`read_experiment`], saying what was read from its tables and what is in doubt.
 fn experiment(file: &Path, registry: &Registry) -> Outcome<Experiment> {
     let experiment = read_experiment(file, registry)?;
-    experiment.notes.iter().for_each(|note| console::line(note));
-    experiment.warnings.iter().for_each(|warning| console::warn(warning));
+    announce(&experiment);
     Ok(experiment)
 }
 
-fn lock(path: &Path) -> Outcome<Folder> {
+pub fn announce(experiment: &Experiment) {
+    experiment.notes.iter().for_each(|note| console::line(note));
+    experiment.warnings.iter().for_each(|warning| console::warn(warning));
+}
+
+pub fn lock(path: &Path) -> Outcome<Folder> {
     Ok(Folder::lock_telling(path, console::warn)?)
 }

@@ -131,7 +131,7 @@ pub fn worst_case(
         search(&description, registry, Budget { trials, horizon }, threads.count, &|fraction| {
             progress.show(fraction)
         })?;
-    progress.finish();
+    drop(progress);
 
     let files = found.tables.into_iter().chain([(FOUND.to_owned(), found.file)]);
     folder.publish(

@@ -1,9 +1,13 @@
 //! `reproduce`, `run` and `report`.
 
 use std::io::Write;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
-use triworld_arena::{Description, Experiment, InputError, Plan, Registry, Shard, load};
+use triworld_arena::{Description, Experiment, Host, InputError, Plan, Registry, Shard, load};
 use triworld_report::{Report, number};
 use triworld_store::{Folder, Machine, Manifest, Results, Reuse};
 
@@ -13,9 +17,11 @@ use crate::arguments::{Study, Threads};
 use crate::builtin;
 use crate::console::{say, warn};
 use crate::failure::{Failure, GO_ON, Outcome};
-use crate::progress::Progress;
+use crate::progress::{Progress, duration};
 
 const QUICK_DIVISOR: u64 = 100;
+
+static STOPPING: AtomicBool = AtomicBool::new(false);
 
 pub fn reproduce(
     quick: bool,
@@ -91,10 +97,37 @@ pub fn complete(
     reuse: Reuse,
     threads: Threads,
 ) -> Outcome<Results> {
-    stop_when_asked();
+    stop_when_asked(experiment.host.clone());
+    let progress = Progress::start();
+    let watch = Watch { progress: &|fraction| progress.show(fraction), stop: &STOPPING };
+    let results = complete_watched(experiment, shard, folder, reuse, threads.count, watch);
+    // The handler has the last word, and ends the process.
+    while STOPPING.load(Ordering::Relaxed) {
+        std::thread::park();
+    }
+    results
+}
+
+/// How runs are followed and stopped.
+#[derive(Clone, Copy)]
+pub struct Watch<'a> {
+    /// It is told the fraction that is done, and 1 at the end.
+    pub progress: &'a (dyn Fn(f64) + Sync),
+    /// Setting it stops the runs.
+    pub stop: &'a AtomicBool,
+}
+
+pub fn complete_watched(
+    experiment: &Experiment,
+    shard: Option<Shard>,
+    folder: &Folder,
+    reuse: Reuse,
+    threads: Option<NonZeroUsize>,
+    watch: Watch,
+) -> Outcome<Results> {
     let description = Description::of(experiment);
     let mut results = folder.begin(&description, reuse)?;
-    vouch::before_reuse(&mut results, experiment, folder, threads.count)?;
+    vouch::before_reuse(&mut results, experiment, folder, threads)?;
     let plan = shard.into_iter().fold(Plan::new(experiment), Plan::shard);
     let planned = plan.places().count() as u64;
     let plan = plan.only(|place| results.find(place).is_none());
@@ -106,13 +139,13 @@ pub fn complete(
         number::fixed(left as f64, 0)
     );
 
-    let (mut journal, progress) = (folder.journal(&description)?, Progress::start());
-    let played =
-        plan.play_watched(threads.count, &|fraction| progress.show(fraction), &mut |records| {
-            journal.append(records)
-        })?;
+    let (mut journal, started) = (folder.journal(&description)?, Instant::now());
+    let played = plan
+        .until(watch.stop)
+        .play_watched(threads, watch.progress, &mut |records| journal.append(records));
     journal.sync().map_err(triworld_store::Error::from)?;
-    let elapsed = progress.finish();
+    let (played, elapsed) = (played?, duration(started.elapsed().as_secs_f64()));
+    (watch.progress)(1.0);
     if left > 0 {
         results.manifest.machine = Machine::this();
         say!("computed {} in {elapsed}", number::counted(played.records.len() as u64, "run"));
@@ -142,10 +175,12 @@ pub fn no_failures(results: &Results) -> Outcome {
 }
 
 /// Every finished run is in the journal already, so there is nothing to wait for.
-fn stop_when_asked() {
+fn stop_when_asked(host: Option<Arc<dyn Host>>) {
     // Should a caller have its own handler, that one stays.
-    let _ = ctrlc::set_handler(|| {
+    let _ = ctrlc::set_handler(move || {
+        STOPPING.store(true, Ordering::Relaxed);
         say!("\nstopped; {GO_ON}");
+        host.iter().for_each(|host| host.close());
         std::process::exit(1);
     });
 }

@@ -45,7 +45,7 @@ pub fn verify(
     let plan = Plan::new(&experiment).only(|place| chosen.contains(&place));
     let played =
         plan.play_watched(threads.count, &|fraction| progress.show(fraction), &mut |_| Ok(()))?;
-    progress.finish();
+    drop(progress);
 
     let differing: Vec<(&Record, &Record)> = played
         .records

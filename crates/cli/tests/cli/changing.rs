@@ -63,6 +63,7 @@ fn an_algorithm_that_needs_fixed_arms_is_left_out_and_the_rest_run() {
         answer.errors.contains("not sub-Gaussian")
             && answer.errors.contains("not linear in the context")
     );
+    assert!(answer.errors.contains("the class \"fig\" has one row"));
     assert_eq!(desk.row("out/summary.csv", "both", "oful").text("measure"), "dynamic");
     let page = desk.read("out/index.html");
     assert!(page.find("id=regret-by-round").unwrap() < page.find("id=table").unwrap());

@@ -45,6 +45,17 @@ fn ensure(holds: bool, found: impl FnOnce() -> String, remedy: &'static str) -> 
 /// [`check_rules`], and that it has under half the regret of uniform play on an easy instance.
 pub fn check(algorithm: &dyn Algorithm) -> Result<(), Violation> {
     check_rules(algorithm)?;
+    check_learning(algorithm)
+}
+
+/// [`check`], but a bias towards an arm's position is returned, and is no failure.
+pub fn check_leniently(algorithm: &dyn Algorithm) -> Result<Option<Violation>, Violation> {
+    check_play(algorithm)?;
+    check_learning(algorithm)?;
+    Ok(check_order(algorithm).err())
+}
+
+fn check_learning(algorithm: &dyn Algorithm) -> Outcome {
     let mut instances = [Instance::easy(100_000)].into_iter().chain(changing(algorithm, 20_000));
     instances.try_for_each(|instance| guarded(&instance, |instance| learns(algorithm, instance)))
 }
@@ -59,19 +70,28 @@ fn changing(algorithm: &dyn Algorithm, horizon: u64) -> impl Iterator<Item = Ins
 /// that its lockstep path, if it has one, gives the bits of the plain one. If it
 /// [takes changing arms](Algorithm::takes_changing_arms), it is checked on those too.
 pub fn check_rules(algorithm: &dyn Algorithm) -> Result<(), Violation> {
+    check_play(algorithm)?;
+    check_order(algorithm)
+}
+
+fn check_order(algorithm: &dyn Algorithm) -> Outcome {
+    for instance in Instance::tied() {
+        guarded(&instance, |instance| favours_no_position(algorithm, instance))?;
+    }
+    let [plain, reordered, _] = Instance::disguised();
+    let remedy =
+        "let no choice rest on an arm's position; break ties at random or by the arms' coordinates";
+    guarded(&reordered, |instance| has_one_law(algorithm, &plain, instance, remedy))
+}
+
+fn check_play(algorithm: &dyn Algorithm) -> Outcome {
     for instance in [Instance::easy(5000)].into_iter().chain(changing(algorithm, 5000)) {
         guarded(&instance, |instance| is_deterministic(algorithm, instance))?;
     }
     for instance in [1, 2, 5000, 1_000_000_000].into_iter().flat_map(Instance::degenerate) {
         guarded(&instance, |instance| instance.play(algorithm, 1, 5000).map(drop))?;
     }
-    for instance in Instance::tied() {
-        guarded(&instance, |instance| favours_no_position(algorithm, instance))?;
-    }
-    let [plain, reordered, rescaled] = Instance::disguised();
-    let remedy =
-        "let no choice rest on an arm's position; break ties at random or by the arms' coordinates";
-    guarded(&reordered, |instance| has_one_law(algorithm, &plain, instance, remedy))?;
+    let [plain, _, rescaled] = Instance::disguised();
     if algorithm.is_unit_free() {
         let remedy = "work in `Arms::unit_free`, or do not claim `is_unit_free`";
         guarded(&rescaled, |instance| has_one_law(algorithm, &plain, instance, remedy))?;
@@ -85,7 +105,7 @@ pub fn check_rules(algorithm: &dyn Algorithm) -> Result<(), Violation> {
 fn guarded(instance: &Instance, test: impl FnOnce(&Instance) -> Outcome) -> Outcome {
     let outcome = catch_unwind(AssertUnwindSafe(|| test(instance))).unwrap_or_else(|payload| {
         Err(Violation {
-            found: format!("it panicked: {}", crate::panic_message(&*payload)),
+            found: crate::failure_reason(&*payload),
             remedy: "handle this case, or return an error from `start`",
         })
     });

@@ -32,14 +32,9 @@ struct Page<'a> {
 
 pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
     let page = Page { analysis, styles: Style::of_each(&analysis.experiment.algorithms) };
-    let lead = match analysis.has_one_horizon() {
-        true => ("Regret by round", page.figures(Subject::Cumulative, None)?),
-        false => (
-            "Three worlds",
-            figures::headline(analysis).map(picture).transpose()?.unwrap_or_default(),
-        ),
-    };
-    let mut sections = vec![(lead.0.to_owned(), lead.1), ("Table".to_owned(), page.table(table))];
+    let (title, lead) = lead(analysis);
+    let lead = lead.into_iter().map(picture).collect::<Rendered<Html>>()?;
+    let mut sections = vec![(title.to_owned(), lead), ("Table".to_owned(), page.table(table))];
     for world in WorldKind::ALL {
         if analysis.settings.iter().any(|setting| setting.world == world) {
             sections.push((world_title(world), page.world(world)?));
@@ -83,6 +78,36 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
         links = links,
         body = body,
     ))
+}
+
+/// The figures that come before the table, and their heading.
+fn lead(analysis: &Analysis) -> (&'static str, Vec<Figure>) {
+    match analysis.has_one_horizon() {
+        true => ("Regret by round", Subject::Cumulative.figures(analysis, None)),
+        false => ("Three worlds", Vec::from_iter(figures::headline(analysis))),
+    }
+}
+
+/// The first figure, the table and its warnings, to stand within another page.
+pub fn excerpt(analysis: &Analysis, table: &Table) -> Rendered<String> {
+    let page = Page { analysis, styles: Style::of_each(&analysis.experiment.algorithms) };
+    let figure = lead(analysis)
+        .1
+        .into_iter()
+        .next()
+        .or_else(|| Subject::Regret.figures(analysis, None).into_iter().next());
+    let figure =
+        figure.map(|figure| figure.svg()).transpose()?.map(Html::trusted).unwrap_or_default();
+    let blocks = table
+        .blocks
+        .iter()
+        .filter(|block| block.part != Part::Members)
+        .map(|block| page.block(block));
+    let warnings = table.warnings.iter().map(|warning| paragraph(warning));
+    let style = Html::trusted(include_str!("excerpt.css")).within("style");
+    Ok((style + figure.within("figure") + blocks.chain(warnings).collect())
+        .within("div class=triworld")
+        .to_string())
 }
 
 impl Page<'_> {

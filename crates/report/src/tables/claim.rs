@@ -179,7 +179,7 @@ impl Breach {
                 format!("the norm of θ reaches {}", number::significant(facts.theta_norm))
             }
             Self::LongArms if longest_arm(environment).is_infinite() => {
-                "the arms can have any length".into()
+                "no bound on the arms' length is known".into()
             }
             Self::HeavyTails => "the noise is not sub-Gaussian".into(),
             Self::Labels => "the rewards are not linear in the context".into(),

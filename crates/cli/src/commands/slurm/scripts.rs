@@ -1,5 +1,6 @@
 //! The batch scripts.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use crate::arguments::SlurmArguments;
@@ -40,7 +41,10 @@ pub fn scripts(
     tasks: &[u32],
     length: u32,
 ) -> Outcome<(Vec<Script>, Script)> {
-    let (program, out) = (quoted(&std::env::current_exe()?)?, quoted(&arguments.study.out)?);
+    let (program, out) = (program(&arguments.launcher)?, quoted(&arguments.study.out)?);
+    let plugins =
+        arguments.plugins.iter().map(|plugin| Ok(format!(" --plugin {}", quoted(plugin)?)));
+    let plugins = plugins.collect::<Outcome<String>>()?;
     let source = file.map_or(Ok(r#""$shard/manifest.json""#.to_owned()), quoted)?;
     let SlurmArguments { shards, cpus, partition, time, account, .. } = arguments;
     let options = [("partition", partition), ("time", time), ("account", account)];
@@ -57,7 +61,7 @@ pub fn scripts(
             "#!/bin/sh\n#SBATCH --job-name=triworld\n#SBATCH --array={}\n#SBATCH --cpus-per-task={cpus}\n\
              #SBATCH --output=triworld-%A_%a.log\n{common}\
              task=$((SLURM_ARRAY_TASK_ID + {offset}))\nshard=\"$out/{SHARDS}/$task\"\n\
-             exec {program} run {source} --out \"$shard\" --shard \"$task/{shards}\" --threads {cpus}\n",
+             exec {program} run {source} --out \"$shard\" --shard \"$task/{shards}\" --threads {cpus}{plugins}\n",
             ranges(&indices)
         );
         Script {
@@ -79,6 +83,14 @@ pub fn scripts(
         numbers.join(" ")
     );
     Ok((arrays, Script { text, log: "merge.log".into(), tasks: Vec::new() }))
+}
+
+/// A launcher's first word is a path, and the rest are plain.
+fn program(launcher: &[OsString]) -> Outcome<String> {
+    let Some((path, words)) = launcher.split_first() else {
+        return quoted(&std::env::current_exe()?);
+    };
+    Ok(words.iter().fold(quoted(path.as_ref())?, |line, word| format!("{line} {}", word.display())))
 }
 
 /// The absolute path, as one word of the shell.

@@ -1,0 +1,56 @@
+"""What the harness adds to a Python policy's round, and what a second worker gains."""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import triworld as tw
+
+LINUCB = Path(__file__).resolve().parent.parent / "examples" / "python" / "linucb.py"
+
+
+class Idle(tw.Policy):
+    def choose(self, arms: np.ndarray) -> int:
+        return 0
+
+    def observe(self, arm: int, value: float) -> None:
+        pass
+
+
+def seconds(kind: str, redraw: str, horizon: int, repetitions: int, workers: int) -> float:
+    """The best of three whole calls of `run`, with the workers' start and the report."""
+    environment = {
+        "name": "bench",
+        "arms": {"generate": "cube", "dimension": 5, "count": 20, "redraw": redraw},
+        "theta": {"generate": "sphere"},
+        "noise": {"kind": "gaussian", "scale": 0.1},
+    }
+    experiment = {
+        "horizons": [horizon],
+        "repetitions": repetitions,
+        "environment": [environment],
+        "algorithm": [{"kind": kind}],
+    }
+    times = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as out:
+            started = time.perf_counter()
+            tw.run(experiment, out, plugins=[Idle, LINUCB], workers=workers)
+            times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def main() -> int:
+    added = {redraw: seconds("idle", redraw, 10**6, 4, 1) / 4 for redraw in ("never", "round")}
+    one, two = (seconds("my-linucb", "round", 25_000, 16, workers) for workers in (1, 2))
+    print(f"a policy that does nothing, fixed arms:    {added['never']:.2f} µs a round")
+    print(f"a policy that does nothing, changing arms: {added['round']:.2f} µs a round")
+    print(f"LinUCB in NumPy: {one:.1f} s on one worker, {two:.1f} s on two: {one / two:.2f}×")
+    return int(max(added.values()) >= 2 or one / two < 1.7)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,119 @@
+//! Running experiments: from the command line, from a function, and in a worker.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use pyo3::prelude::*;
+use triworld::arena::input::Files;
+use triworld::arena::{self, load_table};
+use triworld::embed::{self, Failure, Watch};
+
+use crate::errors::{input, raised};
+use crate::registry;
+use crate::results::Results;
+
+/// Runs a command line. `plug` makes the kinds and the workers from the paths of the plug-ins.
+#[pyfunction]
+pub fn main(python: Python, words: Vec<OsString>, launcher: Vec<OsString>, plug: Py<PyAny>) -> u8 {
+    embed::print_each_panic_once();
+    let plug = |paths: &[PathBuf]| {
+        Python::attach(|python| {
+            let made = plug.bind(python).call1((paths.to_vec(),));
+            let registry =
+                made.and_then(|made| registry::of(&made.get_item(0)?, Some(&made.get_item(1)?)));
+            registry.map_err(|error| Failure::Input(error.value(python).to_string()))
+        })
+    };
+    python.detach(|| embed::main(words, launcher, plug))
+}
+
+/// An experiment that one thread runs while another looks on.
+#[pyclass(frozen)]
+#[derive(Default)]
+pub struct Job {
+    stop: AtomicBool,
+    progress: AtomicU64,
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    fn progress(&self) -> f64 {
+        f64::from_bits(self.progress.load(Ordering::Relaxed))
+    }
+
+    fn stop(&self) {
+        self.stop.store(true, Ordering::Relaxed);
+    }
+
+    /// Runs the experiment at `path`, or the one in `json`, which `path` then only names.
+    fn run(
+        &self,
+        path: PathBuf,
+        json: Option<&str>,
+        out: PathBuf,
+        threads: Option<NonZeroUsize>,
+        kinds: &Bound<PyAny>,
+        workers: &Bound<PyAny>,
+    ) -> PyResult<Results> {
+        embed::print_each_panic_once();
+        embed::redirect(tell);
+        let (registry, table) =
+            (registry::of(kinds, Some(workers))?, json.map(registry::table).transpose()?);
+        let load = |path: &Path| match table {
+            Some(table) => Ok(load_table(table, path, Files::DISK.telling(tell), &registry)?),
+            None => embed::read_experiment(path, &registry),
+        };
+        kinds.py().detach(|| {
+            // Loading calls the functions that draw arms and θ.
+            let loaded = catch_unwind(AssertUnwindSafe(|| load(&path)));
+            let loaded = loaded.map_err(|payload| {
+                input(format!(
+                    "{}: in a first draw, {}",
+                    path.display(),
+                    triworld_core::failure_reason(&*payload)
+                ))
+            })?;
+            let progress =
+                |fraction: f64| _ = self.progress.fetch_max(fraction.to_bits(), Ordering::Relaxed);
+            let watch = Watch { progress: &progress, stop: &self.stop };
+            embed::run(&loaded.map_err(raised)?, &out, threads, watch).map(Results).map_err(raised)
+        })
+    }
+}
+
+fn tell(line: &str) {
+    Python::attach(|python| {
+        drop(
+            python
+                .import("triworld._progress")
+                .and_then(|module| module.call_method1("tell", (line,))),
+        )
+    });
+}
+
+/// A worker's end.
+#[pyclass(unsendable)]
+pub struct Guest(arena::Guest);
+
+#[pymethods]
+impl Guest {
+    #[new]
+    fn new(kinds: &Bound<PyAny>) -> PyResult<Self> {
+        Ok(Self(arena::Guest::new(registry::of(kinds, None)?)))
+    }
+
+    /// Python code lets go of the interpreter by itself, so it is kept: that makes each call cheap.
+    fn play(&mut self, cell: &str, repetitions: Vec<u32>) -> PyResult<String> {
+        let played =
+            catch_unwind(AssertUnwindSafe(|| self.0.play(cell, &repetitions).map_err(input)));
+        played.map_err(|payload| input(triworld_core::failure_reason(&*payload)))?
+    }
+}

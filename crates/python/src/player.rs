@@ -1,0 +1,73 @@
+//! Algorithms outside an experiment: in the user's own loop, and in the contract test.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use pyo3::prelude::*;
+use triworld::contract::{self, Violation};
+use triworld::prelude::{Arms, Problem, Registry};
+
+use crate::errors::input;
+use crate::registry;
+
+#[pyclass(frozen)]
+pub struct Player(Mutex<triworld_core::Player>);
+
+impl Player {
+    fn own(&self) -> MutexGuard<'_, triworld_core::Player> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Player {
+    #[new]
+    fn new(
+        python: Python,
+        kind: &str,
+        parameters: &str,
+        arms: Vec<Vec<f64>>,
+        horizon: u64,
+        noise_bound: f64,
+        seed: u64,
+    ) -> PyResult<Self> {
+        let parameters = registry::table(parameters)?;
+        let start = || {
+            let algorithm = Registry::default().algorithms.configure(kind, parameters)?.value;
+            let problem =
+                Problem::new(Arms::new(&arms)?, horizon)?.with_noise_bound(noise_bound)?;
+            triworld_core::Player::new(&*algorithm, &problem, seed)
+        };
+        Ok(Self(Mutex::new(python.detach(start).map_err(input)?)))
+    }
+
+    fn choose(&self) -> usize {
+        self.own().choose()
+    }
+
+    fn observe(&self, arm: usize, loss: f64) -> PyResult<()> {
+        self.own().observe(arm, loss).map_err(input)
+    }
+
+    fn distribution(&self) -> Vec<f64> {
+        self.own().distribution()
+    }
+}
+
+/// The rule that `kind` broke, if any, with its remedy and whether it is only a bias towards a position.
+#[pyfunction]
+pub fn check(
+    kinds: &Bound<PyAny>,
+    kind: &str,
+    parameters: &str,
+) -> PyResult<Option<(String, &'static str, bool)>> {
+    let algorithm = registry::of(kinds, None)?
+        .algorithms
+        .configure(kind, registry::table(parameters)?)
+        .map_err(input)?
+        .value;
+    let said = |violation: Violation, is_bias| (violation.found, violation.remedy, is_bias);
+    Ok(match contract::check_leniently(&*algorithm) {
+        Ok(bias) => bias.map(|bias| said(bias, true)),
+        Err(violation) => Some(said(violation, false)),
+    })
+}

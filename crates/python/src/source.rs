@@ -1,0 +1,33 @@
+//! A Python function that draws arms, contexts or θ.
+
+use std::sync::Arc;
+
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use triworld::prelude::{ArmSource, Draw, RngExt};
+
+use crate::errors::or_fail;
+
+/// A `SourceKind` of the package, which checks the shape and the numbers of each draw.
+pub struct PythonSource(pub Arc<Py<PyAny>>);
+
+impl ArmSource for PythonSource {
+    fn start(&self, _dimension: usize) -> Draw<'_> {
+        let mut next: Option<Py<PyAny>> = None;
+        Box::new(move |vectors, stream| {
+            or_fail(|python| {
+                let draw = match next.take() {
+                    Some(draw) => draw,
+                    None => self.0.call_method1(
+                        python,
+                        "start",
+                        (stream.random::<[u64; 4]>(), vectors.len()),
+                    )?,
+                };
+                let drawn = next.insert(draw).bind(python).call0()?;
+                vectors.copy_from_slice(drawn.extract::<PyReadonlyArray1<f64>>()?.as_slice()?);
+                Ok(())
+            });
+        })
+    }
+}

@@ -1,0 +1,29 @@
+"""A reproducible benchmark harness for linear bandit algorithms.
+
+Subclass `Policy`, test it with `check`, and `run` it beside the built-in algorithms.
+`open` reads a results folder, and `Player` puts a built-in algorithm in a loop of your own.
+"""
+
+from ._check import check
+from ._engine import VERSION as __version__
+from ._errors import ContractError, InputError, RunError, TriworldError
+from ._player import Player
+from ._policy import Policy, Problem, argmax
+from ._run import run
+from ._study import Study, open
+
+__all__ = [
+    "ContractError",
+    "InputError",
+    "Player",
+    "Policy",
+    "Problem",
+    "RunError",
+    "Study",
+    "TriworldError",
+    "__version__",
+    "argmax",
+    "check",
+    "open",
+    "run",
+]

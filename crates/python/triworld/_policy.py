@@ -1,0 +1,64 @@
+"""What a researcher subclasses."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """All that a policy is told before the first round."""
+
+    dimension: int
+    """d, the length of an arm."""
+    count: int
+    """K, the number of arms in a round."""
+    horizon: int
+    """T."""
+    noise_bound: float
+    """R, where the noise is R-sub-Gaussian."""
+    arms: Array | None
+    """The K × d arms, read-only; None if they change each round."""
+
+
+class Policy(ABC):
+    """One run of an algorithm. Each round is a call of `choose`, then one of `observe`.
+
+    The keyword arguments of `__init__`, after `problem` and `rng`, are its parameters in an
+    experiment. Take all randomness from `rng`. A method `distribution()` may give the chances that
+    the last `choose` drew from, which `check` then holds it to.
+    """
+
+    kind: ClassVar[str]
+    """Its name in experiments; by default the class's, in lower case."""
+    objective: ClassVar[Literal["reward", "loss"]] = "reward"
+    """What `observe` is given, whatever the environment speaks of. A reward is minus the loss."""
+    needs_fixed_arms: ClassVar[bool] = False
+    """Whether to leave it out where the arms change."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self.problem, self.rng = problem, rng
+
+    @abstractmethod
+    def choose(self, arms: Array) -> int:
+        """Picks a row of this round's K × d `arms`. The array is never changed afterwards."""
+
+    @abstractmethod
+    def observe(self, arm: int, value: float) -> None:
+        """Learns the reward, or the loss, of the arm that was played."""
+
+
+def argmax(scores: ArrayLike, rng: np.random.Generator) -> int:
+    """The place of the highest score. Unlike `numpy.argmax`, it breaks ties at random."""
+    values = np.asarray(scores)
+    first = values.argmax()
+    best = values[first]
+    if best != best:
+        raise ValueError("a score is NaN")
+    tied = (values >= (best - 1e-13 * abs(best) if best < np.inf else best)).nonzero()[0]
+    return int(first if len(tied) == 1 else tied[rng.integers(len(tied))])
