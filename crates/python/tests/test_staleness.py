@@ -41,7 +41,7 @@ def test_each_edit_computes_the_policy_again_and_keeps_its_rival(how):
         "import": [sys.executable, "driver.py"],
     }[how]
     assert "reused 0 of 8" in shell(*words) and "reused 8 of 8" in shell(*words)
-    
+
     # Each edit keeps the file's size, so that a cached .pyc could pass for it.
     for name, old, new in [
         ("farther.py", "0", "1"),
@@ -52,7 +52,6 @@ def test_each_edit_computes_the_policy_again_and_keeps_its_rival(how):
         write(name, Path(name).read_text().replace(old, new))
         assert "reused 4 of 8" in shell(*words)
         assert not tw.open("out").runs.regret.equals(before)
-    
 
 
 def test_a_value_that_a_class_closes_over_counts_as_code(capsys):
@@ -70,6 +69,34 @@ def test_a_value_that_a_class_closes_over_counts_as_code(capsys):
         tw.run(study(playing(arm), repetitions=1), "out").runs.regret[0] for arm in (0, 1, 0)
     ]
     assert regrets == [150, 0, 150] and capsys.readouterr().err.count("reused 1 of 1") == 1
+
+
+def test_the_usual_helpers_of_a_script_reach_the_worker_and_are_reused():
+    write("study.toml", STUDY)
+    helpers = """
+import collections, dataclasses, enum, functools, logging
+import numpy as np
+
+Side, Pair = enum.Enum("Side", "LEFT RIGHT"), collections.namedtuple("Pair", "a b")
+LOG, CLIP = logging.getLogger("mine"), functools.partial(np.clip, a_min=0, a_max=1)
+
+@dataclasses.dataclass
+class Settings:
+    depth: int = 3
+
+@functools.cache
+def down(depth):
+    return down(depth - 1) if depth else Pair(CLIP(-1), Side.LEFT).a
+
+def beside():
+    LOG.debug("choosing")
+    return down(Settings().depth)
+"""
+    write("mine.py", POLICY + helpers + RUN)
+    assert "reused 0 of 8" in shell(sys.executable, "mine.py")
+    assert "reused 8 of 8" in shell(sys.executable, "mine.py")
+    write("mine.py", POLICY + helpers.replace("a_min=0", "a_min=1") + RUN)
+    assert "reused 4 of 8" in shell(sys.executable, "mine.py")
 
 
 def test_a_class_without_source_is_always_computed_again(capsys):

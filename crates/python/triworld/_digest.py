@@ -95,7 +95,7 @@ class _Walk:
         self.seen[id(thing)] = (len(self.seen), thing)
         if isinstance(thing, ModuleType):
             self.module(thing.__name__)
-        elif isinstance(thing, type | FunctionType) and _is_importable(thing):
+        elif isinstance(thing, type | FunctionType) and is_importable(thing):
             self.add(
                 thing.__qualname__,
                 "" if thing.__module__.startswith(PLUGIN_PREFIX) else thing.__module__,
@@ -178,7 +178,8 @@ class _Walk:
                 self.value(scope[step.argval])
 
 
-def _is_importable(thing: type | FunctionType) -> bool:
+def is_importable(thing: Any) -> bool:
+    """Whether a worker can find a class or a function by its name."""
     found = sys.modules.get(thing.__module__)
     if thing.__module__ == "__main__" or (getattr(found, "__spec__", None) is None):
         return False

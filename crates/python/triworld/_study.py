@@ -73,7 +73,6 @@ class Study:
             converters={column: lambda text: text.removeprefix("'") for column in _NAMES},
             keep_default_na=False,
             na_values=[""],
-            
         )
 
     def __repr__(self) -> str:

@@ -1,5 +1,7 @@
 """The processes that play the runs of Python code."""
 
+import functools
+import io
 import os
 import pickle
 import signal
@@ -9,12 +11,16 @@ import time
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from . import _engine, _errors
+from ._digest import is_importable
 from ._errors import InputError, one_line, users_traceback
 from ._kinds import Kinds
 from ._local import Snapshot, SnapshotFinder, load_plugin
 from ._progress import tell
 
+_CACHED = type(functools.cache(len))
 _BLAS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
 _ENVIRONMENT = {
     **{f"{library}_NUM_THREADS": "1" for library in _BLAS},
@@ -37,6 +43,7 @@ class Workers:
         self._all: list[Any] = []
         self._idle: list[Any] = []
         self._shown: set[str] = set()
+        self._earlier_threads = set(threading.enumerate())
         self._start = (
             (_pickled(kinds), kinds.plugins, kinds.snapshot, os.getpid()) if kinds else None
         )
@@ -75,13 +82,28 @@ class Workers:
             executors, self._all, self._idle = self._all, [], []
         for executor in executors:
             executor.shutdown(kill_workers=True)
+        # These free the queues' semaphores. An exit that cuts one short is warned of as a leak.
+        for thread in set(threading.enumerate()) - self._earlier_threads:
+            if thread.name == "QueueFeederThread":
+                thread.join(0.2)
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, thing: Any) -> Any:
+        # A cached function is pickled by its name, which a worker cannot look up in a notebook.
+        if isinstance(thing, _CACHED) and not is_importable(thing):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
 
 
 def _pickled(kinds: Kinds) -> bytes:
-    import cloudpickle
-
     try:
-        return bytes(cloudpickle.dumps(Kinds(kinds.policies, kinds.sources)))
+        _Pickler(written := io.BytesIO()).dump(Kinds(kinds.policies, kinds.sources))
+        return written.getvalue()
     except Exception as error:
         message = f"a policy or function cannot be sent to a worker: {one_line(error)}"
         raise InputError(f"{message}; make such things in `__init__`, not in a global") from error

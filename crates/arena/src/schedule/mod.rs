@@ -203,11 +203,12 @@ impl<'a> Plan<'a> {
             );
             let rate = rates.entry(kind).or_insert_with(|| {
                 let mut trial = batch.clone();
-                // A worker's start is paid once.
+                // A worker's start is paid once, and a message to it once in a whole run.
+                let work = if batch.hosting.is_some() { 20.0 * TRIAL_COST } else { TRIAL_COST };
                 trial.cell.horizon = 1;
                 batch.hosting.iter().for_each(|_| drop(trial.play(&|_| ())));
                 trial.cell.horizon =
-                    ((TRIAL_COST / trial.round_cost()) as u64).clamp(1, batch.cell.horizon);
+                    ((work / trial.round_cost()) as u64).clamp(1, batch.cell.horizon);
                 let started = Instant::now();
                 trial.play(&|_| ());
                 started.elapsed().as_secs_f64() / trial.rounds()
