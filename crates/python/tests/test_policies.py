@@ -109,7 +109,7 @@ def test_the_bytes_do_not_depend_on_the_workers_even_with_global_generators():
 def test_functions_are_called_for_each_repetition_or_round():
     def each_round(rng):
         start = rng.integers(1000) / 1e4
-        for step in range(10**6):
+        for step in range(3):
             yield [[start, step / 1000]]
 
     def seen(**keys):

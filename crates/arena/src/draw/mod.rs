@@ -18,7 +18,9 @@ pub use dealer::Dealer;
 pub use finish::Finish;
 
 /// Where vectors have no greatest length, the longest of about this many numbers' worth stands in.
-const SAMPLED_NUMBERS: usize = 100_000;
+const SAMPLED_NUMBERS: usize = 20_000;
+/// Foreign code may prepare a whole run for each.
+const SAMPLED_FOREIGN_DRAWS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -178,10 +180,12 @@ impl Recipe {
     /// The L that algorithms are told. It owes nothing to the seed.
     pub fn usual_longest(&self) -> f64 {
         Some(self.longest()).filter(|longest| longest.is_finite()).unwrap_or_else(|| {
-            let mut dealer = Dealer::new(self, 0, Identity::new("longest").stream());
             let mut numbers = vec![0.0; self.count * self.width()];
-            greatest((0..SAMPLED_NUMBERS.div_ceil(numbers.len())).map(|_| {
-                dealer.deal(&mut numbers);
+            // A source may have no more draws than a run needs, so each is the first of a run.
+            let most = if self.is_foreign() { SAMPLED_FOREIGN_DRAWS } else { usize::MAX };
+            greatest((0..SAMPLED_NUMBERS.div_ceil(numbers.len()).min(most)).map(|run| {
+                Dealer::new(self, 0, Identity::new("longest").count(run as u64).stream())
+                    .deal(&mut numbers);
                 greatest(numbers.chunks(self.width()).map(norm))
             }))
         })

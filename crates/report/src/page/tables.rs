@@ -69,9 +69,12 @@ impl Page<'_> {
         let left_out = left_out.iter().map(|name| {
             Html::text(format!("{name} lacks this horizon, and is left out.")).within("p")
         });
+        let has_gaps = (rows.len() < self.styles.len()).then(|| {
+            Html::text("An algorithm that has no runs in one of them is left out.").within("p")
+        });
         Html::text(title).within("h3")
             + Html::table(heading.map(Html::text), rows.iter().map(row))
-            + left_out.collect()
+            + left_out.chain(has_gaps).collect()
     }
 
     /// The distribution of regret in one setting, and each algorithm against the lowest.
