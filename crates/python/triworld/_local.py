@@ -21,8 +21,8 @@ _INSTALLED = [
     for folder in [
         *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
         *site.getsitepackages(),
-        site.getusersitepackages(),
-        Path(__file__).parent,
+        str(site.getusersitepackages()),
+        str(Path(__file__).parent),
     ]
 ]
 
