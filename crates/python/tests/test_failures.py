@@ -89,6 +89,7 @@ def test_bad_input_raises_the_command_lines_message():
         (study("oful", theta=np.array([0, np.nan])), "`theta` holds nan"),
         (study("oful", arms=lambda: 1), "must take a generator"),
         (study("oful", arms=lambda rng: [[np.inf, 0]]), "not finite"),
+        (study("oful", arms=None, contexts=lambda rng: np.eye(2)), "return one context"),
         (study("oful", horizon=0), "whole number from 1"),
     ]:
         with pytest.raises(tw.InputError, match=said):

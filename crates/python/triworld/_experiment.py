@@ -62,6 +62,8 @@ def _drawn(value: Any, key: str, kinds: Kinds) -> Any:
     if callable(function := keys.get("generate")):
         source = kinds.source(function)
         count, dimension = (1, *source.shape)[-2:]
+        if key == "contexts" and count > 1:
+            raise InputError(f"{source.name} gave {count} rows; return one context, or give `arms`")
         each_round = key == "contexts" or (key == "arms" and inspect.isgeneratorfunction(function))
         sizes = {"generate": source.name, "dimension": dimension, "count": count}
         return {"redraw": "round" if each_round else "repetition", **keys, **sizes}

@@ -11,6 +11,7 @@ mod generate;
 mod labels;
 mod recipe;
 mod restore;
+mod scheme;
 mod sweep;
 mod tables;
 mod terms;

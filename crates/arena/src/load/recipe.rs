@@ -1,8 +1,10 @@
 //! From what arms, contexts or θ are made of, and their terms, to a recipe.
 
 use toml::Table;
+use triworld_core::Stream;
 
 use super::Loader;
+use super::scheme::{Scheme, Sizes, Taking};
 use super::terms::Terms;
 use crate::Rows;
 use crate::draw::{Finish, Generator, Order, Recipe, Redraw, Role, Stock};
@@ -60,131 +62,56 @@ impl Loader<'_> {
         material: Material,
         terms: Terms,
     ) -> Result<Recipe> {
-        let refuse =
-            |key: &str, message: &str| Err(node.get(key).unwrap_or(node.clone()).error(message));
-        let seed = terms.seed.unwrap_or(self.seed);
-        let (mut keys, mut source, mut table) = (Table::new(), None, None);
-        let (size, set_size, classes) = match &material {
-            Material::Generated { count, .. } => (*count, None, None),
-            Material::Stored { rows, set_size, labels } => {
-                (rows.len(), *set_size, labels.iter().flatten().max().map(|last| last + 1))
-            }
-        };
-        let is_stored = matches!(material, Material::Stored { .. });
-        // Stored sets follow each other, and so do contexts where there are several.
-        let follows = set_size.is_some() || role == Role::Contexts && (is_stored || size > 1);
-        let usual = (
-            if follows && is_stored { Redraw::Round } else { Redraw::Never },
-            if role == Role::Contexts { Order::Shuffled } else { Order::Turn },
-        );
-        let terms = terms.without_defaults(usual.0, usual.1);
-        let (mut redraw, mut order) =
-            (terms.redraw().unwrap_or(usual.0), terms.order().unwrap_or(usual.1));
+        let sizes = Sizes::of(&material, role);
+        let usual_redraw =
+            if sizes.follow && sizes.are_stored { Redraw::Round } else { Redraw::Never };
+        let usual_order = if role == Role::Contexts { Order::Shuffled } else { Order::Turn };
+        if role == Role::Contexts && sizes.follow && !sizes.are_stored && terms.sample.is_none() {
+            let doubt = "`count` makes a pool of that many contexts, while theta gives the number of arms; remove it, or add `sample = 1`";
+            self.tables.warn("contexts", doubt);
+        }
+        let terms = terms.without_defaults(usual_redraw, usual_order);
+        let (asked, seed) =
+            (terms.redraw().unwrap_or(usual_redraw), terms.seed.unwrap_or(self.seed));
+        let Scheme { redraw, count, taking } = Scheme::of(sizes, &terms, asked, usual_order)
+            .map_err(|(key, message)| at(node, key).error(message))?;
 
-        let mut rows = match material {
+        let (mut keys, mut identity, mut table, mut source) =
+            (terms.written(), Identity::new("recipe"), None, None);
+        let stock = match material {
             Material::Generated { generator, count } => {
-                let (kind, dimension) = (generator.source.kind, generator.dimension);
-                keys.extend(generator.source.changed.clone());
-                keys.extend(Table::try_from(&generator.finish).unwrap_or_default());
-                keys.extend(toml::toml! { generate = kind dimension = (dimension as i64) count = (count as i64) });
+                keys.extend(written(&generator, count));
                 source = Some(generator.source.clone());
-                if redraw != Redraw::Never && !follows && terms.sample.is_none() {
-                    Err(generator)
-                } else {
-                    let what = if role == Role::Theta {
-                        Identity::new("theta").text(kind)
-                    } else {
-                        Identity::new(kind)
-                    };
-                    Ok(generator
-                        .draw_once(count, &mut what.count(dimension as u64).count(seed).stream()))
+                match taking {
+                    Taking::All if redraw != Redraw::Never => Stock::Fresh(generator),
+                    _ => taking.from(
+                        generator.draw_once(count, &mut once_stream(&generator, role, seed)),
+                        None,
+                    ),
                 }
             }
-            Material::Stored { rows, labels, .. } => Ok(stored(&rows, &terms.finish, labels)),
-        };
-        let mut identity = Identity::new("recipe");
-        if let Some(rows) = rows.as_mut().ok().filter(|_| is_stored && redraw != Redraw::Never) {
-            let contents =
-                Identity::new("table").count(rows.width() as u64).numbers(rows.numbers());
-            identity = identity.and(&contents);
-            *rows = self.distinct_tables.entry(contents.hex()).or_insert(rows.clone()).clone();
-            table = Some(rows.clone());
-            keys.extend(set_size.map(|size| ("count".to_owned(), (size as i64).into())));
-            keys.extend(classes.map(|_| ("label".to_owned(), (-1).into())));
-        }
-
-        let available = size / set_size.unwrap_or(1);
-        if let Some(sample) = terms.sample.filter(|&sample| sample > available) {
-            return refuse(
-                "sample",
-                &format!(
-                    "`sample` is {sample}, but there are only {available} to draw from; use at most that"
-                ),
-            );
-        }
-        if terms.order().is_some() && !follows {
-            return refuse(
-                "order",
-                "`order` is that of stored arm sets or of contexts, and there are none; remove it",
-            );
-        }
-        let (stock, count) = match (rows, terms.sample) {
-            (Err(generator), _) => (Stock::Fresh(generator), size),
-            (Ok(rows), sample) if follows => {
-                let mut kept = available;
-                match (sample, redraw) {
-                    (Some(1), Redraw::Round) if terms.order().is_none() => order = Order::Random,
-                    (Some(_), Redraw::Round) => {
-                        return refuse(
-                            "sample",
-                            "a round has one context or arm set; to draw this many for each repetition, set `redraw = \"repetition\"`",
-                        );
-                    }
-                    (Some(sample), Redraw::Repetition) => (kept, redraw) = (sample, Redraw::Round),
-                    (_, Redraw::Never) => {
-                        return refuse(
-                            "redraw",
-                            "there are several to draw from; set `redraw = \"round\"`",
-                        );
-                    }
-                    (None, Redraw::Repetition) if classes.is_some() => {
-                        return refuse(
-                            "redraw",
-                            "a labelled table gives a new row in each round; remove `redraw`",
-                        );
-                    }
-                    (None, _) => {}
+            Material::Stored { rows, set_size, labels } => {
+                let mut rows = finished(&rows, &terms.finish, labels);
+                if redraw != Redraw::Never {
+                    let contents =
+                        Identity::new("table").count(rows.width() as u64).numbers(rows.numbers());
+                    identity = identity.and(&contents);
+                    rows = table
+                        .insert(self.distinct_tables.entry(contents.hex()).or_insert(rows).clone())
+                        .clone();
                 }
-                (Stock::Sets { rows, order, kept, classes }, set_size.unwrap_or(1))
-            }
-            (Ok(rows), Some(sample)) => (Stock::Pool(rows), sample),
-            (Ok(rows), None) if redraw == Redraw::Never => {
-                (Stock::Sets { rows, order, kept: 1, classes }, size)
-            }
-            (Ok(_), None) => {
-                return refuse(
-                    "redraw",
-                    "every draw would be the whole table; add for example `sample = 20`, or remove `redraw`",
-                );
+                keys.extend(set_size.map(|size| ("count".to_owned(), (size as i64).into())));
+                keys.extend(sizes.classes.map(|_| ("label".to_owned(), (-1).into())));
+                taking.from(rows, sizes.classes)
             }
         };
-        if terms.shared.is_some() && redraw != Redraw::Round {
-            return refuse(
-                "shared",
-                "`shared` has no effect without `redraw = \"round\"`; add that, or remove it",
-            );
-        }
-
-        keys.extend(terms.written());
-        let first = terms.first.as_deref().map_or(Some(Rows::default()), Rows::of);
-        let identity = identity.text(role.key()).table(&keys);
-        let shared = terms.shared.is_some();
+        let (identity, shared) = (identity.text(role.key()).table(&keys), terms.shared.is_some());
         let recipe = Recipe {
             role,
             stock,
             count,
             redraw,
-            first: first.clone().unwrap_or_default(),
+            first: Rows::default(),
             seed,
             shared,
             keys,
@@ -192,33 +119,52 @@ impl Loader<'_> {
             identity,
             source,
         };
-        let width = recipe.width();
-        if first.is_none_or(|first| {
-            !first.is_empty() && (first.width() != width || first.len() > count)
-        }) {
-            return refuse(
-                "first",
-                &format!(
-                    "`first` needs at most {count} rows of {width} numbers, with any intercept"
-                ),
-            );
-        }
-        if width as u64 > limits::FEATURES || count as u64 > limits::ARMS {
-            return refuse(
-                "",
-                &format!(
-                    "{count} vectors of {width} features pass the limits of {} and {}; use fewer",
-                    limits::ARMS,
-                    limits::FEATURES
-                ),
-            );
-        }
-        Ok(recipe)
+        with_first(recipe, terms.first.as_deref().unwrap_or_default(), node)
     }
 }
 
+fn at<'a>(node: &Node<'a>, key: &str) -> Node<'a> {
+    node.get(key).unwrap_or(node.clone())
+}
+
+/// `recipe` with the vectors that come `first`, once both are seen to be within their limits.
+fn with_first(recipe: Recipe, first: &[Vec<f64>], node: &Node) -> Result<Recipe> {
+    let (count, width) = (recipe.count, recipe.width());
+    if width as u64 > limits::FEATURES || count as u64 > limits::ARMS {
+        return Err(node.error(format!(
+            "{count} vectors of {width} features pass the limits of {} and {}; use fewer",
+            limits::ARMS,
+            limits::FEATURES
+        )));
+    }
+    if first.len() > count || first.iter().any(|row| row.len() != width) {
+        return Err(at(node, "first").error(format!(
+            "`first` needs at most {count} rows of {width} numbers, with any intercept"
+        )));
+    }
+    Ok(Recipe { first: Rows::new(first.concat(), width), ..recipe })
+}
+
+/// A generator's keys, without those that repeat a default.
+fn written(generator: &Generator, count: usize) -> Table {
+    let (kind, dimension, count) =
+        (generator.source.kind, generator.dimension as i64, count as i64);
+    let mut keys = toml::toml! { generate = kind dimension = dimension count = count };
+    keys.extend(generator.source.changed.clone());
+    keys.extend(Table::try_from(&generator.finish).unwrap_or_default());
+    keys
+}
+
+/// The stream of what is drawn once for the whole experiment.
+fn once_stream(generator: &Generator, role: Role, seed: u64) -> Stream {
+    let kind = generator.source.kind;
+    let what =
+        if role == Role::Theta { Identity::new("theta").text(kind) } else { Identity::new(kind) };
+    what.count(generator.dimension as u64).count(seed).stream()
+}
+
 /// The finished rows, each with its class at its end if it has one.
-fn stored(rows: &Rows, finish: &Finish, labels: Option<Vec<usize>>) -> Rows {
+fn finished(rows: &Rows, finish: &Finish, labels: Option<Vec<usize>>) -> Rows {
     let rows = rows.finished(finish, &mut Identity::new("finish").stream());
     let Some(labels) = labels else { return rows };
     let labelled =

@@ -179,6 +179,17 @@ fn writing_a_default_or_asking_for_finer_curves_changes_no_regret() {
 }
 
 #[test]
+fn a_count_of_contexts_is_not_silently_taken_for_the_number_of_arms() {
+    let warnings = |keys: &str| {
+        let contexts = format!(
+            "contexts = {{ generate = 'cube', dimension = 1, count = 2, redraw = 'round'{keys} }}"
+        );
+        experiment(&format!("horizons = [9]\nalgorithm = [{{ kind = 'uniform' }}]\n[[environment]]\nname = 'w'\ntheta = [[1], [0]]\n{contexts}")).warnings
+    };
+    assert!(warnings("")[0].contains("a pool") && warnings(", sample = 1").is_empty());
+}
+
+#[test]
 fn what_cannot_be_drawn_is_refused_with_its_remedy() {
     let round = "arms = { generate = 'cube', dimension = 2, count = 3, redraw = 'round' }\n";
     for (keys, said) in [

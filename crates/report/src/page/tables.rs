@@ -70,7 +70,7 @@ impl Page<'_> {
             Html::text(format!("{name} lacks this horizon, and is left out.")).within("p")
         });
         let has_gaps = (rows.len() < self.styles.len()).then(|| {
-            Html::text("An algorithm that has no runs in one of them is left out.").within("p")
+            Html::text("An algorithm that did not play in all of them is left out.").within("p")
         });
         Html::text(title).within("h3")
             + Html::table(heading.map(Html::text), rows.iter().map(row))

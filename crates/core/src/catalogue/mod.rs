@@ -2,6 +2,9 @@
 //!
 //! Algorithms, adversaries, attacks and noise all use this one mechanism.
 
+mod ranges;
+mod spelling;
+
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
@@ -10,6 +13,8 @@ use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use crate::{Algorithm, Error, Result};
+pub use ranges::{require, require_bound, require_positive, require_probability, short};
+pub use spelling::unknown;
 
 /// A parameter struct that an experiment file selects with `kind = "…"`.
 ///
@@ -248,83 +253,4 @@ fn over_defaults(given: Table, defaults: &Table) -> Table {
         _ => (key, value),
     };
     defaults.clone().into_iter().chain(given.into_iter().map(alike)).collect()
-}
-
-/// Fails unless `value` is finite and `holds`. `rule` completes "it must be …".
-pub fn require(name: &str, value: f64, holds: bool, rule: &str) -> Result<()> {
-    if holds && value.is_finite() {
-        return Ok(());
-    }
-    Err(Error::parameter(name, format!("`{name}` is {}, but it must be {rule}", short(value))))
-}
-
-/// Fails unless `value` is strictly between 0 and 1.
-pub fn require_probability(name: &str, value: f64) -> Result<()> {
-    require(name, value, (1e-100..1.0).contains(&value), "above 0 and below 1")
-}
-
-/// Fails unless `value` is positive, and far enough from 0 and ∞ to compute with.
-pub fn require_positive(name: &str, value: f64) -> Result<()> {
-    require(name, value, (1e-12..=1e12).contains(&value), "positive, from 1e-12 to 1e12")
-}
-
-/// Fails unless `value` is at least 0, and small enough to compute with.
-pub fn require_bound(name: &str, value: f64) -> Result<()> {
-    require(name, value, (0.0..=1e12).contains(&value), "from 0 to 1e12")
-}
-
-/// A number for a message, with an exponent if it is very large or small.
-pub fn short(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
-        value.to_string()
-    } else {
-        format!("{value:e}")
-    }
-}
-
-/// Words that the field uses for one thing.
-const SYNONYMS: [&[&str]; 12] = [
-    &["gaussian", "normal"],
-    &["arm", "action"],
-    &["arms", "actions"],
-    &["loss", "cost"],
-    &["scale", "sigma", "sd", "std"],
-    &["ridge", "lambda"],
-    &["repetitions", "runs", "trials", "seeds"],
-    &["dimension", "d", "dim"],
-    &["lints", "thompson", "ts"],
-    &["uniform", "random"],
-    &["key", "sheet", "variable"],
-    &["file", "path"],
-];
-
-/// Says that `given` is no valid `what`, with the whole choice, and the name that was likely meant
-/// if one is close or a synonym.
-pub fn unknown(what: &str, given: &str, valid: &[&str]) -> String {
-    let lowercase: String = given.to_lowercase().chars().take(200).collect();
-    let distance = |name: &str| {
-        let name: String = name.to_lowercase().chars().take(200).collect();
-        let shorter = name.chars().count().min(lowercase.chars().count());
-        let edits = strsim::damerau_levenshtein(&lowercase, &name);
-        let extends =
-            shorter >= 3 && (name.starts_with(&lowercase) || lowercase.starts_with(&name));
-        let is_synonym =
-            SYNONYMS.iter().any(|words| words.contains(&&*name) && words.contains(&&*lowercase));
-        (is_synonym || extends || 3 * edits <= shorter).then_some(if is_synonym {
-            0
-        } else {
-            edits
-        })
-    };
-    let nearest = valid
-        .iter()
-        .filter_map(|name| Some((distance(name)?, name)))
-        .min_by_key(|(edits, _)| *edits);
-    match (nearest, valid.join(", ")) {
-        _ if valid.is_empty() => format!("unknown {what} `{given}`; there are none, so remove it"),
-        (Some((_, nearest)), valid) => {
-            format!("unknown {what} `{given}`; the nearest is `{nearest}` (valid: {valid})")
-        }
-        (None, valid) => format!("unknown {what} `{given}`; use one of: {valid}"),
-    }
 }
