@@ -52,6 +52,7 @@ def test_a_fault_fails_its_runs_and_no_other(fault, said, tracebacks, capsys):
     )
     errors = capsys.readouterr().err
     assert errors.count("Traceback") == tracebacks and "_kinds.py" not in errors
+    assert ("return fault() if" in errors) == bool(tracebacks)
 
 
 def test_a_draw_that_goes_wrong_later_fails_its_runs():

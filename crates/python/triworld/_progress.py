@@ -1,6 +1,7 @@
 """Notes and the progress bar, on standard error."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,20 +11,29 @@ _bars: list[Any] = []
 
 def tell(line: str) -> None:
     """Prints a line, above the bar if there is one."""
-    write = _bars[-1].write if _bars else print
+    write = next((shown.write for shown in _bars[:]), print)
     write(line, file=sys.stderr)
 
 
 @contextmanager
-def bar() -> Iterator[Callable[[float], object]]:
+def bar() -> Iterator[Callable[[float], None]]:
     """Gives a function that shows the fraction that is done, on a terminal or in a notebook."""
     from tqdm import tqdm
 
-    is_seen = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    layout = "{percentage:3.0f}% |{bar}| {remaining} left"
-    with tqdm(total=1000, disable=not is_seen, leave=False, delay=0.5, bar_format=layout) as shown:
-        _bars.append(shown)
-        try:
-            yield lambda fraction: shown.update(int(1000 * fraction) - shown.n)
-        finally:
-            _bars.pop()
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    is_seen = hasattr(shell, "kernel") or (sys.stderr is not None and sys.stderr.isatty())
+    layout, started = "{percentage:3.0f}% |{bar}| {remaining} left", time.monotonic()
+
+    def show(fraction: float) -> None:
+        if not _bars and is_seen and 0 < fraction < 1 and time.monotonic() > started + 0.5:
+            _bars.append(
+                tqdm(total=1000, initial=int(1000 * fraction), leave=False, bar_format=layout)
+            )
+        for shown in _bars:
+            shown.update(int(1000 * fraction) - shown.n)
+
+    try:
+        yield show
+    finally:
+        while _bars:
+            _bars.pop().close()

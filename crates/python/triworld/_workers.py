@@ -2,6 +2,8 @@
 
 import functools
 import io
+import linecache
+import marshal
 import os
 import pickle
 import signal
@@ -9,6 +11,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -93,7 +96,16 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         # A cached function is pickled by its name, which a worker cannot look up in a notebook.
         if isinstance(thing, _CACHED) and not is_importable(thing):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
+        # Tracebacks need the file name, which cloudpickle drops, and the text of a notebook cell.
+        if isinstance(thing, CodeType):
+            return _code, (marshal.dumps(thing), linecache.getlines(thing.co_filename))
         return super().reducer_override(thing)
+
+
+def _code(marshalled: bytes, lines: list[str]) -> CodeType:
+    code: CodeType = marshal.loads(marshalled)
+    linecache.cache[code.co_filename] = (0, None, lines, code.co_filename)
+    return code
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:
