@@ -27,6 +27,11 @@ impl Objective {
         if self == Self::Loss { 1.0 } else { -1.0 }
     }
 
+    /// Its numbers as losses, or losses as its numbers.
+    pub(crate) fn signed(self, numbers: &[f64]) -> Vec<f64> {
+        numbers.iter().map(|number| self.sign() * number).collect()
+    }
+
     /// The ends of a range of its numbers, as losses.
     pub(crate) fn as_losses(self, (low, high): (f64, f64)) -> (f64, f64) {
         if self == Self::Loss { (low, high) } else { (-high, -low) }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use triworld_arena::{Description, InputError, Journal, Proof, Record};
 
 use crate::disk::{self, Lock};
-use crate::holdings::Holdings;
+use crate::holdings::{self, Holdings};
 use crate::publishing::in_the_way;
 use crate::tables::{self, Tables};
 use crate::{Error, JOURNAL, Manifest, Result, Results, ledger};
@@ -203,7 +203,7 @@ impl Folder {
         let experiment = &results.manifest.experiment;
         let held = self.begin(experiment, Reuse::All)?;
         let rank =
-            |results: &Results, record: &Record| (results.proof_of(record), !record.is_format_1());
+            |results: &Results, record: &Record| holdings::rank(record, results.proof_of(record));
         let is_new = |record: &&Record| {
             held.find(record.place()).is_none_or(|own| rank(&held, own) < rank(results, record))
         };

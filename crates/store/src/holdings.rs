@@ -23,10 +23,14 @@ struct Held {
     disputed: bool,
 }
 
+/// Of two records of one run, the better proven one counts, and then the one with more regrets.
+pub fn rank(record: &Record, proof: Proof) -> (Proof, bool) {
+    (proof, !record.is_format_1())
+}
+
 impl Holdings {
     /// Says whether the record changed what is held.
     pub fn offer(&mut self, key: String, record: Record, proof: Proof) -> bool {
-        let rank = |record: &Record, proof| (proof, !record.is_format_1());
         let Some(held) = self.best.get_mut(&key) else {
             return self.best.insert(key, Held { record, proof, disputed: false }).is_none();
         };

@@ -160,6 +160,11 @@ impl EnvironmentDescription {
         self.redrawn_arms.as_ref().map_or(self.rows.len(), |arms| arms.count)
     }
 
+    /// [`Environment::is_redrawn`].
+    pub fn is_redrawn(&self) -> bool {
+        self.redrawn_arms.is_some() || self.redrawn_theta.is_some()
+    }
+
     /// Whether the arms change each round.
     pub fn has_changing_arms(&self) -> bool {
         self.redrawn_arms.as_ref().is_some_and(|arms| arms.each_round)
@@ -192,7 +197,7 @@ fn lower_bound(environment: &Environment) -> Option<f64> {
     };
     let affordable = arms.count() * arms.dimension() * arms.dimension() <= MOST_WORK;
     let applies = noise.kind == "gaussian" && facts.gap.is_some_and(|gap| gap >= 1e-4);
-    let losses: Vec<f64> = theta.iter().map(|entry| environment.objective.sign() * entry).collect();
+    let losses = environment.objective.signed(theta);
     let constant =
         (affordable && applies).then(|| Allocation::lower_bound_constant(arms, &losses).ok())??;
     Some(noise.value.variance(0.0) * constant)

@@ -192,6 +192,11 @@ impl<'a> Node<'a> {
         self.items("a list of numbers, such as [0.1, -0.4]")?.iter().map(Self::number).collect()
     }
 
+    /// The place of `key`, or of this table if it lacks that: where an error about it points.
+    pub(crate) fn at(&self, key: &str) -> Self {
+        self.get(key).unwrap_or_else(|| self.clone())
+    }
+
     /// A whole number of either sign.
     pub fn position(&self) -> Result<i64> {
         self.value

@@ -209,10 +209,8 @@ impl Loader<'_> {
                     )
                 }
                 None => {
-                    let (table, targets) = tables::split(
-                        &inline_rows(&node.get("rows").unwrap_or(node.clone()))?.0,
-                        column_node,
-                    )?;
+                    let (table, targets) =
+                        tables::split(&inline_rows(&node.at("rows"))?.0, column_node)?;
                     (table, targets, "arms", format!("column {}", column_node.value))
                 }
             };

@@ -15,19 +15,20 @@ const TIE: f64 = 1e-12;
 /// Checks every θ_t that the environment can reach, and notes how large things get.
 pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
     let Environment { arms, noise, corruption, .. } = environment;
-    let at = |key| node.get(key).unwrap_or(node.clone());
     if let Some(corruption) = corruption {
-        corruption.attack.value.suits(arms).map_err(|error| at("corruption").blame(&error))?;
+        corruption.attack.value.suits(arms).map_err(|error| node.at("corruption").blame(&error))?;
     }
     let (mut largest_loss, mut theta_norm, mut linear) = (0f64, 0f64, true);
     for repetition in 0..environment.theta_recipe.as_ref().map_or(1, |_| environment.repetitions) {
         let theta = environment.theta_in(repetition);
         for extreme in
-            extremes(environment, &theta).map_err(|error| at("adversary").blame(&error))?
+            extremes(environment, &theta).map_err(|error| node.at("adversary").blame(&error))?
         {
             let means = means_to_check(environment, &extreme);
             if let Some(fault) = out_of_range(environment, &means, extreme != theta) {
-                return Err(at(if extreme == theta { "theta" } else { "adversary" }).error(fault));
+                return Err(node
+                    .at(if extreme == theta { "theta" } else { "adversary" })
+                    .error(fault));
             }
             largest_loss = largest_loss.max(largest_loss_at(environment, &means));
             theta_norm = theta_norm.max(norm(&extreme));
@@ -42,16 +43,7 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
             }
         }
     }
-    let gap = || {
-        generate::gap(
-            arms,
-            &environment
-                .theta
-                .iter()
-                .map(|entry| environment.objective.sign() * entry)
-                .collect::<Vec<_>>(),
-        )
-    };
+    let gap = || generate::gap(arms, &environment.objective.signed(&environment.theta));
     Ok(Facts {
         dimension: arms.dimension(),
         gap: (!environment.is_redrawn())
@@ -129,7 +121,7 @@ fn out_of_range(environment: &Environment, means: &[f64], is_moved: bool) -> Opt
 
 /// The largest size of an observed loss, with the noise and any attack that the budget allows.
 fn largest_loss_at(environment: &Environment, means: &[f64]) -> f64 {
-    let losses: Vec<f64> = means.iter().map(|mean| environment.objective.sign() * mean).collect();
+    let losses = environment.objective.signed(means);
     let mut shifts = vec![0.0; losses.len()];
     if let Some(corruption) = &environment.corruption {
         let budget = corruption.budget_at(environment.horizons[environment.horizons.len() - 1]);

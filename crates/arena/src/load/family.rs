@@ -14,7 +14,7 @@ pub fn check<'a>(
     let mut families: HashMap<&String, (&Environment, Vec<u64>)> = HashMap::new();
     for (member, section) in environments.iter().zip(sections) {
         let Some(family) = &member.family else { continue };
-        let refuse = |message| Err(section.get("family").unwrap_or(section.clone()).error(message));
+        let refuse = |message| Err(section.at("family").error(message));
         if names.contains(family) {
             return refuse(format!(
                 "`{family}` is the name of an environment and of a family; rename one"

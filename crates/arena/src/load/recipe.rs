@@ -74,7 +74,7 @@ impl Loader<'_> {
         let (asked, seed) =
             (terms.redraw().unwrap_or(usual_redraw), terms.seed.unwrap_or(self.seed));
         let Scheme { redraw, count, taking } = Scheme::of(sizes, &terms, asked, usual_order)
-            .map_err(|(key, message)| at(node, key).error(message))?;
+            .map_err(|(key, message)| node.at(key).error(message))?;
 
         let (mut keys, mut identity, mut table, mut source) =
             (terms.written(), Identity::new("recipe"), None, None);
@@ -123,10 +123,6 @@ impl Loader<'_> {
     }
 }
 
-fn at<'a>(node: &Node<'a>, key: &str) -> Node<'a> {
-    node.get(key).unwrap_or(node.clone())
-}
-
 /// `recipe` with the vectors that come `first`, once both are seen to be within their limits.
 fn with_first(recipe: Recipe, first: &[Vec<f64>], node: &Node) -> Result<Recipe> {
     let (count, width) = (recipe.count, recipe.width());
@@ -138,7 +134,7 @@ fn with_first(recipe: Recipe, first: &[Vec<f64>], node: &Node) -> Result<Recipe>
         )));
     }
     if first.len() > count || first.iter().any(|row| row.len() != width) {
-        return Err(at(node, "first").error(format!(
+        return Err(node.at("first").error(format!(
             "`first` needs at most {count} rows of {width} numbers, with any intercept"
         )));
     }

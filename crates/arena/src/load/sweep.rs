@@ -33,7 +33,7 @@ impl Variant {
         for (key, choice) in &self.swept {
             put(&mut value, key, choice).ok_or_else(|| {
                 let message = format!("cannot sweep `{key}`; name a key of this section or of a table in it, such as \"noise.scale\"");
-                section.get("sweep").unwrap_or(section.clone()).error(message)
+                section.at("sweep").error(message)
             })?;
         }
         Ok(value)
@@ -68,7 +68,7 @@ pub fn variants(section: &Node, index: usize, room: usize) -> Result<Vec<Variant
             "with this section's sweep there are more than the limit of {}; use fewer values",
             limits::VARIANTS
         );
-        return Err(section.get("sweep").unwrap_or(section.clone()).error(message));
+        return Err(section.at("sweep").error(message));
     }
     let mut variants = vec![Variant { section: index, swept: Table::new() }];
     for (key, choices) in axes {

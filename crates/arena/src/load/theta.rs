@@ -105,11 +105,7 @@ impl Loader<'_> {
             let mut stream = Identity::new("gap").count(seed(node)?.unwrap_or(self.seed)).stream();
             let theta = generate::theta_with_gap(arms, gap, &mut stream)
                 .map_err(|message| gap_node.error(message))?;
-            return Ok(theta
-                .iter()
-                .map(|entry| objective.sign() * entry)
-                .collect::<Vec<_>>()
-                .into());
+            return Ok(objective.signed(&theta).into());
         }
         node.table(&[&tables::KEYS[..], &["gap", "fit", "generate"]].concat())?;
         let source = self.tables.read(node, Shape::ARMS, None)?;
@@ -160,7 +156,7 @@ impl Loader<'_> {
         if let Some(arms) = &set.arms {
             return Ok(arms.clone());
         }
-        let node = environment.get(recipe.role.key()).unwrap_or(environment.clone());
+        let node = environment.at(recipe.role.key());
         let layout = match recipe.role {
             Role::Contexts => {
                 Layout::context(recipe.classes().unwrap_or(theta.numbers.len() / width), width)

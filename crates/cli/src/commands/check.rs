@@ -23,8 +23,7 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
         let gap = facts.gap.map(|gap| {
             if gap == 0.0 || gap >= 0.01 { format!("{gap:.4}") } else { format!("{gap:.3e}") }
         });
-        let is_redrawn = environment.redrawn_arms.is_some() || environment.redrawn_theta.is_some();
-        let gap = gap.unwrap_or(if is_redrawn { "random" } else { "none" }.into());
+        let gap = gap.unwrap_or(if environment.is_redrawn() { "random" } else { "none" }.into());
         let horizons: Vec<_> = environment.horizons.iter().copied().map(number::horizon).collect();
         writeln!(output, "  {} ({} world)", environment.name, environment.world.name())?;
         writeln!(

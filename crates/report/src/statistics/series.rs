@@ -141,9 +141,7 @@ impl<'a> Cell<'a> {
         let mean = Sample::new(self.records.iter().map(|record| record.regret))
             .map_or(0.0, |regret| regret.mean());
         // Runs on different arms, or with a θ of their own, have no comparator in common.
-        let is_redrawn =
-            self.environment.redrawn_arms.is_some() || self.environment.redrawn_theta.is_some();
-        if is_redrawn
+        if self.environment.is_redrawn()
             || self.records.iter().all(|record| record.theta_sum == self.records[0].theta_sum)
         {
             return mean;

@@ -29,8 +29,7 @@ impl Sides {
             return Err(Error::new("has no rows of numbers; add at least one"));
         }
         limits.admit(rows, columns)?;
-        Limits { rows: u64::MAX, ..limits }
-            .admit(rows.saturating_mul(layers.unwrap_or(1)), columns)?;
+        limits.admit_cells(rows.saturating_mul(columns).saturating_mul(layers.unwrap_or(1)))?;
         Ok(Self {
             layers: layers.map(|layers| layers as usize),
             rows: rows as usize,
