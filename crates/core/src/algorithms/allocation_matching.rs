@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Allocation, Minimiser, Quota, Ridge};
-use crate::catalogue::{Kind, Parameter, require_bound, require_positive};
+use crate::catalogue::{Kind, Multiplier, Parameter, require_bound, require_positive};
 use crate::kernels::Lanes;
 use crate::linalg::{greatest, least};
 use crate::{
@@ -42,6 +42,9 @@ pub struct AllocationMatching {
     pub warm_up: Option<f64>,
     /// R; the problem's if `None`.
     pub noise_bound: Option<f64>,
+    /// A factor on R, and so on every confidence radius.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub radius_multiplier: Multiplier,
 }
 
 const PRACTICAL_WARM_UP: f64 = 16.0;
@@ -56,8 +59,10 @@ impl Kind for AllocationMatching {
         Parameter::optional(
             "warm_up",
             "the factor on √(ln T) first plays; by default from `constants`",
-        ),
+        )
+        .tuned(0.3, 1000.0),
         super::NOISE_BOUND,
+        super::RADIUS_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {
@@ -88,7 +93,7 @@ impl Algorithm for AllocationMatching {
             regression: Ridge::new(&unit_free, 1e-10 * unit_free.largest_squared_norm()),
             allocation: Allocation::new(&arms.exploration()?, Allocation::IN_PLAY_TOLERANCE),
             minimiser: Minimiser::new(count),
-            noise_bound: self.noise_bound.unwrap_or(problem.noise_bound()),
+            noise_bound: self.noise_bound.unwrap_or(problem.noise_bound()) * self.radius_multiplier,
             dimension,
             log_horizon,
             tolerance: 0.0,
@@ -112,7 +117,7 @@ impl Algorithm for AllocationMatching {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::unless(self.warm_up() == 1.0)
+        Proviso::unless(self.warm_up() == 1.0 && self.radius_multiplier.is_one())
     }
 
     fn is_unit_free(&self) -> bool {
@@ -238,15 +243,16 @@ mod tests {
     use super::*;
     use crate::algorithms::testing::{basis, counts, plays};
 
-    const THEORY: AllocationMatching =
-        AllocationMatching { constants: Constants::Theory, warm_up: None, noise_bound: None };
+    fn theory() -> AllocationMatching {
+        AllocationMatching { constants: Constants::Theory, ..Default::default() }
+    }
 
     #[test]
     fn on_the_basis_an_arm_gets_f_over_its_squared_gap() {
         let log = 1e4f64.ln();
         let threshold = 2.0 * (log + 1.0) + 3.0 * (3.0 * log).ln();
         let played =
-            counts(&plays(&THEORY, &basis(3, 10_000), 10_000, |_, arm| [0.0, 0.2, 0.5][arm]), 3);
+            counts(&plays(&theory(), &basis(3, 10_000), 10_000, |_, arm| [0.0, 0.2, 0.5][arm]), 3);
         for (arm, gap) in [(1, 0.2), (2, 0.5)] {
             let ratio = played[arm] as f64 * gap * gap / threshold;
             assert!((1.0..1.04).contains(&ratio), "{played:?}");
@@ -257,6 +263,6 @@ mod tests {
     fn it_recovers_when_the_first_estimates_were_wrong() {
         let problem = basis(2, 10_000).with_noise_bound(0.1).unwrap();
         let loss = |round, arm| if round < 8 { [-0.9, 0.0][arm] } else { [0.9, 0.0][arm] };
-        assert!(counts(&plays(&THEORY, &problem, 10_000, loss), 2)[0] < 20);
+        assert!(counts(&plays(&theory(), &problem, 10_000, loss), 2)[0] < 20);
     }
 }

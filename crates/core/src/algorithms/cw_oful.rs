@@ -1,7 +1,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Optimist, Ridge};
-use crate::catalogue::{Kind, Parameter, require_bound, require_positive, require_probability};
+use crate::catalogue::{
+    Kind, Multiplier, Parameter, require_bound, require_positive, require_probability,
+};
 use crate::kernels::Lanes;
 use crate::{
     Algorithm, Bound, Error, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream,
@@ -44,6 +46,12 @@ pub struct CwOful {
     pub alpha: Option<f64>,
     /// The α of the weights, in place of the theorem's.
     pub threshold: Option<f64>,
+    /// A factor on the confidence radius.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub radius_multiplier: Multiplier,
+    /// A factor on the α of the weights.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub threshold_multiplier: Multiplier,
 }
 
 impl Default for CwOful {
@@ -57,6 +65,8 @@ impl Default for CwOful {
             ridge: None,
             alpha: None,
             threshold: None,
+            radius_multiplier: Multiplier::default(),
+            threshold_multiplier: Multiplier::default(),
         }
     }
 }
@@ -77,6 +87,9 @@ impl Kind for CwOful {
             "threshold",
             "the weight is min(1, threshold/‖x‖); by default the theorem's",
         ),
+        super::RADIUS_MULTIPLIER,
+        Parameter::optional("threshold_multiplier", "a factor on the threshold; by default 1")
+            .tuned(0.1, 1000.0),
     ];
 
     fn check(&self) -> Result<()> {
@@ -127,7 +140,11 @@ impl Algorithm for CwOful {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::unless([self.ridge, self.alpha, self.threshold] == [None; 3])
+        Proviso::unless(
+            [self.ridge, self.alpha, self.threshold] == [None; 3]
+                && self.radius_multiplier.is_one()
+                && self.threshold_multiplier.is_one(),
+        )
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
@@ -162,8 +179,9 @@ impl<const N: usize> Run<N> {
         Ok(Self {
             regression: Ridge::new(arms, ridge),
             optimist: Optimist::new(arms.count()),
-            threshold: settings.threshold.unwrap_or(allowance / budget),
-            radius: settings.alpha.unwrap_or(radius),
+            threshold: settings.threshold.unwrap_or(allowance / budget)
+                * settings.threshold_multiplier,
+            radius: settings.alpha.unwrap_or(radius) * settings.radius_multiplier,
         })
     }
 }

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Ellipsoid, FadingRidge, Minimiser};
-use crate::catalogue::{Kind, Parameter, require, require_positive};
+use crate::catalogue::{Kind, Multiplier, Parameter, require, require_positive};
 use crate::kernels::{Buffer, Lanes};
 use crate::{Algorithm, Arms, Guarantees, Lockstep, Offer, Problem, Result, Stream};
 
@@ -36,6 +36,9 @@ pub struct DLinUcb {
     pub norm_bound: f64,
     /// R; the problem's if `None`.
     pub noise_bound: Option<f64>,
+    /// A factor on the confidence radius.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub radius_multiplier: Multiplier,
 }
 
 impl Default for DLinUcb {
@@ -47,6 +50,7 @@ impl Default for DLinUcb {
             delta: 0.01,
             norm_bound: 1.0,
             noise_bound: None,
+            radius_multiplier: Multiplier::default(),
         }
     }
 }
@@ -62,6 +66,7 @@ impl Kind for DLinUcb {
         super::DELTA,
         super::NORM_BOUND,
         super::NOISE_BOUND,
+        super::RADIUS_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {
@@ -96,6 +101,7 @@ struct Run<const N: usize> {
     regression: FadingRidge<N>,
     minimiser: Minimiser<N>,
     ellipsoid: Ellipsoid,
+    multiplier: Multiplier,
     discount: f64,
     /// Σ γ²ˢ.
     observations: f64,
@@ -104,7 +110,7 @@ struct Run<const N: usize> {
 
 impl<const N: usize> Run<N> {
     fn new(settings: &DLinUcb, problem: &Problem) -> Result<Self> {
-        let &DLinUcb { discount, variation, ridge, delta, norm_bound, noise_bound } = settings;
+        let &DLinUcb { discount, variation, ridge, delta, norm_bound, noise_bound, .. } = settings;
         let pace = variation / (problem.arms().dimension() as f64 * problem.horizon() as f64);
         let discount = discount.unwrap_or((1.0 - libm::cbrt(pace * pace)).max(0.5));
         let regression = FadingRidge::new(problem.arms(), ridge, discount);
@@ -113,6 +119,7 @@ impl<const N: usize> Run<N> {
             regression,
             minimiser: Minimiser::new(problem.arms().count()),
             ellipsoid: Ellipsoid::new(problem, ridge, delta, norm_bound, noise_bound),
+            multiplier: settings.radius_multiplier,
             discount,
             observations: 0.0,
         })
@@ -126,8 +133,10 @@ impl<const N: usize> Lockstep<N> for Run<N> {
 
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
-        self.regression
-            .lower_bounds(self.ellipsoid.radius(self.observations), self.minimiser.scores_mut());
+        self.regression.lower_bounds(
+            self.ellipsoid.radius(self.observations) * self.multiplier,
+            self.minimiser.scores_mut(),
+        );
         self.minimiser.choose(streams)
     }
 

@@ -1,9 +1,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::ExponentialWeights;
-use crate::catalogue::Kind;
+use crate::catalogue::{Kind, Multiplier, Parameter};
 use crate::kernels::Lanes;
-use crate::{Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Result, Stream};
+use crate::{
+    Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Proviso, Result, Stream,
+};
 
 /// Exponential weights tuned for the worst case.
 ///
@@ -21,12 +23,21 @@ use crate::{Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
-pub struct Exp2 {}
+pub struct Exp2 {
+    /// A factor on the learning rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub rate_multiplier: Multiplier,
+    /// A factor on the share of exploration that goes with that rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub exploration_multiplier: Multiplier,
+}
 
 impl Kind for Exp2 {
     const NAME: &'static str = "exp2";
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "exponential weights tuned to the horizon (Bubeck et al. 2012)";
+    const PARAMETERS: &'static [Parameter] =
+        &[super::RATE_MULTIPLIER, super::EXPLORATION_MULTIPLIER];
 }
 
 impl Algorithm for Exp2 {
@@ -41,6 +52,10 @@ impl Algorithm for Exp2 {
         }
     }
 
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless(self.is_as_proved())
+    }
+
     fn is_unit_free(&self) -> bool {
         true
     }
@@ -50,17 +65,25 @@ impl Algorithm for Exp2 {
     }
 }
 
-/// EXP2's β = 1/η and γ for a horizon of `rounds`.
-pub(super) fn tuning(dimension: f64, log_count: f64, rounds: f64) -> (f64, f64) {
-    let beta = (3.0 * dimension * rounds / log_count).sqrt();
-    (beta, (dimension / beta).min(0.5))
+impl Exp2 {
+    pub(super) fn is_as_proved(&self) -> bool {
+        self.rate_multiplier.is_one() && self.exploration_multiplier.is_one()
+    }
+
+    /// β = 1/η and γ for a horizon of `rounds`.
+    #[inline(always)]
+    pub(super) fn tuning(&self, dimension: f64, log_count: f64, rounds: f64) -> (f64, f64) {
+        let beta = (3.0 * dimension * rounds / log_count).sqrt() / self.rate_multiplier;
+        (beta, (dimension * self.exploration_multiplier / beta).min(0.5))
+    }
 }
 
-fn start<const N: usize>(_: &Exp2, problem: &Problem) -> Result<Run<N>> {
+fn start<const N: usize>(exp2: &Exp2, problem: &Problem) -> Result<Run<N>> {
     let arms = problem.arms();
-    let (beta, gamma) = tuning(arms.dimension() as f64, arms.log_count(), problem.horizon() as f64);
+    let (beta, gamma) =
+        exp2.tuning(arms.dimension() as f64, arms.log_count(), problem.horizon() as f64);
     // 2√(3dT ln K) = 2β ln K, which needs γ = ηd.
-    let bound = (gamma < 0.5).then(|| 2.0 * beta * arms.log_count());
+    let bound = (gamma < 0.5 && exp2.is_as_proved()).then(|| 2.0 * beta * arms.log_count());
     Ok(Run { weights: ExponentialWeights::new(arms.exploration()?), beta, gamma, bound })
 }
 

@@ -2,8 +2,8 @@ use serde::{Deserialize, Serialize};
 
 use super::exp2::Run;
 use crate::blocks::ExponentialWeights;
-use crate::catalogue::Kind;
-use crate::{Algorithm, Arms, Bound, Guarantees, Problem, Result};
+use crate::catalogue::{Kind, Multiplier, Parameter};
+use crate::{Algorithm, Arms, Bound, Guarantees, Problem, Proviso, Result};
 
 /// Exponential weights that explore on a barycentric spanner.
 ///
@@ -21,12 +21,21 @@ use crate::{Algorithm, Arms, Bound, Guarantees, Problem, Result};
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
-pub struct GeometricHedge {}
+pub struct GeometricHedge {
+    /// A factor on the learning rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub rate_multiplier: Multiplier,
+    /// A factor on the share of exploration that goes with that rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub exploration_multiplier: Multiplier,
+}
 
 impl Kind for GeometricHedge {
     const NAME: &'static str = "geometric-hedge";
     const REVISION: Option<u32> = Some(2);
     const SUMMARY: &'static str = "exponential weights on a barycentric spanner (Dani et al. 2007)";
+    const PARAMETERS: &'static [Parameter] =
+        &[super::RATE_MULTIPLIER, super::EXPLORATION_MULTIPLIER];
 }
 
 impl Algorithm for GeometricHedge {
@@ -41,6 +50,10 @@ impl Algorithm for GeometricHedge {
         }
     }
 
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless(self.rate_multiplier.is_one() && self.exploration_multiplier.is_one())
+    }
+
     fn is_unit_free(&self) -> bool {
         true
     }
@@ -50,12 +63,16 @@ impl Algorithm for GeometricHedge {
     }
 }
 
-fn start<const N: usize>(_: &GeometricHedge, problem: &Problem) -> Result<Run<N>> {
+fn start<const N: usize>(settings: &GeometricHedge, problem: &Problem) -> Result<Run<N>> {
     let (dimension, horizon) = (problem.arms().dimension() as f64, problem.horizon() as f64);
     Ok(Run {
         weights: ExponentialWeights::new(problem.arms().spanner()?),
-        beta: (dimension * horizon).sqrt(),
-        gamma: (dimension * (dimension / horizon).sqrt()).min(0.5),
+        beta: (dimension * horizon).sqrt() / settings.rate_multiplier,
+        gamma: (dimension
+            * (dimension / horizon).sqrt()
+            * settings.rate_multiplier
+            * settings.exploration_multiplier)
+            .min(0.5),
         bound: None,
     })
 }
@@ -70,8 +87,11 @@ mod tests {
         // The spanner of {1, −0.5} is the first arm. With T = 100, γ = η = 0.1 and p₁ = (0.55, 0.45).
         let estimate: f64 = 1.0 / (0.55 + 0.45 * 0.25);
         let first = 0.1 + 0.9 / (1.0 + (0.1 * 1.5 * estimate).exp());
-        let found =
-            distribution_after(&GeometricHedge {}, &problem(&[&[1.0], &[-0.5]], 100), &[(0, 1.0)]);
+        let found = distribution_after(
+            &GeometricHedge::default(),
+            &problem(&[&[1.0], &[-0.5]], 100),
+            &[(0, 1.0)],
+        );
         assert_close(&found, &[first, 1.0 - first], 1e-14);
     }
 }

@@ -1,7 +1,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Minimiser, Ridge};
-use crate::catalogue::{Kind, Parameter, require_bound, require_positive, require_probability};
+use crate::catalogue::{
+    Kind, Multiplier, Parameter, require_bound, require_positive, require_probability,
+};
 use crate::kernels::Lanes;
 use crate::{
     Algorithm, Arms, Bound, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream,
@@ -35,11 +37,21 @@ pub struct LinTs {
     pub noise_bound: Option<f64>,
     /// A constant in place of β_t.
     pub scale: Option<f64>,
+    /// A factor on the confidence radius.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub radius_multiplier: Multiplier,
 }
 
 impl Default for LinTs {
     fn default() -> Self {
-        Self { delta: 0.01, ridge: 1.0, norm_bound: 1.0, noise_bound: None, scale: None }
+        Self {
+            delta: 0.01,
+            ridge: 1.0,
+            norm_bound: 1.0,
+            noise_bound: None,
+            scale: None,
+            radius_multiplier: Multiplier::default(),
+        }
     }
 }
 
@@ -53,6 +65,7 @@ impl Kind for LinTs {
         super::NORM_BOUND,
         super::NOISE_BOUND,
         Parameter::optional("scale", "a constant in place of the paper's β_t"),
+        super::RADIUS_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {
@@ -82,7 +95,11 @@ impl Algorithm for LinTs {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        [vec![Proviso::ShortArms], Proviso::unless(self.scale.is_none())].concat()
+        [
+            vec![Proviso::ShortArms],
+            Proviso::unless(self.scale.is_none() && self.radius_multiplier.is_one()),
+        ]
+        .concat()
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
@@ -137,7 +154,8 @@ impl<const N: usize> Lockstep<N> for Run<N> {
     }
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
-        let scale = self.settings.scale.unwrap_or_else(|| self.beta());
+        let scale =
+            self.settings.scale.unwrap_or_else(|| self.beta()) * self.settings.radius_multiplier;
         self.regression.sample(scale.into(), streams, self.minimiser.scores_mut());
         self.minimiser.choose(streams)
     }
@@ -155,10 +173,8 @@ impl<const N: usize> Lockstep<N> for Run<N> {
 
 #[cfg(test)]
 mod tests {
-    use rand::SeedableRng;
-
     use super::*;
-    use crate::algorithms::testing::problem;
+    use crate::algorithms::testing::{problem, share_of_first_arm};
 
     #[test]
     fn the_chance_of_an_arm_is_the_normal_tail() {
@@ -167,10 +183,7 @@ mod tests {
         let problem = problem(&[&[1.0, 1.0], &[0.0, -1.0]], 10);
         let beta = (2.0 * 3f64.ln() + 2.0 * 4000f64.ln()).sqrt() + 1.0;
         let chance = libm::erfc(3.0 / (2.0 * beta)) / 2.0;
-        let mut policy = LinTs::default().start(&problem).unwrap();
-        policy.observe(0, 3.0);
-        let mut stream = Stream::seed_from_u64(1);
-        let played = (0..200_000).filter(|_| policy.choose(&mut stream) == 0).count();
-        assert!((played as f64 / 2e5 - chance).abs() < 0.004, "{played} against {chance}");
+        let share = share_of_first_arm(&LinTs::default(), &problem, &[(0, 3.0)]);
+        assert!((share - chance).abs() < 0.004, "{share} against {chance}");
     }
 }

@@ -1,9 +1,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Ellipsoid, Optimist, Ridge};
-use crate::catalogue::{Kind, Parameter, require, require_bound};
+use crate::catalogue::{Kind, Multiplier, Parameter, require, require_bound};
 use crate::kernels::Lanes;
-use crate::{Algorithm, Arms, Bound, Error, Guarantees, Lockstep, Offer, Problem, Result, Stream};
+use crate::{
+    Algorithm, Arms, Bound, Error, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream,
+};
 
 /// Optimism with a radius that is a constant, or a formula in the number of rounds.
 ///
@@ -37,6 +39,9 @@ pub struct LinUcb {
     pub noise_bound: Option<f64>,
     /// The rounds after which it starts afresh, ascending.
     pub restart_after: Vec<u64>,
+    /// A factor on the closed form.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub radius_multiplier: Multiplier,
 }
 
 /// The formula for [`LinUcb`]'s ρ.
@@ -61,6 +66,7 @@ impl Default for LinUcb {
             norm_bound: 1.0,
             noise_bound: None,
             restart_after: Vec::new(),
+            radius_multiplier: Multiplier::default(),
         }
     }
 }
@@ -70,13 +76,14 @@ impl Kind for LinUcb {
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "optimism with a constant or closed-form radius (Li et al. 2010)";
     const PARAMETERS: &'static [Parameter] = &[
-        Parameter::optional("alpha", "the constant radius"),
+        Parameter::optional("alpha", "the constant radius").tuned(0.03, 10.0),
         Parameter::optional("radius", "\"constant\", or \"closed-form\" from δ, S and R"),
         super::RIDGE,
         super::DELTA,
         super::NORM_BOUND,
         super::NOISE_BOUND,
         Parameter::optional("restart_after", "rounds after which it forgets everything"),
+        super::RADIUS_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {
@@ -86,6 +93,7 @@ impl Kind for LinUcb {
             ("delta", is_constant && self.delta != defaults.delta),
             ("norm_bound", is_constant && self.norm_bound != defaults.norm_bound),
             ("noise_bound", is_constant && self.noise_bound.is_some()),
+            ("radius_multiplier", is_constant && !self.radius_multiplier.is_one()),
         ];
         if let Some((key, _)) = idle.into_iter().find(|(_, is_idle)| *is_idle) {
             let remedy = if is_constant { "add" } else { "remove" };
@@ -121,6 +129,10 @@ impl Algorithm for LinUcb {
             norm_bound: Some(self.norm_bound),
             ..Guarantees::default()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless(self.radius_multiplier.is_one())
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
@@ -163,7 +175,9 @@ impl<const N: usize> Lockstep<N> for Run<N> {
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         let radius = match self.settings.radius {
             LinUcbRadius::Constant => self.settings.alpha,
-            LinUcbRadius::ClosedForm => self.ellipsoid.radius(self.observations),
+            LinUcbRadius::ClosedForm => {
+                self.ellipsoid.radius(self.observations) * self.settings.radius_multiplier
+            }
         };
         self.optimist.choose(&self.regression, radius.into(), [false; N], streams)
     }

@@ -37,21 +37,32 @@ algorithms! {
     linucb::LinUcb,
     d_linucb::DLinUcb,
     sw_linucb::SwLinUcb,
+    challenger_exp2::ChallengerExp2,
+    epsilon_greedy::EpsilonGreedy,
+    rand_linucb::RandLinUcb,
+    linphe::LinPhe,
+    ids::Ids,
+    linmed::LinMed,
 }
 
+pub use ids::Information;
+pub use linphe::Perturbation;
 pub use linucb::LinUcbRadius;
 pub use oful::Radius;
 pub use tsallis_inf::Estimator;
 
 // Keys that mean the same in every algorithm that has them.
 const DELTA: Parameter = Parameter::optional("delta", "δ, the chance of failure that is allowed");
+const HORIZON_DELTA: Parameter =
+    Parameter::optional("delta", "δ, the chance of failure that is allowed; by default 1/T");
 const ALLOCATION_SCALE: Parameter = Parameter::optional(
     "allocation_scale",
     "the leading constant of β_t; by default from `constants`",
-);
+)
+.tuned(0.001, 10.0);
 const CONSTANTS: Parameter =
     Parameter::optional("constants", "\"practical\", or the proof's with \"theory\"");
-const RIDGE: Parameter = Parameter::optional("ridge", "λ, the regulariser");
+const RIDGE: Parameter = Parameter::optional("ridge", "λ, the regulariser").tuned(0.001, 100.0);
 const NORM_BOUND: Parameter = Parameter::optional("norm_bound", "S, a bound on ‖θ‖");
 const NOISE_BOUND: Parameter =
     Parameter::optional("noise_bound", "R, the noise's scale; by default the environment's");
@@ -59,7 +70,19 @@ const NOISE_BOUND: Parameter =
 const VARIATION: Parameter = Parameter::optional(
     "variation",
     "B, a bound on Σ ‖θ_{t+1} − θ_t‖, from which the default follows",
-);
+)
+.tuned(0.001, 1000.0);
+const RADIUS_MULTIPLIER: Parameter =
+    Parameter::optional("radius_multiplier", "a factor on the confidence radius; by default 1")
+        .tuned(0.01, 3.0);
+const RATE_MULTIPLIER: Parameter =
+    Parameter::optional("rate_multiplier", "a factor on the learning rate; by default 1")
+        .tuned(0.3, 300.0);
+const EXPLORATION_MULTIPLIER: Parameter = Parameter::optional(
+    "exploration_multiplier",
+    "a factor on the share of exploration that goes with that rate; by default 1",
+)
+.tuned(0.003, 3.0);
 
 /// Implements both ways of starting an algorithm, given a function from `(&Self, &Problem)` to a
 /// run in any number of lanes.
@@ -110,6 +133,13 @@ fn refactoring_cost(arms: &crate::Arms) -> f64 {
     let width = arms.changing().map_or(arms.dimension(), crate::Layout::width) as f64;
     (arms.count() as f64 * (width + 10.0) + arms.dimension() as f64 * (width / 6.0 + 5.0))
         * (width + 2.0)
+}
+
+/// [`Algorithm::cost`] of a regression that changes arm often, and has no lockstep path.
+fn lone_ridge_cost(arms: &crate::Arms) -> f64 {
+    let width = arms.changing().map_or(arms.dimension(), crate::Layout::width) as f64;
+    let per_arm = if arms.changing().is_some() { width * (width + 10.0) } else { 8.0 * width };
+    arms.count() as f64 * (per_arm + 100.0) + 8.0 * width * width
 }
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Optimist, Ridge};
-use crate::catalogue::{Kind, Parameter, require_bound, require_positive, require_probability};
+use crate::catalogue::{
+    Kind, Multiplier, Parameter, require_bound, require_positive, require_probability,
+};
 use crate::kernels::{Lanes, per_lane};
 use crate::{Algorithm, Bound, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream};
 
@@ -36,6 +38,9 @@ pub struct Oful {
     pub rarely_switching: Option<f64>,
     /// The formula for ρ.
     pub radius: Radius,
+    /// A factor on the confidence radius.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub radius_multiplier: Multiplier,
 }
 
 /// The formula for [`Oful`]'s ρ.
@@ -61,6 +66,7 @@ impl Default for Oful {
             noise_bound: None,
             rarely_switching: None,
             radius: Radius::default(),
+            radius_multiplier: Multiplier::default(),
         }
     }
 }
@@ -80,6 +86,7 @@ impl Kind for Oful {
             "C: choose again only when det V has grown by 1 + C",
         ),
         Parameter::optional("radius", "\"log-determinant\", \"anytime\" or \"logarithmic\""),
+        super::RADIUS_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {
@@ -88,6 +95,12 @@ impl Kind for Oful {
         require_positive("rarely_switching", self.rarely_switching.unwrap_or(1.0))?;
         require_bound("norm_bound", self.norm_bound)?;
         require_bound("noise_bound", self.noise_bound.unwrap_or(0.0))
+    }
+}
+
+impl Oful {
+    fn is_as_proved(&self) -> bool {
+        self.radius == Radius::default() && self.radius_multiplier.is_one()
     }
 }
 
@@ -107,13 +120,13 @@ impl Algorithm for Oful {
                 r"O(\min(d^2\log^2 T/\Delta,d\sqrt{T}\log T))",
             ),
             norm_bound: Some(self.norm_bound),
-            caveat: (self.radius != Radius::default()).then(|| "proved for another radius".into()),
+            caveat: (!self.is_as_proved()).then(|| "proved for another radius".into()),
             ..Guarantees::default()
         }
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::unless(self.radius == Radius::default())
+        Proviso::unless(self.is_as_proved())
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
@@ -125,6 +138,7 @@ struct Run<const N: usize> {
     regression: Ridge<N>,
     optimist: Optimist<N>,
     formula: Radius,
+    multiplier: f64,
     dimension: f64,
     /// R.
     noise_bound: f64,
@@ -144,6 +158,7 @@ impl<const N: usize> Run<N> {
             regression: Ridge::new(problem.arms(), oful.ridge),
             optimist: Optimist::new(problem.arms().count()),
             formula: oful.radius,
+            multiplier: 1.0 * oful.radius_multiplier,
             dimension: problem.arms().dimension() as f64,
             noise_bound: oful.noise_bound.unwrap_or(problem.noise_bound()),
             confidence: -2.0 * libm::log(oful.delta),
@@ -178,7 +193,7 @@ impl<const N: usize> Lockstep<N> for Run<N> {
         let (information, until) = (self.regression.log_determinant(), self.held_until);
         let held = per_lane(|lane| information[lane] <= until[lane]);
         self.held_until = information.if_at_most(until, until, information + self.patience);
-        self.optimist.choose(&self.regression, self.radius(), held, streams)
+        self.optimist.choose(&self.regression, self.multiplier * self.radius(), held, streams)
     }
 
     #[inline(always)]

@@ -1,9 +1,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Covariance, Quota};
-use crate::catalogue::{Kind, Parameter, require_bound, require_probability};
-use crate::linalg::{dot, greatest, least};
-use crate::{Algorithm, Arms, Bound, Diagnostics, Guarantees, Policy, Problem, Result, Stream};
+use crate::catalogue::{Kind, Multiplier, Parameter, require_bound, require_probability};
+use crate::linalg::least;
+use crate::{
+    Algorithm, Arms, Bound, Diagnostics, Guarantees, Policy, Problem, Proviso, Result, Stream,
+};
 
 /// Explores by design, and drops arms for good once they are clearly worse.
 ///
@@ -26,6 +28,9 @@ pub struct PhasedElimination {
     pub delta: Option<f64>,
     /// R; the problem's if `None`.
     pub noise_bound: Option<f64>,
+    /// A factor on R, and so on every confidence radius.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub radius_multiplier: Multiplier,
 }
 
 impl Kind for PhasedElimination {
@@ -33,10 +38,8 @@ impl Kind for PhasedElimination {
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str =
         "elimination with G-optimal exploration (Lattimore and Szepesvári 2020)";
-    const PARAMETERS: &'static [Parameter] = &[
-        Parameter::optional("delta", "δ, the chance of failure that is allowed; by default 1/T"),
-        super::NOISE_BOUND,
-    ];
+    const PARAMETERS: &'static [Parameter] =
+        &[super::HORIZON_DELTA, super::NOISE_BOUND, super::RADIUS_MULTIPLIER];
 
     fn check(&self) -> Result<()> {
         require_probability("delta", self.delta.unwrap_or(0.5))?;
@@ -48,7 +51,8 @@ impl Algorithm for PhasedElimination {
     fn start(&self, problem: &Problem) -> Result<Box<dyn Policy>> {
         self.check()?;
         let (arms, count) = (problem.arms(), problem.arms().count());
-        let noise = self.noise_bound.unwrap_or(problem.noise_bound()).max(1e-3);
+        let noise =
+            self.noise_bound.unwrap_or(problem.noise_bound()).max(1e-3) * self.radius_multiplier;
         let mut run = Run {
             covariance: Covariance::new(&arms.exploration()?),
             quota: Quota::new(count),
@@ -71,6 +75,10 @@ impl Algorithm for PhasedElimination {
             stochastic: Bound::proved("O(√(dT log(KT)))", r"O(\sqrt{dT\log(KT)})"),
             ..Guarantees::default()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless(self.radius_multiplier.is_one())
     }
 
     fn is_unit_free(&self) -> bool {
@@ -103,7 +111,7 @@ impl Run {
     fn begin_phase(&mut self) {
         self.phase += 1;
         self.accuracy /= 2.0;
-        self.find_design();
+        self.covariance.set_to_design(&self.active, &mut self.plays, &mut self.leverages);
         let log = libm::log(self.confidence * f64::from(self.phase * (self.phase + 1)));
         let length = self.scale * log / (self.accuracy * self.accuracy);
         // Arms that together hold under 0.1% of the design are not worth a play each.
@@ -112,32 +120,6 @@ impl Run {
             .set(|arm| if self.plays[arm] > negligible { length * self.plays[arm] } else { 0.0 });
         self.plays.fill(0.0);
         self.losses.fill(0.0);
-    }
-
-    /// Puts π into `plays`, by multiplicative steps, which need no memory of their own.
-    fn find_design(&mut self) {
-        let (weights, leverages) = (&mut self.plays, &mut self.leverages);
-        let share = 1.0 / self.active.iter().filter(|&&active| active).count() as f64;
-        weights
-            .iter_mut()
-            .zip(&self.active)
-            .for_each(|(weight, &active)| *weight = f64::from(active) * share);
-        for _ in 0..5000 {
-            self.covariance.set_in_span(weights);
-            self.covariance.leverages(leverages);
-            leverages
-                .iter_mut()
-                .zip(&self.active)
-                .for_each(|(leverage, &active)| *leverage *= f64::from(active));
-            let rank = dot(weights, leverages);
-            if rank < 0.5 || greatest(leverages.iter().copied()) <= 1.01 * rank {
-                break;
-            }
-            weights
-                .iter_mut()
-                .zip(&*leverages)
-                .for_each(|(weight, leverage)| *weight *= leverage / rank);
-        }
     }
 
     fn eliminate(&mut self) {

@@ -2,8 +2,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Uniform;
 use crate::blocks::DikinSampler;
-use crate::catalogue::Kind;
-use crate::{Algorithm, Arms, Bound, Guarantees, Policy, Problem, Result, Stream};
+use crate::catalogue::{Kind, Multiplier, Parameter};
+use crate::{Algorithm, Arms, Bound, Guarantees, Policy, Problem, Proviso, Result, Stream};
 
 /// FTRL with a self-concordant barrier on the arms' convex hull.
 ///
@@ -28,12 +28,17 @@ use crate::{Algorithm, Arms, Bound, Guarantees, Policy, Problem, Result, Stream}
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
-pub struct Scrible {}
+pub struct Scrible {
+    /// A factor on the learning rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub rate_multiplier: Multiplier,
+}
 
 impl Kind for Scrible {
     const NAME: &'static str = "scrible";
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "FTRL with a self-concordant barrier (Abernethy et al. 2008)";
+    const PARAMETERS: &'static [Parameter] = &[super::RATE_MULTIPLIER];
 }
 
 impl Algorithm for Scrible {
@@ -43,7 +48,7 @@ impl Algorithm for Scrible {
         };
         let horizon = problem.horizon().max(2) as f64;
         let length = (horizon / (sampler.facets() as f64 * libm::log(horizon))).max(1.0);
-        let beta = 4.0 * sampler.dimension() as f64 * length.sqrt();
+        let beta = 4.0 * sampler.dimension() as f64 * length.sqrt() / self.rate_multiplier;
         Ok(Box::new(Run { totals: vec![0.0; sampler.dimension()], sampler, beta }))
     }
 
@@ -55,6 +60,10 @@ impl Algorithm for Scrible {
             needs_bounded_losses: true,
             ..Guarantees::default()
         }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless(self.rate_multiplier.is_one())
     }
 
     fn is_unit_free(&self) -> bool {
@@ -99,7 +108,8 @@ mod tests {
         // On [−1, 1], ψ′(x) = 2x/(1 − x²) and ψ″(0) = 2, so a loss of 1 gives the estimate ±√2.
         let rate = (2.0 * 100f64.ln()).sqrt() / 40.0;
         let leader = bisect(0.0, 1.0, |x| 2.0 * x / (1.0 - x * x) - rate * 2f64.sqrt());
-        let found = distribution_after(&Scrible {}, &problem(&[&[1.0], &[-1.0]], 100), &[(0, 1.0)]);
+        let found =
+            distribution_after(&Scrible::default(), &problem(&[&[1.0], &[-1.0]], 100), &[(0, 1.0)]);
         assert!(((found[0] - found[1]).abs() - leader).abs() < 1e-5, "{found:?}");
     }
 }

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Scrible, Uniform};
 use crate::blocks::DikinSampler;
-use crate::catalogue::{Kind, Parameter, require};
+use crate::catalogue::{Kind, Multiplier, Parameter, require};
 use crate::linalg::{dot, norm};
 use crate::{
     Algorithm, Arms, Bound, Diagnostics, Guarantees, Policy, Problem, Proviso, Result, Stream,
@@ -37,11 +37,14 @@ use crate::{
 pub struct ScribleScaled {
     /// η, the predictor's step.
     pub prediction_rate: f64,
+    /// A factor on the learning rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub rate_multiplier: Multiplier,
 }
 
 impl Default for ScribleScaled {
     fn default() -> Self {
-        Self { prediction_rate: 0.125 }
+        Self { prediction_rate: 0.125, rate_multiplier: Multiplier::default() }
     }
 }
 
@@ -49,8 +52,11 @@ impl Kind for ScribleScaled {
     const NAME: &'static str = "scrible-scaled";
     const REVISION: Option<u32> = Some(2);
     const SUMMARY: &'static str = "SCRiBLe with scaled-up sampling (Ito and Takemura 2023)";
-    const PARAMETERS: &'static [Parameter] =
-        &[Parameter::optional("prediction_rate", "η, the step of the loss predictor")];
+    const PARAMETERS: &'static [Parameter] = &[
+        Parameter::optional("prediction_rate", "η, the step of the loss predictor")
+            .tuned(0.001, 0.249),
+        super::RATE_MULTIPLIER,
+    ];
 
     fn check(&self) -> Result<()> {
         let rate = self.prediction_rate;
@@ -68,6 +74,7 @@ impl Algorithm for ScribleScaled {
             arms: arms.clone(),
             longest: arms.largest_squared_norm().sqrt(),
             rate: self.prediction_rate,
+            multiplier: self.rate_multiplier,
             error_scale: sampler.facets() as f64 * libm::log(problem.horizon().max(2) as f64),
             restriction: sampler.restriction(arms),
             prediction: vec![0.0; arms.features()],
@@ -88,16 +95,16 @@ impl Algorithm for ScribleScaled {
             ),
             needs_unique_best: true,
             needs_weak_attacker: true,
-            ..Scrible {}.guarantees()
+            ..Scrible::default().guarantees()
         }
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::of_self_bounding(true)
+        Proviso::of_self_bounding(self.rate_multiplier.is_one())
     }
 
     fn cost(&self, arms: &Arms) -> f64 {
-        1.5 * Scrible {}.cost(arms)
+        1.5 * Scrible::default().cost(arms)
     }
 }
 
@@ -107,6 +114,7 @@ struct Run {
     /// max ‖a‖. Dividing the arms by it is dividing η by its square and the ball's radius by it.
     longest: f64,
     rate: f64,
+    multiplier: Multiplier,
     /// ϑ ln T.
     error_scale: f64,
     restriction: Vec<f64>,
@@ -121,6 +129,7 @@ struct Run {
 impl Run {
     fn beta(&self) -> f64 {
         self.totals.len() as f64 * (6.0 + 2.0 * (self.squared_errors / self.error_scale).sqrt())
+            / self.multiplier
     }
 }
 

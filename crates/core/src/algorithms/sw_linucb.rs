@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Ellipsoid, FadingRidge, Minimiser};
-use crate::catalogue::{Kind, Parameter, require, require_positive};
+use crate::catalogue::{Kind, Multiplier, Parameter, require, require_positive};
 use crate::kernels::{Buffer, Lanes};
 use crate::{Algorithm, Arms, Guarantees, Lockstep, Offer, Problem, Result, Stream};
 
@@ -37,6 +37,9 @@ pub struct SwLinUcb {
     pub norm_bound: f64,
     /// R; the problem's if `None`.
     pub noise_bound: Option<f64>,
+    /// A factor on the confidence radius.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub radius_multiplier: Multiplier,
 }
 
 impl Default for SwLinUcb {
@@ -48,6 +51,7 @@ impl Default for SwLinUcb {
             delta: 0.01,
             norm_bound: 1.0,
             noise_bound: None,
+            radius_multiplier: Multiplier::default(),
         }
     }
 }
@@ -63,6 +67,7 @@ impl Kind for SwLinUcb {
         super::DELTA,
         super::NORM_BOUND,
         super::NOISE_BOUND,
+        super::RADIUS_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {
@@ -105,7 +110,7 @@ struct Run<const N: usize> {
 
 impl<const N: usize> Run<N> {
     fn new(settings: &SwLinUcb, problem: &Problem) -> Result<Self> {
-        let &SwLinUcb { window, variation, ridge, delta, norm_bound, noise_bound } = settings;
+        let &SwLinUcb { window, variation, ridge, delta, norm_bound, noise_bound, .. } = settings;
         let (arms, horizon) = (problem.arms(), problem.horizon() as f64);
         let leisure = arms.dimension() as f64 * horizon / variation;
         let window = window.unwrap_or(libm::cbrt(leisure * leisure));
@@ -118,7 +123,8 @@ impl<const N: usize> Run<N> {
             regression,
             minimiser: Minimiser::new(arms.count()),
             radius: Ellipsoid::new(problem, ridge, delta, norm_bound, noise_bound)
-                .radius_in_window(window),
+                .radius_in_window(window)
+                * settings.radius_multiplier,
             kept: Vec::with_capacity(length),
             points: Buffer::zeros(length * width),
             length,

@@ -33,6 +33,17 @@ pub fn distribution_after(
     distribution
 }
 
+/// How often arm 0 is chosen, in 200,000 tries of the round after `history`.
+pub fn share_of_first_arm(
+    algorithm: &dyn Algorithm,
+    problem: &Problem,
+    history: &[(usize, f64)],
+) -> f64 {
+    let (mut policy, mut stream) = (algorithm.start(problem).unwrap(), Stream::seed_from_u64(1));
+    history.iter().for_each(|&(arm, loss)| policy.observe(arm, loss));
+    (0..200_000).filter(|_| policy.choose(&mut stream) == 0).count() as f64 / 2e5
+}
+
 /// The arms played in `rounds` rounds, when `loss(round, arm)` gives the losses.
 pub fn plays(
     algorithm: &dyn Algorithm,

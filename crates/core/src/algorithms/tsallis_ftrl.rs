@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::LossEstimates;
-use crate::catalogue::{Kind, Parameter, require};
+use crate::catalogue::{Kind, Multiplier, Parameter, require};
 use crate::kernels::{Buffer, Lanes, TsallisLeader, draw, mix};
 use crate::{
     Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Proviso, Result, Stream,
@@ -22,7 +22,8 @@ use crate::{
 /// **Reference.** Ito, Tsuchiya and Honda, COLT 2024: Algorithm 1 and equations 34 to 36, with the
 /// smallest β₁ and β̄ that they allow.
 ///
-/// **Departures.** q* and h_t are at least 10⁻¹², which matters only with one arm.
+/// **Departures.** q* and h_t are at least 10⁻¹², which matters only with one arm. `rate_multiplier`
+/// divides both regularisers. γ_t is capped at ½, which only a multiplier can reach.
 ///
 /// **Cost.** O(Kd² + d³) a round, and a few Newton steps of O(K).
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -31,6 +32,12 @@ use crate::{
 pub struct TsallisFtrl {
     /// α; 1 − 1/(4 ln K) if `None`.
     pub alpha: Option<f64>,
+    /// A factor on the learning rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub rate_multiplier: Multiplier,
+    /// A factor on the share of exploration that goes with that rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub exploration_multiplier: Multiplier,
 }
 
 const FLOOR: f64 = 1e-12;
@@ -40,8 +47,11 @@ impl Kind for TsallisFtrl {
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str =
         "FTRL with Tsallis entropies and no horizon (Ito, Tsuchiya and Honda 2024)";
-    const PARAMETERS: &'static [Parameter] =
-        &[Parameter::optional("alpha", "α, the entropy's exponent; by default 1 − 1/(4 ln K)")];
+    const PARAMETERS: &'static [Parameter] = &[
+        Parameter::optional("alpha", "α, the entropy's exponent; by default 1 − 1/(4 ln K)"),
+        super::RATE_MULTIPLIER,
+        super::EXPLORATION_MULTIPLIER,
+    ];
 
     fn check(&self) -> Result<()> {
         let alpha = self.alpha.unwrap_or(0.5);
@@ -70,7 +80,11 @@ impl Algorithm for TsallisFtrl {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::of_self_bounding(self.alpha.is_none())
+        Proviso::of_self_bounding(
+            self.alpha.is_none()
+                && self.rate_multiplier.is_one()
+                && self.exploration_multiplier.is_one(),
+        )
     }
 
     fn is_unit_free(&self) -> bool {
@@ -91,6 +105,9 @@ struct Run<const N: usize> {
     /// 1 − α.
     exponent: f64,
     beta_bar: f64,
+    /// The factor on both regularisers, and that on z_t/β_t in γ_t.
+    stiffness: f64,
+    exploration: f64,
     beta: Lanes<N>,
     gamma: Lanes<N>,
     /// z_t/h_t.
@@ -109,6 +126,8 @@ impl<const N: usize> Run<N> {
             dimension,
             exponent,
             beta_bar: 4.0 / exponent,
+            stiffness: 1.0 / settings.rate_multiplier,
+            exploration: 4.0 * settings.rate_multiplier * settings.exploration_multiplier,
             beta: Lanes::splat(8.0 * dimension / exponent),
             gamma: Lanes::ZERO,
             ratio: Lanes::ZERO,
@@ -119,13 +138,17 @@ impl<const N: usize> Run<N> {
 impl<const N: usize> Lockstep<N> for Run<N> {
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
-        let penalty = self.solver.solve(self.estimates.totals(), self.beta, self.beta_bar);
+        let penalty = self.solver.solve(
+            self.estimates.totals(),
+            self.stiffness * self.beta,
+            self.stiffness * self.beta_bar,
+        );
         let leader = self.solver.leader();
         let top = leader.iter().fold(Lanes::ZERO, |top, &q| top.max(q));
         let doubt = top.min(1.0 - top).max(FLOOR);
         let stability = self.dimension / self.exponent * (doubt.ln() * self.exponent).exp();
         self.ratio = stability / penalty.max(FLOOR);
-        self.gamma = 4.0 * stability / self.beta;
+        self.gamma = (self.exploration * stability / self.beta).min(0.5);
         mix(self.gamma, self.estimates.exploration().weights(), leader, &mut self.mixture);
         draw(&self.mixture, streams)
     }
@@ -162,8 +185,11 @@ mod tests {
             bisect(0.0, 1.0, |q| 2.0 - (beta + 8.0) * (1.0 / q.sqrt() - 1.0 / (1.0 - q).sqrt()));
         let gamma = 16.0 * leader.sqrt() / beta;
         let first = gamma / 2.0 + (1.0 - gamma) * leader;
-        let found =
-            distribution_after(&TsallisFtrl { alpha: Some(0.5) }, &basis(2, 10), &[(0, 1.0)]);
+        let found = distribution_after(
+            &TsallisFtrl { alpha: Some(0.5), ..Default::default() },
+            &basis(2, 10),
+            &[(0, 1.0)],
+        );
         assert_close(&found, &[first, 1.0 - first], 1e-8);
     }
 }

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::catalogue::{Kind, Parameter, require_positive};
+use crate::catalogue::{Kind, Multiplier, Parameter, require_positive};
 use crate::kernels::{Buffer, Lanes, draw};
 use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Proviso, Result, Stream};
 
@@ -27,6 +27,9 @@ pub struct TsallisInf {
     pub estimator: Estimator,
     /// The baseline is used for arms whose weight is at least this over t; 16 if `None`.
     pub baseline_threshold: Option<f64>,
+    /// A factor on the learning rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub rate_multiplier: Multiplier,
 }
 
 /// [`TsallisInf`]'s loss estimator.
@@ -51,6 +54,7 @@ impl Kind for TsallisInf {
             "baseline_threshold",
             "the baseline is for weights of at least this over t; by default 16",
         ),
+        super::RATE_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {
@@ -78,7 +82,11 @@ impl Algorithm for TsallisInf {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        [vec![Proviso::CorruptedMeans], Proviso::unless(self.baseline_threshold.is_none())].concat()
+        [
+            vec![Proviso::CorruptedMeans],
+            Proviso::unless(self.baseline_threshold.is_none() && self.rate_multiplier.is_one()),
+        ]
+        .concat()
     }
 
     fn is_unit_free(&self) -> bool {
@@ -92,6 +100,7 @@ impl Algorithm for TsallisInf {
 
 struct Run<const N: usize> {
     estimator: Estimator,
+    multiplier: Multiplier,
     baseline_threshold: f64,
     loss_range: (f64, f64),
     /// L̂.
@@ -109,6 +118,7 @@ impl<const N: usize> Run<N> {
         let count = problem.arms().count();
         Ok(Self {
             estimator: settings.estimator,
+            multiplier: settings.rate_multiplier,
             baseline_threshold: settings.baseline_threshold.unwrap_or(16.0),
             loss_range: problem.loss_range(),
             totals: Buffer::zeros(count),
@@ -122,7 +132,7 @@ impl<const N: usize> Run<N> {
     /// η_t.
     fn rate(&self) -> f64 {
         let numerator = if self.estimator == Estimator::ReducedVariance { 4.0 } else { 2.0 };
-        numerator / self.round.sqrt()
+        numerator * self.multiplier / self.round.sqrt()
     }
 }
 
@@ -203,8 +213,11 @@ mod tests {
     #[test]
     fn the_baseline_is_used_once_weights_reach_the_squared_rate() {
         // Losses at the bottom of the range keep the weights near ½, which reaches 16/t at t = 32.
-        let algorithm =
-            TsallisInf { estimator: Estimator::ReducedVariance, baseline_threshold: None };
+        let algorithm = TsallisInf {
+            estimator: Estimator::ReducedVariance,
+            baseline_threshold: None,
+            ..Default::default()
+        };
         let after = |history: &[_]| distribution_after(&algorithm, &basis(2, 100), history);
         for (round, baseline) in [(30, 0.0), (40, 0.5)] {
             let mut history = vec![(0, -1.0); round - 1];

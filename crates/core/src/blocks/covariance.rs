@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use super::Exploration;
 use crate::kernels::{Lanes, Symmetric};
-use crate::linalg::dot;
+use crate::linalg::{dot, greatest};
 
 /// Biases a product by about this much, and lets rounding add about 10⁻¹⁶ divided by it.
 const SPAN_RIDGE: f64 = 1e-9;
@@ -50,6 +50,38 @@ impl Covariance {
         self.accumulate(weights);
         self.sum.factor(Lanes([1.0]), Lanes([SPAN_RIDGE]));
         self.invert();
+    }
+
+    /// Replaces p by a design on the `active` arms that is within 1% of G-optimal in their span, and
+    /// returns that span's dimension. Unlike [`Design`](crate::Design) it allocates nothing.
+    pub fn set_to_design(
+        &mut self,
+        active: &[bool],
+        weights: &mut [f64],
+        leverages: &mut [f64],
+    ) -> f64 {
+        let (share, mut rank) = (1.0 / active.iter().filter(|&&active| active).count() as f64, 0.0);
+        weights
+            .iter_mut()
+            .zip(active)
+            .for_each(|(weight, &active)| *weight = f64::from(active) * share);
+        for _ in 0..5000 {
+            self.set_in_span(weights);
+            self.leverages(leverages);
+            leverages
+                .iter_mut()
+                .zip(active)
+                .for_each(|(leverage, &active)| *leverage *= f64::from(active));
+            rank = dot(weights, leverages);
+            if rank < 0.5 || greatest(leverages.iter().copied()) <= 1.01 * rank {
+                break;
+            }
+            weights
+                .iter_mut()
+                .zip(&*leverages)
+                .for_each(|(weight, leverage)| *weight *= leverage / rank);
+        }
+        rank.round()
     }
 
     fn invert(&mut self) {

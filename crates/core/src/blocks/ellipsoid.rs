@@ -38,7 +38,11 @@ impl Ellipsoid {
 
     /// √λ S + R √(2 ln(1/δ) + d ln(1 + nL²/(λd))), after n `observations`.
     pub fn radius(&self, observations: f64) -> f64 {
-        let information = self.dimension * libm::log1p(observations * self.reach / self.dimension);
+        self.radius_given(self.dimension * libm::log1p(observations * self.reach / self.dimension))
+    }
+
+    /// √λ S + R √(2 ln(1/δ) + `information`), which is OFUL's radius given ln(det V/λᵈ).
+    pub fn radius_given(&self, information: f64) -> f64 {
         self.bias + self.noise_bound * (2.0 * self.confidence + information).sqrt()
     }
 

@@ -26,6 +26,22 @@ impl Ridge {
     pub fn arm_variances(&self) -> &[f64] {
         Lanes::peel(self.variances())
     }
+
+    /// Writes xᵀV⁻¹z for each arm x, where z is `arm`.
+    pub fn arm_covariances(&mut self, arm: usize, out: &mut [f64]) {
+        self.covariances([arm], Lanes::wrap_mut(out));
+    }
+
+    /// Writes ‖x − z‖²_{V⁻¹} for each arm x, where z is `arm`; 0 where that is all rounding.
+    pub fn distances_from(&mut self, arm: usize, out: &mut [f64]) {
+        self.arm_covariances(arm, out);
+        let variances = self.arm_variances();
+        for (entry, variance) in out.iter_mut().zip(variances) {
+            let sum = variance + variances[arm];
+            *entry =
+                Some(sum - 2.0 * *entry).filter(|&distance| distance > 1e-9 * sum).unwrap_or(0.0);
+        }
+    }
 }
 
 impl Minimiser {

@@ -2,6 +2,7 @@
 //!
 //! Algorithms, adversaries, attacks and noise all use this one mechanism.
 
+mod multiplier;
 mod ranges;
 mod spelling;
 
@@ -13,6 +14,7 @@ use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use crate::{Algorithm, Error, Result};
+pub use multiplier::Multiplier;
 pub use ranges::{require, require_bound, require_positive, require_probability, short};
 pub use spelling::unknown;
 
@@ -47,17 +49,25 @@ pub struct Parameter {
     pub purpose: &'static str,
     /// Whether a file must give it.
     pub required: bool,
+    /// The lowest and highest value that `triworld tune` tries, if it tunes this key.
+    pub range: Option<(f64, f64)>,
 }
 
 impl Parameter {
     /// A key with a default.
     pub const fn optional(name: &'static str, purpose: &'static str) -> Self {
-        Self { name, purpose, required: false }
+        Self { name, purpose, required: false, range: None }
     }
 
     /// A key that a file must give.
     pub const fn required(name: &'static str, purpose: &'static str) -> Self {
-        Self { name, purpose, required: true }
+        Self { name, purpose, required: true, range: None }
+    }
+
+    /// Lets `triworld tune` search it from `low` to `high`: on a logarithmic scale if `low` is positive.
+    #[must_use]
+    pub const fn tuned(self, low: f64, high: f64) -> Self {
+        Self { range: Some((low, high)), ..self }
     }
 }
 

@@ -23,6 +23,13 @@ impl<const N: usize> Symmetric<N> {
         Self { dimension, entries, scratch: Buffer::zeros(dimension) }
     }
 
+    /// The factors of `ridge` · I.
+    pub fn factored_ridge(dimension: usize, ridge: f64) -> Self {
+        let mut matrix = Self::new(dimension);
+        matrix.factor(Lanes::ZERO, ridge.into());
+        matrix
+    }
+
     /// The lower triangle, row after row.
     pub fn entries_mut(&mut self) -> &mut [Lanes<N>] {
         &mut self.entries

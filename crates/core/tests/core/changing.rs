@@ -94,7 +94,17 @@ fn plays(algorithm: &dyn Algorithm, arms: Arms, mut show: impl FnMut(&mut Player
 
 #[test]
 fn blocks_play_as_the_large_matrix_does_and_unchanging_arms_as_fixed_ones() {
-    for kind in ["oful", "cw-oful", "greedy", "linucb", "d-linucb", "sw-linucb"] {
+    for kind in [
+        "oful",
+        "cw-oful",
+        "greedy",
+        "linucb",
+        "d-linucb",
+        "sw-linucb",
+        "epsilon-greedy",
+        "rand-linucb",
+        "ids",
+    ] {
         let algorithm = algorithms::registry().configure(kind, Default::default()).unwrap().value;
         let [in_blocks, whole] = [Layout::context(3, 2), Layout::rows(3, 6)].map(|layout| {
             let (mut stream, mut context) = (Stream::seed_from_u64(3), [0.0; 2]);
@@ -132,6 +142,27 @@ fn thompson_samples_have_the_posteriors_covariance() {
             (draw[0][0] - 3.0).powi(2)
         };
         assert!(((0..100_000).map(square).sum::<f64>() / 1e5 - 2.0).abs() < 0.04);
+    }
+}
+
+#[test]
+fn covariances_are_those_of_the_inverse_on_fixed_and_changing_arms() {
+    let rows = crate::common::random_rows(5, 3, 1);
+    let mut offer = Offer::new(Layout::rows(5, 3));
+    offer.set(0, &rows.concat());
+    for arms in [Arms::new(&rows), Arms::each_round(offer.layout(), 2.0)] {
+        let (mut ridge, mut found): (Ridge, _) = (Ridge::new(&arms.unwrap(), 0.5), [0.0; 5]);
+        ridge.see(&offer);
+        [0, 1, 3, 3].into_iter().for_each(|arm| ridge.add(arm, 0.1));
+        ridge.arm_covariances(2, &mut found);
+        let solved = crate::common::solve(&rows, &[1.0, 1.0, 0.0, 2.0, 0.0], 0.5, &rows[2]);
+        assert!(
+            rows.iter()
+                .zip(found)
+                .all(
+                    |(row, found)| (triworld_core::linalg::dot(row, &solved) - found).abs() < 1e-12
+                )
+        );
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::{RngExt, SeedableRng};
-use triworld_core::{Algorithm, Arms, Policy, Problem, Stream, algorithms, contract};
+use triworld_core::{Algorithm, Arms, Player, Policy, Problem, Stream, algorithms, contract};
 
 use crate::allocations;
 use crate::common::random_rows;
@@ -35,6 +35,9 @@ fn the_other_forms_of_an_algorithm_keep_the_rules() {
         ("oful", "radius = 'logarithmic'"),
         ("linucb", "radius = 'closed-form'\nrestart_after = [7, 900]"),
         ("d-linucb", "discount = 1"),
+        ("ids", "information = 'asymptotic'"),
+        ("linphe", "perturbation = 'gaussian'"),
+        ("epsilon-greedy", "epsilon = 5\ndecay = 0.5"),
         ("sw-linucb", "window = 1"),
         ("cw-oful", "ridge = 1\nalpha = 1.5\nthreshold = 0.2"),
         ("cw-oful", "budget = 0"),
@@ -48,6 +51,70 @@ fn the_other_forms_of_an_algorithm_keep_the_rules() {
             algorithms::registry().configure(kind, parameters.parse().unwrap()).unwrap();
         assert_eq!(contract::check_rules(&*algorithm.value), Ok(()), "{kind} with {parameters}");
     }
+}
+
+/// The arms that `kind` plays with `parameters`, and its distributions, where θ changes sign once.
+fn trace(kind: &str, parameters: toml::Table) -> Option<Vec<(usize, Vec<f64>)>> {
+    let algorithm = algorithms::registry().configure(kind, parameters).ok()?.value;
+    let arms = Arms::new(&random_rows(9, 3, 3)).unwrap();
+    let means: Vec<f64> = arms.means(&[0.4, -0.2, 0.1]).collect();
+    let mut player = Player::new(
+        &*algorithm,
+        &Problem::new(arms, 20_000).unwrap().with_noise_bound(0.3).unwrap(),
+        1,
+    )
+    .unwrap();
+    let mut noise = Stream::seed_from_u64(2);
+    let round = |round| {
+        let (arm, distribution) = (player.choose(), player.distribution());
+        assert!(
+            (distribution.iter().sum::<f64>() - 1.0).abs() < 1e-6 && distribution[arm] > 0.0,
+            "{kind}: {distribution:?}"
+        );
+        player
+            .observe(
+                arm,
+                if round < 15_000 { means[arm] } else { -means[arm] }
+                    + noise.random_range(-0.3..0.3),
+            )
+            .unwrap();
+        (arm, distribution)
+    };
+    Some((0..20_000).map(round).collect())
+}
+
+#[test]
+fn every_range_can_be_played_at_both_ends_and_makes_a_difference() {
+    for entry in algorithms::registry().entries() {
+        let tuned = entry
+            .parameters
+            .iter()
+            .filter_map(|parameter| Some((parameter.name, parameter.range?)));
+        let ends = tuned.filter_map(|(key, (low, high))| {
+            let at = |value: f64| {
+                trace(entry.name, [(key.to_owned(), value.into())].into_iter().collect())
+            };
+            Some((key, at(low)?, at(high).unwrap()))
+        });
+        let ranges =
+            ends.inspect(|(key, low, high)| assert!(low != high, "{}'s {key}", entry.name)).count();
+        assert_eq!(ranges == 0, entry.name == "uniform", "{}", entry.name);
+    }
+}
+
+#[test]
+fn a_multiplier_of_one_is_no_change() {
+    let registry = algorithms::registry();
+    for entry in registry.entries() {
+        let keys =
+            entry.parameters.iter().filter(|parameter| parameter.name.ends_with("_multiplier"));
+        let ones = registry
+            .configure(entry.name, keys.map(|key| (key.name.to_owned(), 1.into())).collect())
+            .unwrap();
+        assert!(ones.changed.is_empty() && ones.parameters == entry.defaults, "{}", entry.name);
+    }
+    let refused = registry.configure("exp2", toml::toml! { rate_multiplier = 0 }).err().unwrap();
+    assert!(refused.to_string().contains("from 1e-6 to 1e6"), "{refused}");
 }
 
 /// Reports uniform play, and chooses as it is told.

@@ -1,12 +1,13 @@
 //! Phase 1: the adversarial learner, and the test that ends it.
 
-use crate::algorithms::exp2;
+use crate::algorithms::Exp2;
 use crate::blocks::ExponentialWeights;
 use crate::kernels::Lanes;
 use crate::{Arms, Result, Stream};
 
 pub struct AdversarialPhase {
     pub learner: ExponentialWeights,
+    settings: Exp2,
     arms: Arms,
     log_count: f64,
     kappa: f64,
@@ -29,9 +30,10 @@ pub struct Detection<'a> {
 }
 
 impl AdversarialPhase {
-    pub fn new(arms: &Arms, kappa: f64, shortest: f64) -> Result<Self> {
+    pub fn new(arms: &Arms, settings: Exp2, kappa: f64, shortest: f64) -> Result<Self> {
         Ok(Self {
             learner: ExponentialWeights::new(arms.exploration()?),
+            settings,
             arms: arms.clone(),
             log_count: arms.log_count(),
             kappa,
@@ -43,7 +45,7 @@ impl AdversarialPhase {
 
     pub fn choose(&mut self, stream: &mut Stream) -> usize {
         let (beta, gamma) =
-            exp2::tuning(self.arms.dimension() as f64, self.log_count, self.rounds + 1.0);
+            self.settings.tuning(self.arms.dimension() as f64, self.log_count, self.rounds + 1.0);
         self.learner.pick(beta, gamma, stream)
     }
 

@@ -3,8 +3,9 @@ mod stochastic_phase;
 
 use serde::{Deserialize, Serialize};
 
+use super::Exp2;
 use crate::blocks::Allocation;
-use crate::catalogue::{Kind, Parameter, require_positive, require_probability};
+use crate::catalogue::{Kind, Multiplier, Parameter, require_positive, require_probability};
 use crate::{
     Algorithm, Arms, Bound, Constants, Diagnostics, Guarantees, Policy, Problem, Proviso, Result,
     Stream,
@@ -52,6 +53,12 @@ pub struct DetectSwitch {
     pub test_scale: Option<f64>,
     /// The leading constant of β_t.
     pub allocation_scale: Option<f64>,
+    /// A factor on the learning rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub rate_multiplier: Multiplier,
+    /// A factor on the share of exploration that goes with that rate.
+    #[serde(skip_serializing_if = "Multiplier::is_one")]
+    pub exploration_multiplier: Multiplier,
 }
 
 const PRACTICAL_TEST_SCALE: f64 = 1e-4;
@@ -64,6 +71,8 @@ impl Default for DetectSwitch {
             delta: 0.01,
             test_scale: None,
             allocation_scale: None,
+            rate_multiplier: Multiplier::default(),
+            exploration_multiplier: Multiplier::default(),
         }
     }
 }
@@ -78,14 +87,26 @@ impl Kind for DetectSwitch {
         Parameter::optional(
             "test_scale",
             "the leading constant of C₁; by default from `constants`",
-        ),
+        )
+        .tuned(1e-7, 0.01),
         super::ALLOCATION_SCALE,
+        super::RATE_MULTIPLIER,
+        super::EXPLORATION_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {
         require_probability("delta", self.delta)?;
         require_positive("test_scale", self.test_scale.unwrap_or(1.0))?;
         require_positive("allocation_scale", self.allocation_scale.unwrap_or(1.0))
+    }
+}
+
+impl DetectSwitch {
+    fn learner(&self) -> Exp2 {
+        Exp2 {
+            rate_multiplier: self.rate_multiplier,
+            exploration_multiplier: self.exploration_multiplier,
+        }
     }
 }
 
@@ -103,7 +124,7 @@ impl Algorithm for DetectSwitch {
                 .sqrt();
         let allocation_scale = scale(self.allocation_scale, PRACTICAL_ALLOCATION_SCALE);
         Ok(Box::new(Run {
-            adversarial: AdversarialPhase::new(arms, kappa, first_length)?,
+            adversarial: AdversarialPhase::new(arms, self.learner(), kappa, first_length)?,
             stochastic: StochasticPhase::new(problem, kappa, allocation_scale, confidence)?,
             rounds: 0,
             // Each epoch is at least twice as long as the last, so there are under 64.
@@ -129,7 +150,8 @@ impl Algorithm for DetectSwitch {
 
     fn provisos(&self) -> Vec<Proviso> {
         let as_proved = self.constants == Constants::Theory
-            && self.test_scale.or(self.allocation_scale).is_none();
+            && self.test_scale.or(self.allocation_scale).is_none()
+            && self.learner().is_as_proved();
         [vec![Proviso::LinearCorruption], Proviso::unless(as_proved)].concat()
     }
 

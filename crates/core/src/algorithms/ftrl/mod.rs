@@ -50,11 +50,12 @@ impl Kind for Ftrl {
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "FTRL with an entropy regulariser (Kong, Zhao and Li 2023)";
     const PARAMETERS: &'static [Parameter] = &[
-        Parameter::optional("c_multiplier", "a factor on c, the step of β_t"),
+        Parameter::optional("c_multiplier", "a factor on c, the step of β_t").tuned(0.003, 3.0),
         Parameter::optional(
             "exploration_multiplier",
             "a factor on g/β_t, the share of exploration",
-        ),
+        )
+        .tuned(0.003, 3.0),
     ];
 
     fn check(&self) -> Result<()> {

@@ -23,10 +23,10 @@ struct Block<const N: usize> {
 impl<const N: usize> Changing<N> {
     pub fn new(layout: Layout, ridge: f64) -> Self {
         let vector = || Buffer::zeros(layout.width());
-        let block = |_| {
-            let mut factors = Symmetric::new(layout.width());
-            factors.factor(Lanes::ZERO, ridge.into());
-            Block { factors, moment: vector(), estimate: vector() }
+        let block = |_| Block {
+            factors: Symmetric::factored_ridge(layout.width(), ridge),
+            moment: vector(),
+            estimate: vector(),
         };
         Self {
             means: Buffer::zeros(layout.count()),
@@ -76,6 +76,24 @@ impl<const N: usize> Changing<N> {
                 *value = mean + scale * *value;
             }
         });
+    }
+
+    pub fn covariances(&mut self, arms: [usize; N], out: &mut [Lanes<N>]) {
+        let (chosen, arms_in_block) =
+            (self.offer.pick(arms, &mut self.point), out.len() / self.blocks.len());
+        out.fill(Lanes::ZERO);
+        for (index, block) in
+            self.blocks.iter().enumerate().filter(|(index, _)| chosen.contains(index))
+        {
+            let is_chosen = Lanes::from_fn(|lane| f64::from(chosen[lane] == index));
+            self.scratch.copy_from_slice(&self.point);
+            block.factors.solve(&mut self.scratch);
+            for (arm, covariance) in
+                out.iter_mut().enumerate().skip(index * arms_in_block).take(arms_in_block)
+            {
+                *covariance = is_chosen * Lanes::dot(self.offer.features(arm), &self.scratch);
+            }
+        }
     }
 
     pub fn observe_weighted(&mut self, arms: [usize; N], losses: Lanes<N>, weights: Lanes<N>) {

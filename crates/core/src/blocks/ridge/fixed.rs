@@ -72,6 +72,10 @@ impl<const N: usize> Fixed<N> {
         });
     }
 
+    pub fn covariances(&mut self, arms: [usize; N], out: &mut [Lanes<N>]) {
+        self.settled.covariances(&self.streak, arms, out);
+    }
+
     /// Adds an observation.
     #[inline(always)]
     pub fn observe_weighted(&mut self, arms: [usize; N], losses: Lanes<N>, weights: Lanes<N>) {

@@ -77,6 +77,11 @@ impl<const N: usize> Ridge<N> {
         either!(&mut self.0, own => own.sample(scale, streams, out));
     }
 
+    /// Writes xᵀV⁻¹z for each arm x, where z is each lane's one of `arms`. Costs O(Kd + d²).
+    pub fn covariances(&mut self, arms: [usize; N], out: &mut [Lanes<N>]) {
+        either!(&mut self.0, own => own.covariances(arms, out));
+    }
+
     /// Adds an observation of weight 1.
     #[inline(always)]
     pub fn observe(&mut self, arms: [usize; N], losses: Lanes<N>) {

@@ -81,6 +81,20 @@ impl<const N: usize> Settled<N> {
         per_lane(|lane| self.updates[lane] >= MOST_UPDATES)
     }
 
+    /// Writes xᵀV⁻¹z for each arm x, where z is one of `arms` and `streak` is included in V.
+    pub fn covariances(&mut self, streak: &Streak<N>, arms: [usize; N], out: &mut [Lanes<N>]) {
+        kernel!({
+            let point = &mut self.point[..];
+            gather(self.arms.in_span(), arms, point);
+            let along = streak.weight / streak.gain() * Lanes::dot(&streak.direction, point);
+            for (i, entry) in self.vector.iter_mut().enumerate() {
+                *entry = Lanes::dot(&self.inverse[i * point.len()..], point)
+                    - along * streak.direction[i];
+            }
+        });
+        self.projection.apply(&self.vector, out);
+    }
+
     /// Writes ⟨x, ξ⟩ for each arm, with ξ drawn from N(0, V⁻¹) and `streak` included in V.
     pub fn sample_deviations(
         &mut self,
