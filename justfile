@@ -16,12 +16,19 @@ quick:
 # Every other experiment, into results/experiments/
 experiments:
     for name in published-tsallis-inf published-linucb published-rarely-switching \
-        published-corruption published-drift published-instances digits tuning \
-        counterexample scaling corruption breaking optimism multipliers field field-wine; do \
+        published-corruption published-drift published-instances published-large-gap \
+        tuning challenger counterexample scaling corruption breaking optimism; do \
         {{ triworld }} run experiments/$name.toml --out {{ found }}/$name || exit; \
     done
     {{ triworld }} audit experiments/audit.toml --out {{ found }}/audit
     {{ triworld }} worst-case experiments/worst-case.toml --out {{ found }}/worst-case
+
+# Every algorithm with its paper's constants and tuned, into results/league/
+league:
+    {{ triworld }} tune experiments/league.toml --out results/league --trials 32 --runs 12 --keep
+    {{ triworld }} run results/league/tuned.toml --out results/league
+    {{ triworld }} worst-case results/league/manifest.json --out results/league/worst-case \
+        --leaders --environment "stochastic d=5" --trials 100
 
 # The tests that need only Rust
 test:

@@ -7,6 +7,7 @@ use triworld_core::{Algorithm, Arms, Problem};
 
 use crate::description::Facts;
 use crate::draw::{Recipe, Redraw};
+use crate::tuning::Range;
 use crate::world::{Adversary, Corruption, Noise, Scene};
 use crate::{Host, Measure, Objective, Rows};
 
@@ -65,6 +66,8 @@ pub struct Environment {
     pub unbounded: bool,
     /// How many evenly spaced rounds its curves have, beside the log-spaced ones.
     pub curve_points: u64,
+    /// Whether tuning leaves it out.
+    pub held_out: bool,
     /// How the arms and θ are drawn, if they are redrawn.
     pub(crate) arms_recipe: Option<Arc<Recipe>>,
     pub(crate) theta_recipe: Option<Arc<Recipe>>,
@@ -83,6 +86,13 @@ pub struct Contender {
     pub sweep: Table,
     /// Whether figures show it.
     pub figure: bool,
+    /// The names of the only environments that it plays in, if it is kept to some.
+    pub environments: Option<Vec<String>>,
+    /// Whether its parameters were chosen by tuning.
+    pub tuned: bool,
+    /// Its section's `tune`, and the ranges that follow from that or from its kind.
+    pub(crate) tune: Option<Table>,
+    pub(crate) ranges: Vec<Range>,
     /// Whether it has a lockstep path.
     pub(crate) in_step: bool,
     /// Whether its policy estimates its own regret.
@@ -154,9 +164,10 @@ impl Environment {
             .with_noise_bound(self.noise.value.bound())
     }
 
-    /// Whether `contender` can play here. One that needs fixed arms has no runs where they change.
+    /// Whether `contender` plays here. One that needs fixed arms has no runs where they change.
     pub fn admits(&self, contender: &Contender) -> bool {
-        self.arms.changing().is_none() || contender.algorithm.value.takes_changing_arms()
+        (self.arms.changing().is_none() || contender.algorithm.value.takes_changing_arms())
+            && contender.environments.as_ref().is_none_or(|names| names.contains(&self.name))
     }
 
     /// Whether its arms or θ are drawn afresh in each repetition or round.

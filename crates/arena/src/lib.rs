@@ -6,6 +6,7 @@
 pub mod audit;
 pub mod description;
 pub mod input;
+pub mod tuning;
 pub mod world;
 pub mod worst_case;
 
@@ -22,6 +23,8 @@ mod replay;
 mod rows;
 mod schedule;
 mod seal;
+mod search;
+mod side_tables;
 mod simulation;
 
 pub use description::Description;

@@ -129,6 +129,20 @@ pub enum Command {
         #[arg(long, value_name = "T", value_parser = horizon)]
         horizon: Option<u64>,
         #[command(flatten)]
+        selection: Selection,
+        #[command(flatten)]
+        threads: Threads,
+    },
+    /// Search each algorithm's parameters with equal effort, and write the tuned experiment
+    #[command(
+        after_help = "Example:\n  triworld tune study.toml --out tuned\n  triworld run tuned/tuned.toml --out tuned"
+    )]
+    Tune {
+        #[command(flatten)]
+        study: Study,
+        #[command(flatten)]
+        effort: Effort,
+        #[command(flatten)]
         threads: Threads,
     },
     /// List the algorithms and environments, with their parameters and defaults
@@ -169,6 +183,36 @@ pub struct Threads {
     /// How many threads to use; results do not depend on it [default: one a core]
     #[arg(long = "threads", value_name = "N")]
     pub count: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+pub struct Selection {
+    /// Search only from this environment or family. May be repeated
+    #[arg(long = "environment", value_name = "NAME")]
+    pub environments: Vec<String>,
+    /// With a folder's manifest.json: only the algorithms on its frontier, tuned and as they were
+    #[arg(long)]
+    pub leaders: bool,
+}
+
+/// How `tune` searches, and what it writes.
+#[derive(Args, Clone, Copy)]
+pub struct Effort {
+    /// How many settings each algorithm tries, its own included
+    #[arg(long, value_name = "N", default_value = "48", value_parser = value_parser!(u32).range(1..=100_000))]
+    pub trials: u32,
+    /// The runs of a trial in each environment; the best few get four times as many again
+    #[arg(long, value_name = "N", default_value = "8", value_parser = value_parser!(u32).range(1..=10_000))]
+    pub runs: u32,
+    /// The horizon to tune at [default: each environment's longest]
+    #[arg(long, value_name = "T", value_parser = horizon)]
+    pub horizon: Option<u64>,
+    /// Find one setting for each environment or family, and not one for all
+    #[arg(long)]
+    pub per_environment: bool,
+    /// Keep each algorithm as it is too, beside its tuned copy
+    #[arg(long)]
+    pub keep: bool,
 }
 
 #[derive(Args)]

@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use pyo3::prelude::*;
 use triworld::arena::input::Files;
-use triworld::arena::{self, load_table};
-use triworld::embed::{self, Failure, Watch};
+use triworld::arena::{self, Experiment, Registry, load_table};
+use triworld::embed::{self, Effort, Failure, Watch};
 
 use crate::errors::{input, raised};
 use crate::registry;
@@ -53,27 +53,66 @@ impl Job {
         self.stop.store(true, Ordering::Relaxed);
     }
 
-    /// Runs the experiment at `path`, or the one in `json`, which `path` then only names.
+    /// Runs the experiment.
     fn run(
         &self,
-        path: PathBuf,
-        json: Option<&str>,
+        source: Source,
         out: PathBuf,
         threads: Option<NonZeroUsize>,
         kinds: &Bound<PyAny>,
         workers: &Bound<PyAny>,
     ) -> PyResult<Results> {
+        self.with(&source, kinds, workers, |experiment, _, watch| {
+            embed::run(experiment, &out, threads, watch).map(Results)
+        })
+    }
+
+    /// Tunes it, and returns the choices as text and the algorithms' sections as JSON.
+    fn tune(
+        &self,
+        source: Source,
+        out: PathBuf,
+        effort: (u32, u32, Option<u64>, bool, bool),
+        threads: Option<NonZeroUsize>,
+        kinds: &Bound<PyAny>,
+        workers: &Bound<PyAny>,
+    ) -> PyResult<(String, String)> {
+        let (trials, runs, horizon, per_environment, keep) = effort;
+        let effort = Effort { trials, runs, horizon, per_environment, keep };
+        let (table, written) =
+            self.with(&source, kinds, workers, |experiment, registry, watch| {
+                embed::announce(experiment);
+                embed::tune((experiment, &source.0), &out, effort, registry, threads, watch)
+            })?;
+        Ok((table, serde_json::to_string(&written.root["algorithm"]).map_err(input)?))
+    }
+}
+
+/// A path, and the experiment as JSON if the path only names it.
+type Source = (PathBuf, Option<String>);
+
+impl Job {
+    /// Loads `source`, and does `work` on it without the interpreter.
+    fn with<T: Send>(
+        &self,
+        (path, json): &Source,
+        kinds: &Bound<PyAny>,
+        workers: &Bound<PyAny>,
+        work: impl FnOnce(&Experiment, &Registry, Watch) -> Result<T, Failure> + Send,
+    ) -> PyResult<T> {
         embed::print_each_panic_once();
         embed::redirect(tell);
-        let (registry, table) =
-            (registry::of(kinds, Some(workers))?, json.map(registry::table).transpose()?);
+        let (registry, table) = (
+            registry::of(kinds, Some(workers))?,
+            json.as_deref().map(registry::table).transpose()?,
+        );
         let load = |path: &Path| match table {
             Some(table) => Ok(load_table(table, path, Files::DISK.telling(tell), &registry)?),
             None => embed::read_experiment(path, &registry),
         };
         kinds.py().detach(|| {
             // Loading calls the functions that draw arms and θ.
-            let loaded = catch_unwind(AssertUnwindSafe(|| load(&path)));
+            let loaded = catch_unwind(AssertUnwindSafe(|| load(path)));
             let loaded = loaded.map_err(|payload| {
                 input(format!(
                     "{}: in a first draw, {}",
@@ -83,8 +122,12 @@ impl Job {
             })?;
             let progress =
                 |fraction: f64| _ = self.progress.fetch_max(fraction.to_bits(), Ordering::Relaxed);
-            let watch = Watch { progress: &progress, stop: &self.stop };
-            embed::run(&loaded.map_err(raised)?, &out, threads, watch).map(Results).map_err(raised)
+            work(
+                &loaded.map_err(raised)?,
+                &registry,
+                Watch { progress: &progress, stop: &self.stop },
+            )
+            .map_err(raised)
         })
     }
 }

@@ -1,5 +1,6 @@
 //! From the package's `Kinds` to a registry.
 
+use std::collections::HashMap;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
@@ -27,6 +28,7 @@ struct Signature {
     optional: Vec<String>,
     /// As JSON.
     defaults: String,
+    ranges: HashMap<String, (f64, f64)>,
     takes_changing_arms: bool,
     wants_rewards: bool,
 }
@@ -43,7 +45,7 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
     for kind in kinds.getattr("policies")?.try_iter()? {
         let kind = kind?;
         let Named { name, summary, code } = kind.extract()?;
-        let Signature { required, optional, defaults, takes_changing_arms, wants_rewards } =
+        let Signature { required, optional, defaults, ranges, takes_changing_arms, wants_rewards } =
             kind.extract()?;
         let required = required
             .into_iter()
@@ -51,6 +53,8 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
         let optional = optional
             .into_iter()
             .map(|key| Parameter::optional(key.leak(), "an argument of its __init__"));
+        let tuned =
+            |key: Parameter| ranges.get(key.name).map_or(key, |&(low, high)| key.tuned(low, high));
         let kind = AssertUnwindSafe(Arc::new(kind.unbind()));
         let make = move |parameters: &Table| -> Arc<dyn Algorithm> {
             let parameters = serde_json::to_string(parameters).unwrap_or_default();
@@ -62,7 +66,7 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
             })
         };
         let (keys, foreign) = (
-            Vec::from_iter(required.chain(optional)).leak(),
+            Vec::from_iter(required.chain(optional).map(tuned)).leak(),
             Foreign { code, make: Arc::new(make) },
         );
         registry.algorithms = registry.algorithms.with_foreign(

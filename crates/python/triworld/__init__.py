@@ -1,7 +1,8 @@
 """A reproducible benchmark harness for linear bandit algorithms.
 
 Subclass `Policy`, test it with `check`, and `run` it beside the built-in algorithms.
-`open` reads a results folder, and `Player` puts a built-in algorithm in a loop of your own.
+`tune` searches their parameters, `open` reads a results folder, and `Player` puts a built-in
+algorithm in a loop of your own.
 """
 
 from ._check import check
@@ -11,6 +12,7 @@ from ._player import Player
 from ._policy import Policy, Problem, argmax
 from ._run import run
 from ._study import Study, open
+from ._tune import tune
 
 __all__ = [
     "ContractError",
@@ -26,4 +28,5 @@ __all__ = [
     "check",
     "open",
     "run",
+    "tune",
 ]

@@ -20,13 +20,21 @@ class Job:
     def stop(self) -> None: ...
     def run(
         self,
-        path: str | PathLike[str],
-        json: str | None,
+        source: tuple[str | PathLike[str], str | None],
         out: str | PathLike[str],
         threads: int | None,
         kinds: Kinds,
         workers: Workers,
     ) -> Results: ...
+    def tune(
+        self,
+        source: tuple[str | PathLike[str], str | None],
+        out: str | PathLike[str],
+        effort: tuple[int, int, int | None, bool, bool],
+        threads: int | None,
+        kinds: Kinds,
+        workers: Workers,
+    ) -> tuple[str, str]: ...
 
 class Guest:
     def __init__(self, kinds: Kinds) -> None: ...

@@ -70,6 +70,7 @@ class PolicyKind:
             parameter.name for parameter in own if parameter.default is parameter.empty
         ]
         self.optional = [parameter.name for parameter in own if parameter.name not in self.required]
+        self.ranges = _ranges(policy, [parameter.name for parameter in own])
         self.defaults = json.dumps(
             {parameter.name: parameter.default for parameter in own if _is_plain(parameter.default)}
         )
@@ -190,6 +191,27 @@ def name_of(policy: type[Policy]) -> str:
     """A subclass does not inherit its parent's kind."""
     name: str = vars(policy).get("kind", policy.__name__.lower())
     return name
+
+
+def _ranges(policy: type[Policy], keys: list[str]) -> dict[str, tuple[float, float]]:
+    """A method that happens to be called `tune` declares none."""
+    declared = {} if callable(policy.tune) else policy.tune
+    try:
+        ranges = {key: (float(low), float(high)) for key, (low, high) in declared.items()}
+    except (AttributeError, TypeError, ValueError):
+        ranges = None
+    if ranges is None or not all(0 < high - low < np.inf for low, high in ranges.values()):
+        raise InputError(
+            f"the policy {policy.__name__} has a `tune` that is no dict of ranges; "
+            'write for example `tune = {"alpha": (0.01, 10)}`'
+        )
+    # A subclass may have dropped a parameter of its parent's.
+    if strays := [key for key in ranges if key not in keys and "tune" in vars(policy)]:
+        raise InputError(
+            f"the policy {policy.__name__} tunes `{strays[0]}`, which its __init__ lacks; "
+            f"use one of {keys}"
+        )
+    return ranges
 
 
 def _is_policy(thing: object) -> bool:

@@ -1,7 +1,9 @@
 """What a researcher subclasses."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -40,6 +42,9 @@ class Policy(ABC):
     """What `observe` is given, whatever the environment speaks of. A reward is minus the loss."""
     needs_fixed_arms: ClassVar[bool] = False
     """Whether to leave it out where the arms change."""
+
+    tune: ClassVar[Mapping[str, tuple[float, float]]] = MappingProxyType({})
+    """The lowest and highest value that tuning tries, for each parameter that it is to search."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem, self.rng = problem, rng

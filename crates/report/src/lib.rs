@@ -26,7 +26,7 @@ mod tables;
 use triworld_store::Rendered;
 pub use triworld_store::{Error, FORMAT, Folder, Machine, Manifest, Result, Results, Reuse};
 
-pub use report::{Report, write_audit, write_audit_of};
+pub use report::{Report, write_audit, write_audit_of, write_tuning};
 pub use tables::number;
 
 /// The same as [`Files::DISK`](triworld_arena::input::Files::DISK).

@@ -1,21 +1,24 @@
 use triworld_arena::Description;
 use triworld_arena::audit::Finding;
+use triworld_arena::tuning::{Tuning, Written};
 use triworld_arena::worst_case::Winner;
 use triworld_store::Group;
 
 use crate::Rendered;
-use crate::statistics::Analysis;
+use crate::figures::Picture;
+use crate::statistics::{Analysis, Frontier};
 use crate::tables::{self, Table};
 use crate::{Error, Folder, Result, Results, figures, page, sheets};
 
 type Render = fn(&Report) -> Rendered<Vec<u8>>;
 
-const FILES: [(&str, Render); 9] = [
+const FILES: [(&str, Render); 10] = [
     ("summary.csv", |report| sheets::summary(&report.analysis)),
     ("growth.csv", |report| sheets::growth(&report.analysis)),
     ("comparisons.csv", |report| sheets::comparisons(&report.analysis)),
     ("crossings.csv", |report| sheets::crossings(&report.analysis)),
     ("standings.csv", |report| sheets::standings(&report.analysis)),
+    ("frontier.csv", |report| sheets::frontier(&report.analysis)),
     ("sweeps.csv", |report| sheets::sweeps(&report.analysis)),
     ("table.md", |report| Ok(tables::markdown(&report.table).into())),
     ("table.tex", |report| Ok(tables::latex(&report.table).into())),
@@ -39,16 +42,12 @@ impl<'a> Report<'a> {
     pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
         let mut files: Vec<_> =
             FILES.iter().map(|(name, render)| file(name, render(self))).collect();
-        for figure in figures::all(&self.analysis) {
-            let forms = [
-                ("svg", figure.svg().map(Vec::from)),
-                ("png", figure.png()),
-                ("pdf", figure.pdf()),
-            ];
-            files.extend(forms.map(|(ending, contents)| {
-                file(&format!("figures/{}.{ending}", figure.name), contents)
-            }));
-        }
+        files.extend(
+            figures::all(&self.analysis).iter().flat_map(|figure| forms(&figure.name, figure)),
+        );
+        files.extend(
+            figures::charts(&self.analysis).iter().flat_map(|(name, chart)| forms(name, chart)),
+        );
         files.into_iter().collect()
     }
 
@@ -77,6 +76,18 @@ impl<'a> Report<'a> {
     /// What a reader should know before trusting the numbers.
     pub fn warnings(&self) -> &[String] {
         &self.table.warnings
+    }
+
+    /// The algorithms on the frontier of frontier.csv, and those that they are tuned copies of.
+    pub fn leaders(&self) -> Vec<&'a str> {
+        let (algorithms, rows) =
+            (&self.analysis.experiment.algorithms, Frontier::of(&self.analysis).rows);
+        let leaders =
+            || rows.iter().filter(|row| row.is_efficient).map(|row| &algorithms[row.index]);
+        let wanted = algorithms.iter().filter(|algorithm| {
+            leaders().any(|leader| leader.name == algorithm.name || leader.is_tuned_from(algorithm))
+        });
+        wanted.map(|algorithm| algorithm.name.as_str()).collect()
     }
 
     /// Writes worst-case.csv for the `winners` of a search, whose fresh runs these results are, and
@@ -111,6 +122,27 @@ pub fn write_audit_of(
         &[file("audit.csv", sheets::audit(findings))?],
     )?;
     Ok(tables::audit(findings))
+}
+
+/// Writes tuned.toml, which holds `written`, and tuning.csv. Returns the choices for a terminal.
+pub fn write_tuning(folder: &Folder, tuning: &Tuning, written: &Written) -> Result<String> {
+    let heading =
+        "# The parameters in the sections with `tuned = true` are from `triworld tune`.\n\n";
+    let texts = written
+        .tables
+        .iter()
+        .cloned()
+        .chain([("tuned.toml".to_owned(), format!("{heading}{}", written.root))]);
+    let mut files: Vec<_> = texts.map(|(name, text)| (name, text.into_bytes())).collect();
+    files.push(file("tuning.csv", sheets::tuning(&tuning.choices))?);
+    folder.publish(Group::Tuning, None, &files)?;
+    Ok(tables::tuning(&tuning.choices))
+}
+
+fn forms(name: &str, picture: &impl Picture) -> [Result<(String, Vec<u8>)>; 3] {
+    let forms =
+        [("svg", picture.svg().map(Vec::from)), ("png", picture.png()), ("pdf", picture.pdf())];
+    forms.map(|(ending, contents)| file(&format!("figures/{name}.{ending}"), contents))
 }
 
 fn file(name: &str, contents: Rendered<Vec<u8>>) -> Result<(String, Vec<u8>)> {

@@ -1,12 +1,14 @@
 //! The statistics as CSV files.
 
 use triworld_arena::audit::{Finding, Verdict};
+use triworld_arena::description::written;
+use triworld_arena::tuning::{Choice, Outcome, Trial};
 use triworld_arena::worst_case::Winner;
 use triworld_store::frame::Frame;
 
 use crate::Rendered;
 
-use crate::statistics::{Analysis, Series, Setting, Standings, Sweep};
+use crate::statistics::{Analysis, Frontier, Series, Setting, Standings, Sweep};
 
 type Csv = Rendered<Vec<u8>>;
 
@@ -123,6 +125,23 @@ pub fn standings(analysis: &Analysis) -> Csv {
         .csv()
 }
 
+pub fn frontier(analysis: &Analysis) -> Csv {
+    let (Frontier { horizon, rows }, algorithms) =
+        (Frontier::of(analysis), &analysis.experiment.algorithms);
+    Frame::of(&rows)
+        .names("algorithm", |row| &algorithms[row.index].name)
+        .column("horizon", |_| horizon)
+        .column("on_frontier", |row| row.is_efficient)
+        .names("stochastic_environment", |row| row.stochastic.0.name)
+        .column("stochastic_mean", |row| row.means().0)
+        .named_interval("stochastic_", |row| row.stochastic.1.interval)
+        .names("worst_environment", |row| &row.elsewhere.1.environment.name)
+        .column("worst_mean", |row| row.means().1)
+        .named_interval("worst_", |row| row.elsewhere.1.interval)
+        .column("constants", |row| algorithms[row.index].constants())
+        .csv()
+}
+
 pub fn sweeps(analysis: &Analysis) -> Csv {
     let (sweeps, mut rows) = (Sweep::all(analysis), Vec::new());
     for sweep in &sweeps {
@@ -189,4 +208,58 @@ pub fn worst_cases(analysis: &Analysis, winners: &[Winner], trials: usize) -> Cs
         .column("verdict", |(_, series, _)| series.growth.verdict.name())
         .column("constants", |(_, series, _)| series.algorithm.constants())
         .csv()
+}
+
+/// A row for each trial, with a column for each tuned parameter and for each setting in each stage.
+pub fn tuning(choices: &[Choice]) -> Csv {
+    let rows: Vec<(&Choice, usize, &Trial)> = choices
+        .iter()
+        .flat_map(|choice| {
+            choice.trials.iter().enumerate().map(move |(index, trial)| (choice, index, trial))
+        })
+        .collect();
+    let mut frame = Frame::of(&rows)
+        .names("algorithm", |(choice, ..)| &choice.algorithm)
+        .optional_names("tuned_for", |(choice, ..)| choice.scope.name.as_deref())
+        .column("trial", |(_, index, _)| *index as u64)
+        .column("chosen", |(choice, index, _)| choice.chosen == *index)
+        .column("score", |(.., trial)| trial.search.score)
+        .column("final_score", |(.., trial)| trial.last.as_ref()?.score)
+        .optional_names("failure", |(.., trial)| trial.failure());
+    for key in distinct(rows.iter().flat_map(|(.., trial)| trial.parameters.keys())) {
+        let name = format!("parameter.{key}");
+        // Words from a list may be anything, and so are guarded. A negative number must not be.
+        frame = match rows
+            .iter()
+            .any(|(.., trial)| trial.parameters.get(key).is_some_and(|value| value.is_str()))
+        {
+            true => frame.written(&name, |(.., trial)| {
+                trial
+                    .parameters
+                    .get(key)
+                    .map(|value| value.as_str().map_or_else(|| written(value), str::to_owned))
+            }),
+            false => frame.column(&name, |(.., trial)| trial.parameters.get(key).map(written)),
+        };
+    }
+    type Stage = fn(&Trial) -> Option<&Outcome>;
+    let stages: [(&str, Stage); 2] =
+        [("regret", |trial| Some(&trial.search)), ("final_regret", |trial| trial.last.as_ref())];
+    for (prefix, stage) in stages {
+        for setting in
+            distinct(choices.iter().flat_map(|choice| &choice.scope.settings).map(|(name, _)| name))
+        {
+            frame = frame.column(&format!("{prefix}.{setting}"), |(choice, _, trial)| {
+                let place = choice.scope.settings.iter().position(|(name, _)| name == setting)?;
+                Some(stage(trial)?.regrets.as_ref().ok()?[place] as f32)
+            });
+        }
+    }
+    frame.csv()
+}
+
+/// In the order of their first appearance.
+fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<&'a String> {
+    let mut seen = std::collections::HashSet::new();
+    names.filter(|name| seen.insert(*name)).collect()
 }

@@ -33,17 +33,32 @@ impl<'a, R> Frame<'a, R> {
 
     /// [`Frame::names`], where some cells are empty.
     pub fn optional_names(self, name: &str, value: impl Fn(&'a R) -> Option<&'a str>) -> Self {
-        let guarded = |text: &str| match text.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
+        self.written(name, |row| value(row).map(String::from))
+    }
+
+    /// [`Frame::optional_names`], for text that is made on the way.
+    pub fn written(self, name: &str, value: impl Fn(&'a R) -> Option<String>) -> Self {
+        let guarded = |text: String| match text.trim_start().starts_with(['=', '+', '-', '@', '\''])
+        {
             true => format!("'{text}"),
-            false => text.to_owned(),
+            false => text,
         };
         self.column(name, |row| value(row).map(guarded))
     }
 
     /// The columns `low` and `high`.
     pub fn interval<I: Into<(f64, f64)>>(self, interval: impl Fn(&'a R) -> Option<I>) -> Self {
-        self.column("low", |row| interval(row).map(|ends| ends.into().0))
-            .column("high", |row| interval(row).map(|ends| ends.into().1))
+        self.named_interval("", interval)
+    }
+
+    /// [`Frame::interval`], with `prefix` before both names.
+    pub fn named_interval<I: Into<(f64, f64)>>(
+        self,
+        prefix: &str,
+        interval: impl Fn(&'a R) -> Option<I>,
+    ) -> Self {
+        self.column(&format!("{prefix}low"), |row| interval(row).map(|ends| ends.into().0))
+            .column(&format!("{prefix}high"), |row| interval(row).map(|ends| ends.into().1))
     }
 
     pub(crate) fn finish(self) -> Rendered<DataFrame> {

@@ -25,6 +25,8 @@ pub enum Group {
     Search,
     /// worst-case.csv.
     WorstCases,
+    /// What `tune` found. It stays whichever experiment is run in the folder.
+    Tuning,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]

@@ -77,7 +77,9 @@ impl Folder {
         self.withdraw(Ledger::read(self.path()), |_, entry| {
             let is_input = experiment.inputs.values().any(|input| entry.sha256.contains(input));
             let made_from = entry.from.as_ref().filter(|_| entry.group != Group::Tables);
-            !is_input && made_from.map_or(!is_same, |from| *from != digest)
+            !is_input
+                && entry.group != Group::Tuning
+                && made_from.map_or(!is_same, |from| *from != digest)
         })
     }
 

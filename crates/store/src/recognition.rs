@@ -8,7 +8,7 @@ use crate::ledger::{Entry, Group, Ledger};
 use crate::{CURVES, RUNS};
 
 /// Each file, and what every release has put in it.
-const MARKS: [(&str, Group, &str); 14] = [
+const MARKS: [(&str, Group, &str); 17] = [
     (RUNS, Group::Tables, "environment,algorithm,horizon,repetition,regret,corruption_spent,"),
     (CURVES, Group::Tables, "repetition"),
     ("summary.csv", Group::Report, "environment,algorithm,horizon,repetitions,mean,low,high,"),
@@ -23,8 +23,13 @@ const MARKS: [(&str, Group, &str); 14] = [
     ("audit.csv", Group::Audit, "environment,algorithm,horizon,repetitions,check,"),
     ("worst-case.csv", Group::WorstCases, "algorithm,searched_from,"),
     ("worst-case.toml", Group::Search, "from `triworld worst-case`"),
+    ("frontier.csv", Group::Report, "algorithm,horizon,on_frontier,"),
+    ("tuning.csv", Group::Tuning, "algorithm,tuned_for,trial,"),
+    ("tuned.toml", Group::Tuning, "from `triworld tune`"),
 ];
-const FIGURES: [&str; 9] = [
+const FIGURES: [&str; 11] = [
+    "ranking",
+    "frontier",
     "cumulative",
     "regret",
     "regret-over-log2",

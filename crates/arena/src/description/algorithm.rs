@@ -33,6 +33,15 @@ pub struct AlgorithmDescription {
     /// Whether figures show it.
     #[serde(default = "shown")]
     pub figure: bool,
+    /// [`Contender::environments`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub environments: Option<Vec<String>>,
+    /// Its section's `tune`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tune: Option<Table>,
+    /// [`Contender::tuned`].
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub tuned: bool,
 }
 
 fn shown() -> bool {
@@ -51,11 +60,48 @@ impl AlgorithmDescription {
             estimates: contender.estimates,
             takes_changing_arms: contender.algorithm.value.takes_changing_arms(),
             figure: contender.figure,
+            environments: contender.environments.clone(),
+            tune: contender.tune.clone(),
+            tuned: contender.tuned,
         }
     }
 
-    /// `"theory"` or `"practical"`, for an algorithm that offers the choice.
+    /// `"tuned"`; or else `"theory"` or `"practical"`, for an algorithm that offers the choice.
     pub fn constants(&self) -> Option<&str> {
-        self.algorithm.parameters.get("constants")?.as_str()
+        if self.tuned {
+            Some("tuned")
+        } else {
+            self.algorithm.parameters.get("constants")?.as_str()
+        }
+    }
+
+    /// Its name without the swept values.
+    pub(crate) fn section_name(&self) -> &str {
+        super::unswept_name(&self.name, &self.sweep)
+    }
+
+    /// The name of its tuned copy, before any swept values, where a file has both.
+    pub(crate) fn name_of_copy(&self) -> String {
+        format!("{} tuned", self.section_name())
+    }
+
+    /// Whether it is the tuned copy of `other`.
+    pub fn is_tuned_from(&self, other: &Self) -> bool {
+        self.tuned && self.sweep == other.sweep && self.section_name() == other.name_of_copy()
+    }
+
+    /// As a file writes it, with these `parameters`.
+    pub(crate) fn section(&self, mut parameters: Table) -> Table {
+        let keys = [
+            ("kind", Some(self.algorithm.kind.as_str().into())),
+            ("name", Some(self.name.as_str().into())),
+            ("figure", (!self.figure).then(|| false.into())),
+            ("environments", self.environments.clone().map(Into::into)),
+            ("tune", self.tune.clone().map(Into::into)),
+            ("tuned", self.tuned.then(|| true.into())),
+        ];
+        parameters
+            .extend(keys.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));
+        parameters
     }
 }

@@ -50,6 +50,9 @@ pub struct EnvironmentDescription {
     /// [`Environment::curve_points`].
     #[serde(default)]
     pub curve_points: u64,
+    /// [`Environment::held_out`].
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub held_out: bool,
     /// How the arms are drawn, if they are redrawn.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub redrawn_arms: Option<RedrawnArms>,
@@ -139,6 +142,7 @@ impl EnvironmentDescription {
             objective: environment.objective,
             unbounded: environment.unbounded,
             curve_points: environment.curve_points,
+            held_out: environment.held_out,
             redrawn_arms: environment
                 .arms_recipe
                 .as_ref()
@@ -153,6 +157,11 @@ impl EnvironmentDescription {
             arms: Vec::new(),
             adversary_tables: environment.adversary_tables.clone(),
         }
+    }
+
+    /// Whether `name` is its own, its section's or its family's.
+    pub fn answers_to(&self, name: &str) -> bool {
+        answers_to(name, &self.name, &self.sweep, self.family.as_deref())
     }
 
     /// The number of arms, K.
@@ -178,6 +187,12 @@ impl EnvironmentDescription {
 
     /// [`Environment::admits`].
     pub fn admits(&self, algorithm: &AlgorithmDescription) -> bool {
+        self.suits(algorithm)
+            && algorithm.environments.as_ref().is_none_or(|names| names.contains(&self.name))
+    }
+
+    /// Whether `algorithm` could play here: one that needs fixed arms cannot where they change.
+    pub fn suits(&self, algorithm: &AlgorithmDescription) -> bool {
         !self.has_changing_arms() || algorithm.takes_changing_arms
     }
 
@@ -186,6 +201,10 @@ impl EnvironmentDescription {
     pub fn measure_for(&self, algorithm: &AlgorithmDescription) -> Measure {
         self.measure.for_policy(algorithm.estimates)
     }
+}
+
+pub(crate) fn answers_to(name: &str, own: &str, sweep: &Table, family: Option<&str>) -> bool {
+    name == own || name == super::unswept_name(own, sweep) || Some(name) == family
 }
 
 fn lower_bound(environment: &Environment) -> Option<f64> {

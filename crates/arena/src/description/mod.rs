@@ -17,6 +17,7 @@ use crate::input::limits;
 use crate::{Environment, Experiment, Place, Record, Rows};
 pub use algorithm::AlgorithmDescription;
 pub use corruption::CorruptionDescription;
+pub(crate) use environment::answers_to;
 pub use environment::{EnvironmentDescription, Facts, RedrawnArms, WorldKind};
 
 /// The resolved experiment, as manifest.json holds it.
@@ -94,11 +95,28 @@ impl Description {
                 format!("{} {:?} {}", item.fingerprint, item.horizons, item.repetitions),
             )
         });
-        let algorithms = self
-            .algorithms
-            .iter()
-            .map(|item| (format!("the algorithm `{}`", item.name), item.fingerprint.clone()));
+        let algorithms = self.algorithms.iter().map(|item| {
+            let kept_to = item.environments.iter().map(|names| format!(" {names:?}"));
+            (
+                format!("the algorithm `{}`", item.name),
+                item.fingerprint.clone() + &kept_to.collect::<String>(),
+            )
+        });
         environments.chain(algorithms).collect()
+    }
+
+    /// Keeps the environments that are `wanted`, and the algorithms that play in any of them.
+    pub fn retain_environments(&mut self, wanted: impl Fn(&EnvironmentDescription) -> bool) {
+        self.environments.retain(wanted);
+        let environments = &self.environments;
+        self.algorithms.retain(|algorithm| {
+            environments.iter().any(|environment| environment.admits(algorithm))
+        });
+        for names in
+            self.algorithms.iter_mut().filter_map(|algorithm| algorithm.environments.as_mut())
+        {
+            names.retain(|name| environments.iter().any(|environment| environment.name == *name));
+        }
     }
 
     /// What no loaded experiment could have, if a description that was read has it.
@@ -167,7 +185,7 @@ impl<'a> Run<'a> {
     /// it lacks the regret that the report shows, as one of format 1 may.
     pub fn claim(&self, record: &Record) -> Option<Record> {
         let (environment, algorithm, horizon, repetition) = self.place();
-        record.measured(self.environment.measure_for(self.algorithm))?;
+        self.regret(record)?;
         let fits = (record.horizon, record.repetition) == (horizon, repetition)
             && (self.environment.redrawn_theta.is_some()
                 || record.theta_sum.len() == self.environment.theta.len());
@@ -176,6 +194,11 @@ impl<'a> Run<'a> {
             algorithm: algorithm.into(),
             ..record.clone()
         })
+    }
+
+    /// The regret of `record` that the report shows.
+    pub(crate) fn regret(&self, record: &Record) -> Option<f64> {
+        record.measured(self.environment.measure_for(self.algorithm))
     }
 
     /// A hash of all that decides it, and of nothing else.
@@ -219,6 +242,11 @@ pub fn swept_name(base: &str, swept: &Table) -> String {
     let pairs: Vec<_> =
         swept.iter().map(|(key, value)| format!("{key}={}", plain(value))).collect();
     if pairs.is_empty() { base.to_owned() } else { format!("{base}[{}]", pairs.join(" ")) }
+}
+
+/// The reverse of [`swept_name`].
+pub(crate) fn unswept_name<'a>(name: &'a str, swept: &Table) -> &'a str {
+    name.strip_suffix(&swept_name("", swept)).unwrap_or(name)
 }
 
 /// A parameter as a file would have it. TOML's own form of 1e300 has 301 digits.

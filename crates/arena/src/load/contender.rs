@@ -2,9 +2,12 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::name;
+use triworld_core::catalogue::unknown;
+
 use super::sweep::Variant;
-use crate::input::{Node, Result};
+use super::{name, ranges};
+use crate::description::answers_to;
+use crate::input::{Document, Node, Result};
 use crate::{Contender, Environment, Registry};
 
 /// Reads the section, and fails if the algorithm refuses one of `environments`.
@@ -15,18 +18,76 @@ pub fn read(
     environments: &[Environment],
     warnings: &mut Vec<String>,
 ) -> Result<Contender> {
-    let figure_key = node.unclaimed(&registry.algorithms, "figure");
-    let reserved: Vec<_> = ["name", "sweep"].into_iter().chain(figure_key).collect();
+    let own_keys = ["figure", "environments", "tune", "tuned"]
+        .map(|key| node.unclaimed(&registry.algorithms, key));
+    let reserved: Vec<_> =
+        ["name", "sweep"].into_iter().chain(own_keys.into_iter().flatten()).collect();
+    let [figure, kept_to, tune, tuned] = own_keys.map(|key| node.get(key?));
     let algorithm = node.configure(&registry.algorithms, &reserved)?;
+    let mut contender = Contender {
+        name: variant.name(&name(node, algorithm.kind)?),
+        figure: figure.map_or(Ok(true), |node| node.flag())?,
+        environments: kept_to.map(|node| named(&node, environments)).transpose()?,
+        tuned: tuned.map_or(Ok(false), |node| node.flag())?,
+        ranges: ranges::read(tune.as_ref(), &algorithm, &variant.swept, &registry.algorithms)?,
+        tune: tune.and_then(|node| node.value.as_table().cloned()),
+        sweep: variant.swept.clone(),
+        algorithm,
+        in_step: false,
+        estimates: false,
+    };
+    (contender.in_step, contender.estimates) =
+        try_starting(&contender, node, environments, warnings)?;
+    Ok(contender)
+}
 
-    let name = variant.name(&name(node, algorithm.kind)?);
-    let (mut in_step, mut estimates, mut doubts) = (false, true, Vec::new());
-    let mut started = false;
-    let takes_changing_arms = algorithm.value.takes_changing_arms();
-    for environment in environments
+/// [`read`] for a section that is at hand as a table, and plays only in the environments that are `named`.
+pub fn of_section(
+    section: toml::Table,
+    registry: &Registry,
+    environments: &[Environment],
+    named: Vec<String>,
+) -> Result<Contender> {
+    let document = Document::made("a trial".as_ref(), section);
+    let mut contender =
+        read(&document.root(), &Variant::default(), registry, &[], &mut Vec::new())?;
+    contender.environments = Some(named);
+    (contender.in_step, contender.estimates) =
+        try_starting(&contender, &document.root(), environments, &mut Vec::new())?;
+    Ok(contender)
+}
+
+/// The environments that the list at `node` names, by their own names, their sections' or their families'.
+fn named(node: &Node, environments: &[Environment]) -> Result<Vec<String>> {
+    let answers = |environment: &Environment, name: &str| {
+        answers_to(name, &environment.name, &environment.sweep, environment.family.as_deref())
+    };
+    let mut names = Vec::new();
+    for item in node.items("a list of the names of environments or families")? {
+        let name = item.text()?;
+        if !environments.iter().any(|environment| answers(environment, name)) {
+            let valid: Vec<&str> =
+                environments.iter().map(|environment| &*environment.name).take(30).collect();
+            return Err(item.error(unknown("environment", name, &valid)));
+        }
+        names.push(name);
+    }
+    let wanted = environments
         .iter()
-        .filter(|environment| takes_changing_arms || environment.arms.changing().is_none())
-    {
+        .filter(|environment| names.iter().any(|name| answers(environment, name)));
+    Ok(wanted.map(|environment| environment.name.clone()).collect())
+}
+
+/// Says whether it has a lockstep path, and whether it estimates its regret.
+fn try_starting(
+    contender: &Contender,
+    node: &Node,
+    environments: &[Environment],
+    warnings: &mut Vec<String>,
+) -> Result<(bool, bool)> {
+    let Contender { name, algorithm, .. } = contender;
+    let (mut started, mut in_step, mut estimates, mut doubts) = (false, false, true, Vec::new());
+    for environment in environments.iter().filter(|environment| environment.admits(contender)) {
         started = true;
         let start = || -> triworld_core::Result<()> {
             let problem = environment.problem(environment.horizons[0])?;
@@ -50,12 +111,5 @@ pub fn read(
             if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
         warnings.push(format!("{name} in {first}{others}: {doubt}"));
     }
-    Ok(Contender {
-        name,
-        figure: figure_key.and_then(|key| node.get(key)).map_or(Ok(true), |node| node.flag())?,
-        sweep: variant.swept.clone(),
-        algorithm,
-        in_step,
-        estimates: estimates && started,
-    })
+    Ok((in_step, estimates && started))
 }

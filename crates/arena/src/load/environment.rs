@@ -26,6 +26,7 @@ const KEYS: &[&str] = &[
     "objective",
     "unbounded",
     "curve_points",
+    "tune",
 ];
 
 /// Where the arms change, papers print regret against the round.
@@ -145,6 +146,7 @@ impl Loader<'_> {
             facts: Facts::default(),
             sweep: variant.swept.clone(),
             measure: Measure::Static,
+            held_out: !node.get("tune").map_or(Ok(true), |node| node.flag())?,
             family: node.get("family").map(|node| one_line(&node)).transpose()?,
         };
         environment.facts = facts::examine(&environment, node)?;

@@ -6,8 +6,8 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use crate::description::{AlgorithmDescription, EnvironmentDescription};
-use crate::input::{Document, Files, InputError};
-use crate::{Description, Experiment, Measure, Objective, Registry, Rows};
+use crate::input::{Document, Files, InputError, limits};
+use crate::{Description, Experiment, Measure, Objective, Registry, Rows, sha256};
 
 /// The experiment that `description` describes, checked as a file would be. Errors name `path`.
 pub fn restore(
@@ -36,6 +36,8 @@ pub fn restore(
     }
     for (contender, described) in experiment.algorithms.iter_mut().zip(&description.algorithms) {
         (contender.name, contender.sweep) = (described.name.clone(), described.sweep.clone());
+        contender.environments.clone_from(&described.environments);
+        contender.ranges.retain(|range| !described.sweep.contains_key(&range.key));
     }
     Ok(Experiment {
         name: description.name.clone(),
@@ -52,10 +54,7 @@ pub fn document(
     algorithms: &[AlgorithmDescription],
 ) -> Table {
     let algorithm = |described: &AlgorithmDescription| {
-        let mut section = described.algorithm.section();
-        section.insert("name".into(), described.name.as_str().into());
-        section.extend((!described.figure).then(|| ("figure".to_owned(), false.into())));
-        section
+        described.section(described.algorithm.parameters.clone())
     };
     table([
         ("seed", description.seed.cast_signed().into()),
@@ -112,6 +111,7 @@ pub fn environment_section(
             (described.objective != Objective::Loss).then(|| described.objective.name().into()),
         ),
         ("unbounded", described.unbounded.then(|| true.into())),
+        ("tune", described.held_out.then(|| false.into())),
         (
             "curve_points",
             (described.curve_points > 0 || described.has_changing_arms())
@@ -139,17 +139,25 @@ pub fn environment_section(
 }
 
 /// A sweep can make a name longer than a file may give, so names are checked by their start.
-fn with_short_names(mut root: Table) -> Table {
-    let sections = root
-        .iter_mut()
-        .filter_map(|(_, value)| value.as_array_mut())
-        .flat_map(|sections| sections.iter_mut().enumerate());
-    for (index, name) in
-        sections.filter_map(|(index, section)| Some((index, section.get_mut("name")?)))
-    {
-        if let Some(long) = name.as_str().filter(|name| name.chars().count() > 100) {
-            *name = format!("{}… ({index})", long.chars().take(100).collect::<String>()).into();
+pub fn with_short_names(mut root: Table) -> Table {
+    let shorten = |name: &mut Value| {
+        if let Some(long) = name.as_str().filter(|name| name.chars().count() > limits::NAME) {
+            *name = format!(
+                "{}… ({})",
+                long.chars().take(100).collect::<String>(),
+                &sha256(long.as_bytes())[..8]
+            )
+            .into();
         }
+    };
+    for section in root.iter_mut().filter_map(|(_, value)| value.as_array_mut()).flatten() {
+        section.get_mut("name").into_iter().for_each(shorten);
+        section
+            .get_mut("environments")
+            .and_then(Value::as_array_mut)
+            .into_iter()
+            .flatten()
+            .for_each(shorten);
     }
     root
 }

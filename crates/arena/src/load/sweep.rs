@@ -6,7 +6,7 @@ use crate::description::swept_name;
 use crate::input::{InputError, Node, Result, limits};
 
 /// One choice of a section's swept values.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Variant {
     /// Tells its section from the others of its kind.
     section: usize,

@@ -87,6 +87,7 @@ impl Hosting {
             warnings: Vec::new(),
         };
         alone.environments[0].horizons = vec![cell.horizon];
+        alone.algorithms[0].environments = None;
         let answer = self.host.play(
             &serde_json::to_string(&alone).map_err(|error| error.to_string())?,
             repetitions,

@@ -1,19 +1,17 @@
 //! The environments that are searched: points of a unit cube.
 
-use rand::RngExt;
 use toml::{Table, Value};
-use triworld_core::Stream;
-use triworld_core::blocks::standard_normal;
 
 use crate::Rows;
 use crate::description::{CorruptionDescription, EnvironmentDescription, RedrawnArms};
 use crate::load::environment_section;
+use crate::side_tables::rounded;
 
 const ATTACKS: [&str; 4] = ["flip", "target", "nudge", "demote"];
 
 /// The gaps, the first switch, the phases' growth, and the attack's start and kind.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Candidate([f64; 5]);
+pub struct Candidate(pub [f64; 5]);
 
 impl Candidate {
     /// The ends of each range, with every attack from the first round. The very first is `base`
@@ -37,14 +35,8 @@ impl Candidate {
         shapes.into_iter().flat_map(with_each_attack).collect()
     }
 
-    pub fn random(stream: &mut Stream) -> Self {
-        Self(stream.random())
-    }
-
-    pub fn neighbour(self, reach: f64, stream: &mut Stream) -> Self {
-        Self(
-            self.0.map(|coordinate| (coordinate + reach * standard_normal(stream)).clamp(0.0, 1.0)),
-        )
+    pub fn at(point: &[f64]) -> Self {
+        Self(std::array::from_fn(|axis| point[axis]))
     }
 
     /// `base` with this adversary in place of its own. If it has a corruption budget, that stays.
@@ -94,9 +86,4 @@ fn attacks(corruption: &CorruptionDescription) -> Vec<Table> {
         .into_iter()
         .chain(others.map(|kind| toml::toml! { kind = kind }))
         .collect()
-}
-
-/// To three digits, so that the file that is written reads well.
-fn rounded(value: f64) -> f64 {
-    format!("{value:.2e}").parse().unwrap_or(value)
 }

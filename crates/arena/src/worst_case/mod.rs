@@ -9,11 +9,11 @@ use triworld_core::LANES;
 
 use crate::description::EnvironmentDescription;
 use crate::load::document;
-use crate::{Description, Registry, Rows, RunError};
-use trials::Search;
+use crate::side_tables::SideTables;
+use crate::{Description, Registry, RunError};
+use trials::Hunt;
 
 const FEWEST_FRESH_RUNS: u32 = 32;
-const MOST_INLINE: usize = 2000;
 
 /// The same budget for every algorithm.
 #[derive(Clone, Copy, Debug)]
@@ -67,8 +67,9 @@ pub fn search(
     progress: &dyn Fn(f64),
 ) -> Result<Found, RunError> {
     let (bases, search) =
-        (bases(experiment), Search { experiment, registry, threads, trials: budget.trials.get() });
-    let (mut winners, mut sections, mut large) = (Vec::new(), Vec::new(), Vec::new());
+        (bases(experiment), Hunt { experiment, registry, threads, trials: budget.trials.get() });
+    let (mut winners, mut sections, mut large) =
+        (Vec::new(), Vec::new(), SideTables::new("worst-case"));
     for base in &bases {
         let horizon = budget.horizon.or(base.horizons.last().copied()).unwrap_or(1);
         for algorithm in experiment.algorithms.iter().filter(|algorithm| base.admits(algorithm)) {
@@ -86,8 +87,7 @@ pub fn search(
             }
             let mut horizons = vec![horizon / 100, horizon / 10, horizon];
             horizons.retain(|&horizon| horizon > 0);
-            let mut section =
-                candidate.section(base, horizon, &mut |rows| inline_or_beside(rows, &mut large));
+            let mut section = candidate.section(base, horizon, &mut |rows| large.write(rows));
             section.insert("name".into(), name.as_str().into());
             section.insert(
                 "horizons".into(),
@@ -104,36 +104,25 @@ pub fn search(
             });
         }
     }
-    let mut file = document(experiment, sections, &experiment.algorithms);
+    let mut algorithms = experiment.algorithms.clone();
+    // One that is kept to some environments plays in those that were found from them.
+    for names in algorithms.iter_mut().filter_map(|algorithm| algorithm.environments.as_mut()) {
+        *names = winners
+            .iter()
+            .filter(|winner| names.contains(&winner.base))
+            .map(|winner| winner.environment.clone())
+            .collect();
+    }
+    algorithms
+        .retain(|algorithm| algorithm.environments.as_ref().is_none_or(|names| !names.is_empty()));
+    let mut file = document(experiment, sections, &algorithms);
     file.insert("name".into(), "Worst cases".into());
     file.insert("seed".into(), (experiment.seed ^ 1).cast_signed().into());
     let heading = format!(
         "# The worst of {} trials for each algorithm, from `triworld worst-case`.\n\n",
         budget.trials
     );
-    let line = |row: &[f64]| {
-        row.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(",") + "\n"
-    };
-    let tables = large
-        .iter()
-        .enumerate()
-        .map(|(index, rows)| (table_name(index), rows.iter().map(line).collect()));
-    Ok(Found { winners, file: heading + &file.to_string(), tables: tables.collect() })
-}
-
-fn table_name(index: usize) -> String {
-    format!("worst-case-table-{}.csv", index + 1)
-}
-
-/// A small table as its rows. A large one joins `large`, once, and is named.
-fn inline_or_beside(rows: &Rows, large: &mut Vec<Rows>) -> toml::Value {
-    if rows.numbers().len() <= MOST_INLINE {
-        return rows.to_vec().into();
-    }
-    let index = large.iter().position(|other| other == rows).unwrap_or(large.len());
-    large.extend((index == large.len()).then(|| rows.clone()));
-    let name = table_name(index);
-    toml::toml! { file = name header = false drop = [] transpose = false }.into()
+    Ok(Found { winners, file: heading + &file.to_string(), tables: large.files() })
 }
 
 /// The environments that differ in what the search leaves as it is.
@@ -153,6 +142,10 @@ fn bases(experiment: &Description) -> Vec<&EnvironmentDescription> {
                     == (&new.redrawn_arms, &new.redrawn_theta)
                 && old.noise == new.noise
                 && terms(old) == terms(new)
+                && experiment
+                    .algorithms
+                    .iter()
+                    .all(|algorithm| old.admits(algorithm) || !new.admits(algorithm))
         }) {
             bases.push(new);
         }

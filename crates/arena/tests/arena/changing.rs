@@ -1,26 +1,9 @@
 //! Experiments with changing arms and redrawn instances, against figures from elsewhere.
 
 use triworld_arena::input::Files;
-use triworld_arena::{Description, Plan, Record, Registry, load, restore};
+use triworld_arena::{Description, Plan, Registry, load, restore};
 
-use crate::common::{experiment, experiments, load_with, mean_regret, play};
-
-fn played(name: &str) -> Vec<Record> {
-    play(&load(&experiments().join(name), Files::DISK, &Registry::default()).unwrap())
-}
-
-/// Holds our mean to a figure and its standard error, within three combined standard errors.
-#[track_caller]
-fn agrees(records: &[Record], environment: &str, algorithm: &str, (figure, error): (f64, f64)) {
-    let (mean, variance) =
-        mean_regret(records, |run| run.environment == environment && run.algorithm == algorithm);
-    let distance = (mean - figure) / (variance + error * error).sqrt();
-    println!(
-        "{environment}, {algorithm}: {mean:.2} ± {:.2} against {figure}, {distance:.1} errors",
-        variance.sqrt()
-    );
-    assert!(distance.abs() < 3.0 && variance.sqrt() < 0.05 * figure);
-}
+use crate::common::{agrees, experiment, experiments, load_with, play, played};
 
 /// The authors keep no errors. Theirs are taken as 1.2 times those of a separate program's 150 runs.
 #[test]
@@ -60,10 +43,14 @@ fn russac_et_als_regrets_when_theta_jumps() {
 #[test]
 fn vaswani_et_als_regrets_over_random_instances() {
     let records = played("published-instances.toml");
-    for (algorithm, figures) in
-        [("linucb", [(316.6, 10.8), (302.7, 3.6)]), ("lints", [(114.7, 5.3), (117.9, 2.0)])]
-    {
-        figures.into_iter().for_each(|figure| agrees(&records, "d = 5", algorithm, figure));
+    for (algorithm, figures) in [
+        ("linucb", &[(316.6, 10.8), (302.7, 3.6)][..]),
+        ("lints", &[(114.7, 5.3), (117.9, 2.0)]),
+        ("epsilon-greedy", &[(475.6, 17.7), (498.5, 5.5)]),
+        ("rand-linucb", &[(77.5, 5.3), (74.2, 2.1)]),
+        ("linphe", &[(82.9, 4.1)]),
+    ] {
+        figures.iter().for_each(|&figure| agrees(&records, "d = 5", algorithm, figure));
     }
 }
 
@@ -81,7 +68,8 @@ fn the_digits_agree_with_a_numpy_program() {
 
 const WORLDS: &str = "horizons = [200]\nrepetitions = 9
 algorithm = [{ kind = 'ftrl' }, { kind = 'oful' }, { kind = 'cw-oful' }, { kind = 'lints' }, { kind = 'greedy' },
-    { kind = 'uniform' }, { kind = 'linucb' }, { kind = 'd-linucb' }, { kind = 'sw-linucb' }]
+    { kind = 'uniform' }, { kind = 'linucb' }, { kind = 'd-linucb' }, { kind = 'sw-linucb' },
+    { kind = 'epsilon-greedy' }, { kind = 'rand-linucb' }, { kind = 'linphe' }, { kind = 'ids' }, { kind = 'linmed' }]
 [[environment]]
 name = 'rows'
 objective = 'reward'
@@ -117,7 +105,7 @@ fn a_run_is_the_same_alone_as_in_step_and_from_its_description() {
     let (records, description) = (play(&experiment), Description::of(&experiment));
     assert_eq!(
         (records.len(), description.runs().count(), experiment.runs()),
-        (9 * 50, 9 * 50, 9 * 50)
+        (9 * 80, 9 * 80, 9 * 80)
     );
     assert!(
         records.iter().all(|run| run.algorithm != "ftrl"
@@ -134,7 +122,7 @@ fn a_run_is_the_same_alone_as_in_step_and_from_its_description() {
     assert_eq!(Description::of(&restored).difference(&description), None);
     let alone =
         Plan::new(&restored).only(|(.., repetition)| repetition == 5).play(None).unwrap().records;
-    assert!(alone.len() == 50 && alone.iter().all(|run| records.contains(run)));
+    assert!(alone.len() == 80 && alone.iter().all(|run| records.contains(run)));
 }
 
 #[test]

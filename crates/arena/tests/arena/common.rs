@@ -71,3 +71,21 @@ pub fn npy(header: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
         .concat();
     start.into_iter().chain(data).collect()
 }
+
+/// The runs of a file in experiments/.
+pub fn played(name: &str) -> Vec<Record> {
+    play(&load(&experiments().join(name), Files::DISK, &Registry::default()).unwrap())
+}
+
+/// Holds our mean to a figure and its standard error, within three combined standard errors.
+#[track_caller]
+pub fn agrees(records: &[Record], environment: &str, algorithm: &str, (figure, error): (f64, f64)) {
+    let (mean, variance) =
+        mean_regret(records, |run| run.environment == environment && run.algorithm == algorithm);
+    let distance = (mean - figure) / (variance + error * error).sqrt();
+    println!(
+        "{environment}, {algorithm}: {mean:.2} ± {:.2} against {figure}, {distance:.1} errors",
+        variance.sqrt()
+    );
+    assert!(distance.abs() < 3.0 && variance.sqrt() < 0.05 * figure);
+}

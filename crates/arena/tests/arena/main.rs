@@ -8,6 +8,8 @@ mod fuzz;
 mod loading;
 mod measures;
 mod reference;
+mod rivals;
 mod schedule;
 mod tables;
+mod tuning;
 mod worlds;

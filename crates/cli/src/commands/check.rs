@@ -95,9 +95,13 @@ fn draws(environment: &EnvironmentDescription, description: &Description) -> Vec
     }));
     lines.extend(environment.redrawn_theta.iter().map(|_| "a new θ in each repetition".to_owned()));
     let left_out = description.algorithms.iter().filter(|algorithm| !environment.admits(algorithm));
-    lines.extend(
-        left_out
-            .map(|algorithm| format!("{} needs fixed arms, and is left out here", algorithm.name)),
-    );
+    lines.extend(left_out.map(|algorithm| {
+        let reason = if environment.suits(algorithm) {
+            "is kept to other environments"
+        } else {
+            "needs fixed arms"
+        };
+        format!("{} {reason}, and is left out here", algorithm.name)
+    }));
     lines
 }

@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use triworld_arena::Registry;
-use triworld_core::catalogue::Catalogue;
+use triworld_core::catalogue::{Catalogue, short};
 
 use crate::failure::Outcome;
 
@@ -59,7 +59,15 @@ fn section<T: ?Sized>(title: &str, catalogue: &Catalogue<T>, output: &mut dyn Wr
                 None if parameter.required => format!("{} (required)", parameter.name),
                 None => parameter.name.to_owned(),
             };
-            writeln!(output, "      {setting:28} {}", parameter.purpose)?;
+            let range = parameter
+                .range
+                .map(|(low, high)| format!("; tuned from {} to {}", short(low), short(high)));
+            writeln!(
+                output,
+                "      {setting:28} {}{}",
+                parameter.purpose,
+                range.unwrap_or_default()
+            )?;
         }
     }
     Ok(writeln!(output)?)

@@ -8,6 +8,7 @@ mod merge;
 mod probe;
 mod run;
 mod slurm;
+mod tune;
 mod verify;
 mod vouch;
 
@@ -15,6 +16,7 @@ use std::io::Write;
 use std::path::Path;
 
 use triworld_arena::input::Files;
+use triworld_arena::worst_case::Budget;
 use triworld_arena::{Experiment, Registry, load, restore};
 use triworld_store::{Folder, Manifest};
 
@@ -22,6 +24,7 @@ use crate::arguments::Command;
 use crate::console;
 use crate::failure::Outcome;
 pub use run::{Watch, complete_watched};
+pub use tune::tune_watched;
 
 pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) -> Outcome {
     let outcome = match command {
@@ -42,8 +45,16 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
         Command::Audit { study, horizon, threads } => {
             probe::audit(&study, horizon, threads, registry, output)
         }
-        Command::WorstCase { study, trials, horizon, threads } => {
-            probe::worst_case(&study, trials, horizon, threads, registry, output)
+        Command::WorstCase { study, trials, horizon, selection, threads } => probe::worst_case(
+            &study,
+            Budget { trials, horizon },
+            &selection,
+            threads,
+            registry,
+            output,
+        ),
+        Command::Tune { study, effort, threads } => {
+            tune::tune(&study, effort, threads, registry, output)
         }
         Command::List => list::list(registry, output),
         Command::Design { arms, table } => inspect::design(&arms, &table, output),
@@ -56,10 +67,15 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
 
 /// Reads an experiment file, or the experiment in a results folder's manifest.
 pub fn read_experiment(file: &Path, registry: &Registry) -> Outcome<Experiment> {
-    if file.extension().is_some_and(|extension| extension == "json") {
+    if is_manifest(file) {
         return Ok(restore(&Manifest::read(file)?.experiment, file, registry)?);
     }
     Ok(load(file, Files::DISK.telling(console::line), registry)?)
+}
+
+/// Whether `file` is taken for a results folder's manifest, and not for TOML.
+pub fn is_manifest(file: &Path) -> bool {
+    file.extension().is_some_and(|extension| extension == "json")
 }
 
 /// [`read_experiment`], saying what was read from its tables and what is in doubt.
@@ -69,6 +85,7 @@ fn experiment(file: &Path, registry: &Registry) -> Outcome<Experiment> {
     Ok(experiment)
 }
 
+/// Says what was read from the tables of `experiment`, and what is in doubt.
 pub fn announce(experiment: &Experiment) {
     experiment.notes.iter().for_each(|note| console::line(note));
     experiment.warnings.iter().for_each(|warning| console::warn(warning));

@@ -2,18 +2,19 @@
 
 use std::collections::BTreeSet;
 use std::io::Write;
-use std::num::NonZeroUsize;
+use std::path::Path;
 
 use triworld_arena::audit::{self, ShiftExample, Verdict};
 use triworld_arena::worst_case::{Budget, search};
 use triworld_arena::{Description, InputError, Registry};
+use triworld_core::catalogue::unknown;
 use triworld_report::{Report, number, write_audit_of};
-use triworld_store::{Group, Manifest, Reuse};
+use triworld_store::{Group, Manifest, Results, Reuse};
 
 use super::lock;
 
 use super::run::{complete, no_failures, publish};
-use crate::arguments::{Study, Threads};
+use crate::arguments::{Selection, Study, Threads};
 use crate::console::say;
 use crate::failure::{Failure, Outcome};
 use crate::progress::Progress;
@@ -103,13 +104,15 @@ fn explain_bias(output: &mut dyn Write) -> Outcome {
 
 pub fn worst_case(
     study: &Study,
-    trials: NonZeroUsize,
-    horizon: Option<u64>,
+    budget: Budget,
+    selection: &Selection,
     threads: Threads,
     registry: &Registry,
     output: &mut dyn Write,
 ) -> Outcome {
-    let description = Description::of(&super::experiment(&study.file, registry)?);
+    let (mut description, trials) =
+        (Description::of(&super::experiment(&study.file, registry)?), budget.trials);
+    select(&mut description, selection, &study.file)?;
     let folder = lock(&study.out)?;
     let is_search = |manifest: Manifest| {
         manifest.experiment.inputs.contains_key(FOUND) && folder.has(Group::Search)
@@ -128,9 +131,7 @@ pub fn worst_case(
     );
     let progress = Progress::start();
     let found =
-        search(&description, registry, Budget { trials, horizon }, threads.count, &|fraction| {
-            progress.show(fraction)
-        })?;
+        search(&description, registry, budget, threads.count, &|fraction| progress.show(fraction))?;
     drop(progress);
 
     let files = found.tables.into_iter().chain([(FOUND.to_owned(), found.file)]);
@@ -152,4 +153,43 @@ pub fn worst_case(
     write!(output, "{summary}")?;
     say!("the environments are in {}", study.out.join(FOUND).display());
     no_failures(&results)
+}
+
+/// Narrows `description`, which was read from `file`, to what is to be searched.
+fn select(
+    description: &mut Description,
+    Selection { environments, leaders }: &Selection,
+    file: &Path,
+) -> Outcome {
+    let refuse = |message: String| Err(InputError::new(file, message).into());
+    if *leaders {
+        let Some(folder) = file.parent().filter(|_| super::is_manifest(file)) else {
+            return refuse(
+                "`--leaders` needs results; run it, and name the folder's manifest.json".into(),
+            );
+        };
+        let results = Results::open(folder)?;
+        let leaders = Report::new(&results).leaders();
+        if leaders.is_empty() {
+            return refuse("has no frontier, which needs runs in a stochastic world and in another; remove `--leaders`".into());
+        }
+        description.algorithms.retain(|algorithm| leaders.contains(&&*algorithm.name));
+    }
+    if let Some(name) = environments.iter().find(|name| {
+        !description.environments.iter().any(|environment| environment.answers_to(name))
+    }) {
+        let valid: Vec<&str> =
+            description.environments.iter().map(|environment| &*environment.name).collect();
+        return refuse(unknown("environment", name, &valid));
+    }
+    if !environments.is_empty() {
+        description.retain_environments(|environment| {
+            environments.iter().any(|name| environment.answers_to(name))
+        });
+    }
+    if description.algorithms.is_empty() {
+        refuse("none of those algorithms plays there; name another `--environment`".into())
+    } else {
+        Ok(())
+    }
 }

@@ -97,15 +97,21 @@ pub fn complete(
     reuse: Reuse,
     threads: Threads,
 ) -> Outcome<Results> {
+    watched(experiment, |watch| {
+        complete_watched(experiment, shard, folder, reuse, threads.count, watch)
+    })
+}
+
+/// Does `work` on `experiment` with progress shown, until Ctrl-C.
+pub fn watched<T>(experiment: &Experiment, work: impl FnOnce(Watch) -> T) -> T {
     stop_when_asked(experiment.host.clone());
     let progress = Progress::start();
-    let watch = Watch { progress: &|fraction| progress.show(fraction), stop: &STOPPING };
-    let results = complete_watched(experiment, shard, folder, reuse, threads.count, watch);
+    let outcome = work(Watch { progress: &|fraction| progress.show(fraction), stop: &STOPPING });
     // The handler has the last word, and ends the process.
     while STOPPING.load(Ordering::Relaxed) {
         std::thread::park();
     }
-    results
+    outcome
 }
 
 /// How runs are followed and stopped.

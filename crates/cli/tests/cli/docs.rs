@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use triworld::algorithms;
+use triworld::catalogue::short;
 
 use crate::common::{Desk, in_repository};
 
@@ -43,14 +44,18 @@ fn algorithm_pages() -> String {
             line.strip_prefix(' ').unwrap_or(line).replace("[`Scrible`]", "`scrible`") + "\n"
         }));
         if !entry.parameters.is_empty() {
-            text += "\n| key | default | sets |\n|---|---|---|\n";
+            text += "\n| key | default | tuned over | sets |\n|---|---|---|---|\n";
         }
         for parameter in entry.parameters {
             let default = entry.defaults.get(parameter.name).map(|value| format!("`{value}`"));
             text += &format!(
-                "| `{}` | {} | {} |\n",
+                "| `{}` | {} | {} | {} |\n",
                 parameter.name,
                 default.unwrap_or_default(),
+                parameter
+                    .range
+                    .map(|(low, high)| format!("{} to {}", short(low), short(high)))
+                    .unwrap_or_default(),
                 parameter.purpose
             );
         }

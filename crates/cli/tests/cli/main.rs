@@ -15,3 +15,4 @@ mod shards;
 mod slurm;
 mod statements;
 mod tables;
+mod tuning;

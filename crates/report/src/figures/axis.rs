@@ -2,6 +2,7 @@
 
 use triworld_core::linalg::{greatest, least};
 
+use super::canvas::text_width;
 use crate::tables::number;
 
 /// Values below this are zero but for rounding, and would stretch a log axis over empty decades.
@@ -82,6 +83,32 @@ impl Axis {
             }
         }
         ticks
+    }
+
+    /// As many ticks as fit side by side along `length` points, with labels of this `size`.
+    pub fn ticks_within(&self, length: f64, size: f64) -> Vec<(f64, String)> {
+        let touch = |[(left, first), (right, second)]: &[(f64, String); 2]| {
+            let room = (self.fraction(*right) - self.fraction(*left)) * length;
+            (text_width(first, size) + text_width(second, size)) / 2.0 + 6.0 > room
+        };
+        let mut ticks = self.ticks();
+        while ticks.array_windows().any(touch) {
+            let powers: Vec<_> = ticks
+                .iter()
+                .filter(|(value, _)| (value.log10().round() - value.log10()).abs() < 1e-9)
+                .cloned()
+                .collect();
+            ticks = match self.log && (2..ticks.len()).contains(&powers.len()) {
+                true => powers,
+                false => ticks.into_iter().step_by(2).collect(),
+            };
+        }
+        ticks
+    }
+
+    /// [`Axis::fraction`], with whatever the axis cannot hold at its nearer end.
+    pub fn place(&self, value: f64) -> f64 {
+        self.fraction(value).clamp(0.0, 1.0)
     }
 
     fn scaled(&self, value: f64) -> f64 {

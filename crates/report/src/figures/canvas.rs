@@ -7,7 +7,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{Figure, Line, pdf};
+use super::{Line, Style, pdf};
 use crate::Rendered;
 
 /// plotters draws on whole pixels, so it gets this many to a point. A PNG is then halved, which
@@ -18,12 +18,19 @@ const PRINTED_SIZE: f64 = 6.5 * 72.0 / (3.0 * super::panel::PANEL_SIZE.0);
 const FONT: &str = "sans-serif";
 
 pub const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
+pub const GRID: RGBColor = RGBColor(0xE8, 0xE8, 0xE8);
 pub const MUTED: RGBColor = RGBColor(0x70, 0x70, 0x70);
 
 pub type Position = (f64, f64);
 
-impl Figure {
-    pub fn svg(&self) -> Rendered<String> {
+/// What can be drawn, and so has all three forms.
+pub trait Picture {
+    /// In points.
+    fn size(&self) -> (f64, f64);
+
+    fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()>;
+
+    fn svg(&self) -> Rendered<String> {
         let ((width, height), (across, down)) = (self.size(), self.pixels());
         let mut svg = String::new();
         self.draw_on(SVGBackend::with_string(&mut svg, (across, down)))?;
@@ -32,7 +39,7 @@ impl Figure {
         Ok(svg.replacen(&drawn, &format!("width=\"{width}\" height=\"{height}\""), 1))
     }
 
-    pub fn png(&self) -> Rendered<Vec<u8>> {
+    fn png(&self) -> Rendered<Vec<u8>> {
         let (across, down) = self.pixels();
         let mut fine = vec![0; across as usize * down as usize * 3];
         self.draw_on(BitMapBackend::with_buffer(&mut fine, (across, down)))?;
@@ -43,7 +50,7 @@ impl Figure {
         Ok(bytes)
     }
 
-    pub fn pdf(&self) -> Rendered<Vec<u8>> {
+    fn pdf(&self) -> Rendered<Vec<u8>> {
         let mut page = pdf::Page::new(self.pixels(), PRINTED_SIZE / SCALE)?;
         self.draw_on(&mut page)?;
         page.finish()
@@ -143,21 +150,32 @@ impl<B: DrawingBackend> Canvas<B> {
     }
 
     /// A path in the manner of `line`.
-    pub fn stroke(&self, points: &[Position], line: &Line) -> Rendered<()> {
+    pub(super) fn stroke(&self, points: &[Position], line: &Line) -> Rendered<()> {
         match (line.dashed, line.leads) {
             (true, _) => self.dashes(points, line.style.colour(), 1.6),
             (_, leads) => self.line(points, line.style.colour(), if leads { 3.5 } else { 1.5 }),
         }
     }
 
-    pub fn marker(&self, centre: Position, &Line { style, leads, .. }: &Line) -> Rendered<()> {
-        let size = if leads { 4.2 } else { 3.1 };
-        self.fill(&style.marker(centre, size), style.colour(), 1.0)?;
-        if style.hollow() {
-            self.fill(&style.marker(centre, 0.55 * size), WHITE, 1.0)
-        } else {
-            Ok(())
-        }
+    pub(super) fn marker(
+        &self,
+        centre: Position,
+        &Line { style, leads, .. }: &Line,
+    ) -> Rendered<()> {
+        self.dot(centre, style, if leads { 4.2 } else { 3.1 }, style.colour(), !style.hollow())
+    }
+
+    /// A marker that is `filled`, or an outline.
+    pub fn dot(
+        &self,
+        centre: Position,
+        style: Style,
+        size: f64,
+        colour: RGBColor,
+        filled: bool,
+    ) -> Rendered<()> {
+        self.fill(&style.marker(centre, size), colour, 1.0)?;
+        if filled { Ok(()) } else { self.fill(&style.marker(centre, 0.55 * size), WHITE, 1.0) }
     }
 
     /// Text centred vertically on `at`.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use plotters::prelude::DrawingBackend;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Canvas, INK, MUTED, Position, shortened, text_width};
+use super::canvas::{Canvas, INK, MUTED, Picture, Position, shortened, text_width};
 use super::panel::PANEL_SIZE;
 use super::{Figure, Line, Panel};
 use crate::Rendered;
@@ -16,9 +16,8 @@ const SWATCH: f64 = 38.0;
 const MARGIN: f64 = 6.0;
 const NOTE_ROW: f64 = 20.0;
 
-impl Figure {
-    /// In points.
-    pub(super) fn size(&self) -> (f64, f64) {
+impl Picture for Figure {
+    fn size(&self) -> (f64, f64) {
         let rows = self.panels.len().div_ceil(self.columns());
         (
             self.width(),
@@ -28,7 +27,7 @@ impl Figure {
         )
     }
 
-    pub(super) fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()> {
+    fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()> {
         for (((x, y), label), line) in self.legend_entries().into_iter().zip(&self.legend) {
             canvas.stroke(&[(x, y), (x + 30.0, y)], line)?;
             if !line.dashed {
@@ -48,7 +47,9 @@ impl Figure {
         }
         Ok(())
     }
+}
 
+impl Figure {
     /// The panels' notes, each once: in one row if there is room.
     fn notes(&self) -> Vec<String> {
         let notes: BTreeSet<_> =

@@ -2,6 +2,7 @@
 
 mod axis;
 mod canvas;
+mod charts;
 mod content;
 mod layout;
 mod panel;
@@ -12,6 +13,8 @@ mod style;
 use serde::Serialize;
 
 use crate::statistics::{Cell, Interval, Sample};
+pub use canvas::Picture;
+pub use charts::{Chart, charts};
 pub use content::{Subject, all, headline};
 pub use style::Style;
 
@@ -128,4 +131,9 @@ impl Line {
     fn new(label: String, style: Style, algorithm: Option<usize>, points: Vec<Point>) -> Self {
         Self { label, style, dashed: false, leads: false, overshoots: false, algorithm, points }
     }
+}
+
+/// The stem of a figure's file. Pages count from 1.
+fn page_name(name: &str, page: usize) -> String {
+    if page == 1 { name.to_owned() } else { format!("{name}-{page}") }
 }

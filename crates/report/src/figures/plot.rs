@@ -1,16 +1,16 @@
 //! A panel's plotting area: its frame, and the lines in it.
 
-use plotters::prelude::{DrawingBackend, RGBColor};
+use plotters::prelude::DrawingBackend;
 use plotters::style::text_anchor::HPos;
 
 use super::axis::Axis;
-use super::canvas::{Canvas, INK, MUTED, Position, shortened, text_width};
+use super::canvas::{Canvas, GRID, INK, MUTED, Position, shortened, text_width};
 use super::{Guide, Line, Panel, Point};
 use crate::Rendered;
 use crate::tables::number;
 
 pub const PLOT_SIZE: (f64, f64) = (200.0, 180.0);
-const GRID: RGBColor = RGBColor(0xE8, 0xE8, 0xE8);
+
 const MOST_MARKERS: usize = 12;
 const TICK_SIZE: f64 = 17.0;
 const LABEL_SIZE: f64 = 18.0;
@@ -74,23 +74,7 @@ impl<B: DrawingBackend> Plot<'_, B> {
         {
             return vec![(only, number::horizon(only as u64))];
         }
-        let touch = |[(left, first), (right, second)]: &[(f64, String); 2]| {
-            let room = (self.x.fraction(*right) - self.x.fraction(*left)) * PLOT_SIZE.0;
-            (text_width(first, TICK_SIZE) + text_width(second, TICK_SIZE)) / 2.0 + 6.0 > room
-        };
-        let mut ticks = self.x.ticks();
-        while ticks.array_windows().any(touch) {
-            let powers: Vec<_> = ticks
-                .iter()
-                .filter(|(value, _)| (value.log10().round() - value.log10()).abs() < 1e-9)
-                .cloned()
-                .collect();
-            ticks = match self.x.is_log() && (2..ticks.len()).contains(&powers.len()) {
-                true => powers,
-                false => ticks.into_iter().step_by(2).collect(),
-            };
-        }
-        ticks
+        self.x.ticks_within(PLOT_SIZE.0, TICK_SIZE)
     }
 
     /// Guides fan out from just under the lowest point. Each is labelled outside the plot, where it

@@ -6,7 +6,7 @@ mod tables;
 use triworld_arena::description::WorldKind;
 
 use crate::Rendered;
-use crate::figures::{self, Figure, Style, Subject};
+use crate::figures::{self, Chart, Figure, Picture, Style, Subject};
 use crate::statistics::Analysis;
 use crate::tables::{LEGEND, Part, Table, world_title};
 use html::Html;
@@ -34,7 +34,15 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
     let page = Page { analysis, styles: Style::of_each(&analysis.experiment.algorithms) };
     let (title, lead) = lead(analysis);
     let lead = lead.into_iter().map(picture).collect::<Rendered<Html>>()?;
-    let mut sections = vec![(title.to_owned(), lead), ("Table".to_owned(), page.table(table))];
+    let charts = figures::charts(analysis)
+        .iter()
+        .map(|(_, chart)| still(chart))
+        .collect::<Rendered<Html>>()?;
+    let mut sections = vec![
+        ("The field".to_owned(), charts),
+        (title.to_owned(), lead),
+        ("Table".to_owned(), page.table(table)),
+    ];
     for world in WorldKind::ALL {
         if analysis.settings.iter().any(|setting| setting.world == world) {
             sections.push((world_title(world), page.world(world)?));
@@ -197,6 +205,11 @@ fn picture(figure: Figure) -> Rendered<Html> {
     let data = serde_json::to_string(&figure.panels)?.replace('<', "\\u003c");
     Ok((Html::trusted(figure.svg()?) + Html::trusted(data).within("script type=application/json"))
         .within("figure"))
+}
+
+/// A chart, which the controls leave as it is.
+fn still(chart: &Chart) -> Rendered<Html> {
+    Ok(Html::trusted(chart.svg()?).within("div class=chart"))
 }
 
 fn paragraph(text: &str) -> Html {

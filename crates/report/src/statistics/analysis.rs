@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use triworld_arena::description::{EnvironmentDescription, WorldKind};
+use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
 use triworld_arena::worst_case::Winner;
 use triworld_arena::{Description, Measure, Record};
 
@@ -94,6 +94,15 @@ impl<'a> Analysis<'a> {
         self.settings.iter().filter(|setting| setting.role != Role::Member)
     }
 
+    /// The longest of the horizons that most of the main settings have.
+    pub fn common_horizon(&self) -> u64 {
+        let mut counts: BTreeMap<u64, usize> = BTreeMap::new();
+        self.main_settings()
+            .flat_map(|setting| &setting.horizons)
+            .for_each(|&horizon| *counts.entry(horizon).or_default() += 1);
+        counts.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(horizon, _)| horizon)
+    }
+
     pub fn has_one_horizon(&self) -> bool {
         self.experiment.environments.iter().all(|environment| environment.horizons.len() == 1)
     }
@@ -158,6 +167,11 @@ impl<'a> Setting<'a> {
             horizons,
             series,
         )
+    }
+
+    /// Whether `algorithm` plays in all its environments.
+    pub fn admits(&self, algorithm: &AlgorithmDescription) -> bool {
+        self.environments.iter().all(|environment| environment.admits(algorithm))
     }
 
     /// The family that it is a member of.

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod family;
+mod frontier;
 mod growth;
 mod increments;
 mod paired;
@@ -14,6 +15,7 @@ mod tails;
 
 pub(crate) use analysis::{Analysis, Role, Setting};
 pub use family::Worst;
+pub(crate) use frontier::{Frontier, Tradeoff};
 pub use growth::{Growth, Verdict};
 pub use paired::{Crossing, paired_interval};
 pub(crate) use rivalry::Rivalry;

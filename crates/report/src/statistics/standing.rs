@@ -1,7 +1,5 @@
 //! How the algorithms compare over all settings.
 
-use std::collections::BTreeMap;
-
 use super::{Analysis, Cell, Rivalry, Setting};
 
 /// The algorithms at one horizon. Regrets at different ones cannot be compared.
@@ -27,13 +25,7 @@ pub struct Standing<'a> {
 impl<'a> Standings<'a> {
     /// A family counts as one setting.
     pub fn of(analysis: &'a Analysis) -> Self {
-        let mut counts: BTreeMap<u64, usize> = BTreeMap::new();
-        analysis
-            .main_settings()
-            .flat_map(|setting| &setting.horizons)
-            .for_each(|&horizon| *counts.entry(horizon).or_default() += 1);
-        let horizon =
-            counts.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(horizon, _)| horizon);
+        let horizon = analysis.common_horizon();
         let (settings, left_out): (Vec<_>, Vec<_>) =
             analysis.main_settings().partition(|setting| setting.horizons.contains(&horizon));
 
@@ -43,12 +35,7 @@ impl<'a> Standings<'a> {
         };
         let leaders: Vec<Vec<usize>> = settings.iter().map(leaders).collect();
         let standing = |index: usize| {
-            let cells =
-                settings.iter().map(|&setting| Some((setting, setting.series[index].at(horizon)?)));
-            let (worst, cell) = cells
-                .collect::<Option<Vec<_>>>()?
-                .into_iter()
-                .max_by(|a, b| a.1.regret.mean().total_cmp(&b.1.regret.mean()))?;
+            let (worst, cell) = worst_of(&settings, index, horizon)?;
             let wins = leaders.iter().filter(|leaders| leaders[..] == [index]).count();
             let shared = leaders.iter().filter(|leaders| leaders.contains(&index)).count() - wins;
             Some(Standing { index, wins, shared, worst, cell })
@@ -58,4 +45,17 @@ impl<'a> Standings<'a> {
         rows.sort_by(|a, b| a.cell.regret.mean().total_cmp(&b.cell.regret.mean()));
         Self { horizon, left_out: left_out.iter().map(|setting| setting.name).collect(), rows }
     }
+}
+
+/// Where among `settings` an algorithm's mean regret is highest, if it has runs in all.
+pub(super) fn worst_of<'a>(
+    settings: &[&'a Setting<'a>],
+    index: usize,
+    horizon: u64,
+) -> Option<(&'a Setting<'a>, &'a Cell<'a>)> {
+    let cells = settings.iter().map(|&setting| Some((setting, setting.series[index].at(horizon)?)));
+    cells
+        .collect::<Option<Vec<_>>>()?
+        .into_iter()
+        .max_by(|a, b| a.1.regret.mean().total_cmp(&b.1.regret.mean()))
 }

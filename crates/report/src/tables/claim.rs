@@ -21,6 +21,8 @@ pub enum Claim {
     Lapsed,
     /// The algorithm cannot play here.
     NeedsFixedArms,
+    /// The file keeps it to other environments.
+    LeftOut,
     Stands {
         bound: Bound,
         as_proved: bool,
@@ -44,8 +46,11 @@ pub enum Breach {
 
 impl Claim {
     pub fn of(algorithm: &AlgorithmDescription, setting: &Setting) -> Self {
-        if !setting.environments.iter().all(|environment| environment.admits(algorithm)) {
+        if !setting.environments.iter().all(|environment| environment.suits(algorithm)) {
             return Self::NeedsFixedArms;
+        }
+        if !setting.admits(algorithm) {
+            return Self::LeftOut;
         }
         let Some((bound, borrowed)) = stated(&algorithm.guarantees, setting.world) else {
             return Self::None;
@@ -69,13 +74,17 @@ impl Claim {
 
     /// What stands in place of a measurement that there is not.
     pub fn absence(&self) -> &'static str {
-        if matches!(self, Self::NeedsFixedArms) { "needs fixed arms" } else { "no runs" }
+        match self {
+            Self::NeedsFixedArms => "needs fixed arms",
+            Self::LeftOut => "left out",
+            _ => "no runs",
+        }
     }
 
     pub fn text(&self) -> String {
         match self {
             Self::None => "no bound".into(),
-            Self::NeedsFixedArms => String::new(),
+            Self::NeedsFixedArms | Self::LeftOut => String::new(),
             Self::Lapsed => "its bound does not apply".into(),
             Self::Stands { bound, as_proved: true } => bound.text.clone(),
             Self::Stands { bound, as_proved: false } => format!("{} †", bound.text),

@@ -14,7 +14,7 @@ use crate::statistics::{Analysis, Cell, Role, Series, Setting};
 pub use claim::Claim;
 pub use latex::latex;
 pub use markdown::markdown;
-pub use terminal::{audit, terminal, worst_cases};
+pub use terminal::{audit, terminal, tuning, worst_cases};
 
 /// A block is split so that it fits a page.
 const MOST_COLUMNS: usize = 3;

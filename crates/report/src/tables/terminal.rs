@@ -1,6 +1,8 @@
 //! Aligned text.
 
 use triworld_arena::audit::{Finding, Verdict};
+use triworld_arena::description::written;
+use triworld_arena::tuning::{Choice, Trial};
 use triworld_arena::worst_case::Winner;
 
 use super::{Entry, Part, Row, Table, label, number};
@@ -54,6 +56,34 @@ pub fn worst_cases(analysis: &Analysis, winners: &[Winner]) -> String {
     format!(
         "the worst case found, on fresh seeds\n{}",
         aligned(heading, &[3, 5], winners.iter().filter_map(row))
+    )
+}
+
+pub fn tuning(choices: &[Choice]) -> String {
+    let score = |trial: &Trial| {
+        trial
+            .last
+            .as_ref()
+            .and_then(|last| last.score)
+            .map_or("fails".into(), |score| number::fixed(score, 2))
+    };
+    let row = |choice: &Choice| {
+        let chosen = &choice.trials[choice.chosen];
+        let parameters: Vec<_> = chosen
+            .parameters
+            .iter()
+            .map(|(key, value)| format!("{key} = {}", written(value)))
+            .collect();
+        [
+            choice.name(),
+            score(&choice.trials[0]),
+            score(chosen),
+            if parameters.is_empty() { "as it was".into() } else { parameters.join(", ") },
+        ]
+    };
+    format!(
+        "the worst ratio of regret to the best seen, in the final\n{}",
+        aligned(["algorithm", "before", "after", "choice"], &[1, 2], choices.iter().map(row))
     )
 }
 

@@ -58,10 +58,10 @@ pub fn all(analysis: &Analysis) -> Vec<Figure> {
                 .collect(),
             None => subject.figures(analysis, None),
         };
-        let name = |page| if page == 1 { name.to_string() } else { format!("{name}-{page}") };
+
         (1..)
             .zip(pages)
-            .map(|(page, figure)| Figure { name: name(page), ..figure })
+            .map(|(page, figure)| Figure { name: super::page_name(name, page), ..figure })
             .collect::<Vec<_>>()
     };
     FILES.iter().flat_map(named).collect()
@@ -105,13 +105,10 @@ impl Subject {
 
     fn panel(self, setting: &Setting, styles: &[Style]) -> Panel {
         let lines = |points: &dyn Fn(&Series) -> Vec<Point>| -> Vec<Line> {
-            let shown = setting.series.iter().enumerate().filter(|(_, series)| {
-                series.algorithm.figure
-                    && setting
-                        .environments
-                        .iter()
-                        .all(|environment| environment.admits(series.algorithm))
-            });
+            let shown =
+                setting.series.iter().enumerate().filter(|(_, series)| {
+                    series.algorithm.figure && setting.admits(series.algorithm)
+                });
             let line = |(index, series): (usize, &Series)| {
                 Line::new(label(series.algorithm), styles[index], Some(index), points(series))
             };

@@ -1,0 +1,119 @@
+//! One algorithm's search, and then its final.
+
+use toml::Table;
+
+use super::bench::{Bench, Memory};
+use super::score::Reference;
+use super::{Choice, Measured, Outcome, Range, Scope, Trial, Tuner};
+use crate::RunError;
+use crate::description::AlgorithmDescription;
+use crate::search::{FINALISTS, Search, finalists};
+
+pub struct Stages<'a> {
+    pub search: Bench<'a>,
+    pub last: Bench<'a>,
+    pub memory: Memory,
+}
+
+impl Stages<'_> {
+    pub fn choose(
+        &mut self,
+        algorithm: &AlgorithmDescription,
+        ranges: &[Range],
+        scope: Scope,
+        search: Search,
+        progress: &dyn Fn(f64),
+    ) -> Result<Choice, RunError> {
+        let (planned, mut tried) = (
+            search.trials + 1 + (FINALISTS + 1) * Tuner::FINAL_FACTOR as usize,
+            vec![Table::new()],
+        );
+        let mut measured =
+            self.search.measure(algorithm, &scope, &[&tried[0]], &mut self.memory)?;
+        let ranked = search.run(|points| {
+            let at = |point: &Vec<f64>| {
+                ranges
+                    .iter()
+                    .zip(point)
+                    .map(|(range, &position)| (range.key.clone(), range.at(position)))
+                    .collect()
+            };
+            tried.extend(points.iter().map(at));
+            measured.extend(self.search.measure(
+                algorithm,
+                &scope,
+                &Vec::from_iter(&tried[measured.len()..]),
+                &mut self.memory,
+            )?);
+            progress(tried.len() as f64 / planned as f64);
+            let reference = reference(&measured);
+            Ok::<_, RunError>(
+                measured[1..].iter().map(|regrets| rank(&reference, regrets)).collect(),
+            )
+        })?;
+
+        // Lucky settings crowd the top, so the one that it came with has a place whatever its rank.
+        let entrants = [0].into_iter().chain(ranked.iter().map(|(index, _)| index + 1));
+        let finalists =
+            finalists(entrants.filter(|&index| measured[index].is_ok()), FINALISTS + 1, |&index| {
+                tried[index].clone()
+            });
+        let finals = self.last.measure(
+            algorithm,
+            &scope,
+            &Vec::from_iter(finalists.iter().map(|&index| &tried[index])),
+            &mut self.memory,
+        )?;
+        let (in_search, in_final) =
+            (reference(&measured), reference(measured.iter().chain(&finals)));
+        let sound = finalists.iter().zip(&finals).filter(|(_, regrets)| regrets.is_ok());
+        let Some((&chosen, _)) =
+            sound.min_by(|a, b| rank(&in_final, a.1).total_cmp(&rank(&in_final, b.1)))
+        else {
+            let reason = finals.iter().chain(&measured).find_map(|regrets| regrets.clone().err());
+            return Err(RunError::Policy(format!(
+                "no setting of {} can be chosen, since each fails: {}",
+                algorithm.name,
+                reason.unwrap_or_default()
+            )));
+        };
+
+        let point =
+            ranked.iter().filter(|(index, _)| index + 1 == chosen).flat_map(|(_, point)| point);
+        let edges = ranges.iter().zip(point).filter_map(|(range, &position)| {
+            range.edge(position).map(|(side, end)| (range.key.clone(), side, end))
+        });
+        let trial = |(parameters, regrets)| Trial {
+            parameters,
+            search: Outcome::of(regrets, &in_search),
+            last: None,
+        };
+        let mut trials: Vec<Trial> = tried.into_iter().zip(measured).map(trial).collect();
+        finalists.into_iter().zip(finals).for_each(|(index, regrets)| {
+            trials[index].last = Some(Outcome::of(regrets, &in_final))
+        });
+        Ok(Choice {
+            algorithm: algorithm.name.clone(),
+            scope,
+            trials,
+            chosen,
+            edges: edges.collect(),
+        })
+    }
+}
+
+impl Outcome {
+    fn of(regrets: Measured, reference: &Reference) -> Self {
+        Self { score: regrets.as_ref().ok().map(|regrets| reference.score(regrets)), regrets }
+    }
+}
+
+fn reference<'a>(trials: impl IntoIterator<Item = &'a Measured>) -> Reference {
+    Reference::of(
+        &trials.into_iter().filter_map(|regrets| regrets.as_deref().ok()).collect::<Vec<_>>(),
+    )
+}
+
+fn rank(reference: &Reference, regrets: &Measured) -> f64 {
+    regrets.as_ref().map_or(f64::INFINITY, |regrets| reference.rank(regrets))
+}

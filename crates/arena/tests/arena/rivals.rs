@@ -1,0 +1,35 @@
+//! The rivals that have figures from elsewhere, on fixed arms.
+
+use crate::common::{agrees, d4_k12, experiment, play, played};
+
+/// The figures are those of the authors' code, and of a separate NumPy program.
+#[test]
+fn balagopalan_and_juns_regrets_on_a_large_gap() {
+    let records = played("published-large-gap.toml");
+    for (algorithm, figures) in [
+        ("oful", [(26.6, 1.7), (28.26, 0.23)]),
+        ("lints", [(12.5, 1.4), (12.63, 0.15)]),
+        ("linmed", [(157.3, 2.4), (154.6, 0.5)]),
+    ] {
+        figures.into_iter().for_each(|figure| agrees(&records, "large gap", algorithm, figure));
+    }
+}
+
+#[test]
+fn challenger_exp2_has_the_regrets_of_a_separate_c_program() {
+    // Its mean, its standard deviation and its runs.
+    for (horizon, (mean, deviation, runs)) in
+        [(1e5, (4857.0, 221.0, 8.0)), (1e6, (7668.0, 231.0, 8.0)), (1e7, (10_527.0, 84.0, 4.0))]
+    {
+        let text = format!(
+            "horizons = [{horizon}]\nrepetitions = {runs}\nalgorithm = [{{ kind = 'challenger-exp2' }}]\n[[environment]]\nname = 'w'\n{}",
+            d4_k12()
+        );
+        agrees(
+            &play(&experiment(&text)),
+            "w",
+            "challenger-exp2",
+            (mean, deviation / f64::sqrt(runs)),
+        );
+    }
+}

@@ -1,0 +1,161 @@
+//! Each algorithm's stochastic regret against its worst regret elsewhere.
+
+use plotters::prelude::{DrawingBackend, RGBColor};
+use plotters::style::text_anchor::HPos;
+
+use super::labels::{Area, Labels};
+use super::{Entry, Estimate, LEGEND_HEIGHT, colour, dot, legend};
+use crate::Rendered;
+use crate::figures::axis::Axis;
+use crate::figures::canvas::{Canvas, GRID, INK, MUTED, Picture, Position, shortened, text_width};
+use crate::statistics::{Analysis, Frontier, Tradeoff};
+use crate::tables::number;
+
+const SIZE: (f64, f64) = (960.0, 680.0);
+const PLOT: Area = [90.0, LEGEND_HEIGHT + 10.0, SIZE.0 - 20.0, SIZE.1 - 62.0];
+const LABEL_SIZE: f64 = 15.0;
+const LINK: RGBColor = RGBColor(0xD4, 0xD4, 0xD4);
+
+pub struct FrontierChart {
+    horizon: u64,
+    /// Each label with its marks. The last of those is the one that it names.
+    entries: Vec<(String, Vec<Mark>)>,
+}
+
+#[derive(Clone, Copy)]
+struct Mark {
+    x: Estimate,
+    y: Estimate,
+    tuned: bool,
+    is_efficient: bool,
+}
+
+impl FrontierChart {
+    pub(super) fn of(analysis: &Analysis, entries: &[Entry]) -> Option<Self> {
+        let Frontier { horizon, rows } = Frontier::of(analysis);
+        let mark = |&(index, tuned): &(usize, bool)| {
+            let &Tradeoff { stochastic, elsewhere, is_efficient, .. } =
+                rows.iter().find(|row| row.index == index)?;
+            Some(Mark {
+                x: Estimate::of(stochastic.1),
+                y: Estimate::of(elsewhere.1),
+                tuned,
+                is_efficient,
+            })
+        };
+        let marked = entries.iter().map(|entry| {
+            (entry.label.clone(), entry.members.iter().filter_map(mark).collect::<Vec<_>>())
+        });
+        let mut entries: Vec<_> = marked.filter(|(_, marks)| !marks.is_empty()).collect();
+        // Those on the frontier have the first pick of places for their labels.
+        entries.sort_by_key(|(_, marks)| !marks.iter().any(|mark| mark.is_efficient));
+        (!entries.is_empty()).then_some(Self { horizon, entries })
+    }
+
+    fn marks(&self) -> impl Iterator<Item = &Mark> {
+        self.entries.iter().flat_map(|(_, marks)| marks)
+    }
+
+    fn axis(&self, along: fn(&Mark) -> Estimate) -> Axis {
+        Axis::fit(
+            &self.marks().flat_map(|mark| [along(mark).mean, along(mark).high]).collect::<Vec<_>>(),
+            true,
+            (0.12, 0.06),
+        )
+    }
+
+    fn frame<B: DrawingBackend>(
+        &self,
+        canvas: &Canvas<B>,
+        across: &Axis,
+        up: &Axis,
+    ) -> Rendered<()> {
+        let [left, top, right, bottom] = PLOT;
+        for (value, label) in across.ticks_within(right - left, 17.0) {
+            let x = left + across.place(value) * (right - left);
+            canvas.line(&[(x, top), (x, bottom)], GRID, 0.7)?;
+            canvas.text(&label, (x, bottom + 15.0), 17.0, INK, HPos::Center)?;
+        }
+        for (value, label) in up.ticks() {
+            let y = bottom - up.place(value) * (bottom - top);
+            canvas.line(&[(left, y), (right, y)], GRID, 0.7)?;
+            canvas.text(&label, (left - 5.0, y), 17.0, INK, HPos::Right)?;
+        }
+        canvas.line(&[(left, top), (left, bottom), (right, bottom)], INK, 1.0)?;
+        let label = format!("worst stochastic regret at T = {}", number::horizon(self.horizon));
+        canvas.text(&label, ((left + right) / 2.0, bottom + 42.0), 19.0, INK, HPos::Center)?;
+        canvas.upright_text(
+            "worst corrupted or adversarial regret",
+            (16.0, (top + bottom) / 2.0),
+            19.0,
+        )
+    }
+
+    fn label<B: DrawingBackend>(
+        &self,
+        canvas: &Canvas<B>,
+        centre: impl Fn(&Mark) -> Position,
+    ) -> Rendered<()> {
+        let mut labels = Labels::new(PLOT, self.marks().map(&centre));
+        for (label, marks) in &self.entries {
+            let (label, (x, y)) =
+                (shortened(label, LABEL_SIZE, 260.0), centre(&marks[marks.len() - 1]));
+            let Some([left, top, right, bottom]) =
+                labels.place((x, y), (text_width(&label, LABEL_SIZE), LABEL_SIZE))
+            else {
+                continue;
+            };
+            let nearest = (x.clamp(left, right), y.clamp(top, bottom));
+            if (nearest.0 - x).hypot(nearest.1 - y) > 9.0 {
+                canvas.line(&[(x, y), nearest], INK, 0.5)?;
+            }
+            let ink = if marks.iter().any(|mark| mark.is_efficient) { INK } else { MUTED };
+            canvas.text(&label, (left, (top + bottom) / 2.0), LABEL_SIZE, ink, HPos::Left)?;
+        }
+        Ok(())
+    }
+}
+
+impl Picture for FrontierChart {
+    fn size(&self) -> (f64, f64) {
+        SIZE
+    }
+
+    fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()> {
+        let ([left, top, right, bottom], across, up) =
+            (PLOT, self.axis(|mark| mark.x), self.axis(|mark| mark.y));
+        let at = |x: f64, y: f64| {
+            (left + across.place(x) * (right - left), bottom - up.place(y) * (bottom - top))
+        };
+        let centre = |mark: &Mark| at(mark.x.mean, mark.y.mean);
+        let hides = self.marks().any(|mark| !across.shows(mark.x.mean) || !up.shows(mark.y.mean));
+        let note = format!(
+            "The steps are the frontier. Bars are 95% intervals.{}",
+            if hides { " Dots on an axis are ≤ 0." } else { "" }
+        );
+        legend(canvas, SIZE.0, self.marks().any(|mark| mark.tuned), &note)?;
+        self.frame(canvas, &across, &up)?;
+        for (_, marks) in &self.entries {
+            canvas.line(&marks.iter().map(centre).collect::<Vec<_>>(), LINK, 0.8)?;
+        }
+
+        let mut corners: Vec<Position> =
+            self.marks().filter(|mark| mark.is_efficient).map(centre).collect();
+        corners.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut steps, mut level) = (Vec::new(), top);
+        for (x, y) in corners {
+            steps.extend([(x, std::mem::replace(&mut level, y)), (x, y)]);
+        }
+        steps.push((right, level));
+        canvas.dashes(&steps, INK, 1.2)?;
+
+        for &Mark { x, y, tuned, .. } in self.marks() {
+            canvas.line(&[at(x.low, y.mean), at(x.high, y.mean)], colour(tuned), 0.7)?;
+            canvas.line(&[at(x.mean, y.low), at(x.mean, y.high)], colour(tuned), 0.7)?;
+        }
+        self.label(canvas, centre)?;
+        self.marks().try_for_each(|mark| {
+            dot(canvas, centre(mark), if mark.is_efficient { 6.0 } else { 4.2 }, mark.tuned)
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! Figures for a field that is too large for a panel of lines.
+
+mod frontier;
+mod labels;
+mod ranking;
+
+use plotters::prelude::{DrawingBackend, RGBColor};
+use plotters::style::text_anchor::HPos;
+use triworld_arena::description::AlgorithmDescription;
+
+use super::Style;
+use super::canvas::{Canvas, INK, Picture, Position, text_width};
+use crate::Rendered;
+use crate::statistics::{Analysis, Cell, Interval};
+use frontier::FrontierChart;
+use ranking::Ranking;
+
+/// With more algorithms than this, lines cannot be told apart.
+const MOST_LEGIBLE: usize = 8;
+const LEGEND_HEIGHT: f64 = 30.0;
+const BLUE: RGBColor = RGBColor(0x00, 0x72, 0xB2);
+const ORANGE: RGBColor = RGBColor(0xD5, 0x5E, 0x00);
+
+pub enum Chart {
+    Frontier(FrontierChart),
+    Ranking(Ranking),
+}
+
+/// Each with its file's stem. There are none unless the field is large, or some of it is tuned.
+pub fn charts(analysis: &Analysis) -> Vec<(String, Chart)> {
+    let shown: Vec<_> =
+        analysis.experiment.algorithms.iter().filter(|algorithm| algorithm.figure).collect();
+    if shown.len() <= MOST_LEGIBLE && !shown.iter().any(|algorithm| algorithm.tuned) {
+        return Vec::new();
+    }
+    let entries = Entry::all(&analysis.experiment.algorithms);
+    let frontier = FrontierChart::of(analysis, &entries)
+        .map(|chart| ("frontier".to_owned(), Chart::Frontier(chart)));
+    let pages = (1..).zip(Ranking::pages(analysis, &entries));
+    frontier
+        .into_iter()
+        .chain(
+            pages.map(|(page, chart)| (super::page_name("ranking", page), Chart::Ranking(chart))),
+        )
+        .collect()
+}
+
+impl Picture for Chart {
+    fn size(&self) -> (f64, f64) {
+        match self {
+            Self::Frontier(chart) => chart.size(),
+            Self::Ranking(chart) => chart.size(),
+        }
+    }
+
+    fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()> {
+        match self {
+            Self::Frontier(chart) => chart.draw(canvas),
+            Self::Ranking(chart) => chart.draw(canvas),
+        }
+    }
+}
+
+/// An algorithm, with its tuned copy if it has one: they share a label.
+struct Entry {
+    label: String,
+    /// Their places in the experiment, and whether each is tuned. The copy is last.
+    members: Vec<(usize, bool)>,
+}
+
+impl Entry {
+    fn all(algorithms: &[AlgorithmDescription]) -> Vec<Self> {
+        let shown = || algorithms.iter().enumerate().filter(|(_, algorithm)| algorithm.figure);
+        let originals = shown()
+            .filter(|(_, algorithm)| !shown().any(|(_, other)| algorithm.is_tuned_from(other)));
+        let entry = |(index, original): (usize, &AlgorithmDescription)| {
+            let copies = shown()
+                .filter(|(_, other)| other.is_tuned_from(original))
+                .map(|(index, _)| (index, true));
+            let members: Vec<_> = [(index, original.tuned)].into_iter().chain(copies).collect();
+            let label = if members.len() > 1 || original.tuned {
+                original.name.clone()
+            } else {
+                crate::tables::label(original)
+            };
+            Self { label, members }
+        };
+        originals.map(entry).collect()
+    }
+}
+
+/// A mean with its 95% interval.
+#[derive(Clone, Copy)]
+struct Estimate {
+    mean: f64,
+    low: f64,
+    high: f64,
+}
+
+impl Estimate {
+    fn of(cell: &Cell) -> Self {
+        let mean = cell.regret.mean();
+        let Interval { low, high } = cell.interval.unwrap_or(Interval { low: mean, high: mean });
+        Self { mean, low, high }
+    }
+}
+
+fn colour(tuned: bool) -> RGBColor {
+    if tuned { BLUE } else { ORANGE }
+}
+
+fn dot<B: DrawingBackend>(
+    canvas: &Canvas<B>,
+    at: Position,
+    size: f64,
+    tuned: bool,
+) -> Rendered<()> {
+    canvas.dot(at, Style(0), size, colour(tuned), tuned)
+}
+
+/// Says what the dots are, if any is `tuned`, and then `note`: centred across `width`.
+fn legend<B: DrawingBackend>(
+    canvas: &Canvas<B>,
+    width: f64,
+    tuned: bool,
+    note: &str,
+) -> Rendered<()> {
+    const SIZE: f64 = 16.0;
+    let keys = [("as given", Some(false)), ("tuned", Some(true)), (note, None)];
+    let keys = &keys[if tuned { 0 } else { 2 }..];
+    let room = |text: &str| text_width(text, SIZE) + 34.0;
+    let (mut x, y) = (
+        (width - keys.iter().map(|(text, _)| room(text)).sum::<f64>()) / 2.0 + 17.0,
+        LEGEND_HEIGHT / 2.0,
+    );
+    for &(text, key) in keys {
+        key.into_iter().try_for_each(|tuned| dot(canvas, (x - 9.0, y), 4.5, tuned))?;
+        canvas.text(text, (x, y), SIZE, INK, HPos::Left)?;
+        x += room(text);
+    }
+    Ok(())
+}

@@ -1,0 +1,191 @@
+//! A ranked dot plot for each setting.
+
+use plotters::prelude::DrawingBackend;
+use plotters::style::text_anchor::HPos;
+
+use super::{Entry, Estimate, LEGEND_HEIGHT, colour, dot, legend};
+use crate::Rendered;
+use crate::figures::axis::Axis;
+use crate::figures::canvas::{Canvas, GRID, INK, Picture, Position, shortened, text_width};
+use crate::figures::panel::PANEL_SIZE;
+use crate::statistics::{Analysis, Role, Setting};
+use crate::tables::{number, regret_name};
+
+const PANELS_PER_PAGE: usize = 9;
+const MOST_PANELS: usize = 45;
+/// The tables still hold the rest.
+const MOST_ROWS: usize = 40;
+const ROW: f64 = 14.0;
+const TEXT_SIZE: f64 = 14.0;
+/// The room above and below a panel's rows.
+const TOP: f64 = 32.0;
+const FOOT: f64 = 46.0;
+
+pub struct Ranking {
+    panels: Vec<Panel>,
+}
+
+struct Panel {
+    title: String,
+    measure: String,
+    /// From the lowest regret up, each with its dots and whether they are tuned.
+    rows: Vec<(String, Vec<(Estimate, bool)>)>,
+}
+
+impl Ranking {
+    pub(super) fn pages(analysis: &Analysis, entries: &[Entry]) -> Vec<Self> {
+        let mut panels = analysis
+            .main_settings()
+            .filter_map(|setting| Panel::of(setting, entries))
+            .take(MOST_PANELS);
+        std::iter::from_fn(|| {
+            Some(Self { panels: panels.by_ref().take(PANELS_PER_PAGE).collect() })
+                .filter(|page| !page.panels.is_empty())
+        })
+        .collect()
+    }
+
+    fn columns(&self) -> usize {
+        self.panels.len().min(3)
+    }
+
+    /// A lone panel has the room of two, for its legend and for long names.
+    fn panel_width(&self) -> f64 {
+        PANEL_SIZE.0 * if self.panels.len() == 1 { 2.0 } else { 1.0 }
+    }
+}
+
+impl Picture for Ranking {
+    fn size(&self) -> (f64, f64) {
+        (
+            self.columns() as f64 * self.panel_width(),
+            LEGEND_HEIGHT + self.panels.chunks(self.columns()).map(height).sum::<f64>(),
+        )
+    }
+
+    fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()> {
+        let dots = || self.panels.iter().flat_map(Panel::dots);
+        let hides = self.panels.iter().any(|panel| {
+            let axis = panel.axis();
+            panel.dots().any(|(estimate, _)| !axis.shows(estimate.mean))
+        });
+        let note = format!(
+            "Bars are 95% intervals.{}",
+            if hides { " Dots on the axis are ≤ 0." } else { "" }
+        );
+        legend(canvas, self.size().0, dots().any(|&(_, tuned)| tuned), &note)?;
+        let mut top = LEGEND_HEIGHT;
+        for row in self.panels.chunks(self.columns()) {
+            for (column, panel) in row.iter().enumerate() {
+                panel.draw(
+                    canvas,
+                    (column as f64 * self.panel_width(), top),
+                    self.panel_width(),
+                )?;
+            }
+            top += height(row);
+        }
+        Ok(())
+    }
+}
+
+fn height(panels: &[Panel]) -> f64 {
+    TOP + ROW * panels.iter().map(|panel| panel.rows.len()).max().unwrap_or(0) as f64 + FOOT
+}
+
+impl Panel {
+    /// A pair is ranked by its tuned copy, so that the choice owes nothing to these runs.
+    fn of(setting: &Setting, entries: &[Entry]) -> Option<Self> {
+        let row = |entry: &Entry| {
+            let dots = entry.members.iter().filter_map(|&(index, tuned)| {
+                Some((Estimate::of(setting.series[index].longest()?), tuned))
+            });
+            Some((entry.label.clone(), dots.collect::<Vec<_>>()))
+                .filter(|(_, dots)| !dots.is_empty())
+        };
+        let mut rows: Vec<_> = entries.iter().filter_map(row).collect();
+        let rank = |dots: &[(Estimate, bool)]| dots[dots.len() - 1].0.mean;
+        rows.sort_by(|a, b| rank(&a.1).total_cmp(&rank(&b.1)));
+        let title = match rows.len() {
+            0 => return None,
+            1..=MOST_ROWS => setting.name.to_owned(),
+            all => format!("{}: best {MOST_ROWS} of {all}", setting.name),
+        };
+        rows.truncate(MOST_ROWS);
+        let worst = if setting.role == Role::Family { "worst " } else { "" };
+        let measure = format!(
+            "{worst}{} at T = {}",
+            regret_name(setting.measure()),
+            number::horizon(setting.longest_horizon())
+        );
+        Some(Self { title, measure, rows })
+    }
+
+    fn dots(&self) -> impl Iterator<Item = &(Estimate, bool)> {
+        self.rows.iter().flat_map(|(_, dots)| dots)
+    }
+
+    fn axis(&self) -> Axis {
+        Axis::fit(
+            &self
+                .dots()
+                .flat_map(|(estimate, _)| [estimate.mean, estimate.high])
+                .collect::<Vec<_>>(),
+            true,
+            (0.1, 0.04),
+        )
+    }
+
+    fn draw<B: DrawingBackend>(
+        &self,
+        canvas: &Canvas<B>,
+        (corner, top): Position,
+        width: f64,
+    ) -> Rendered<()> {
+        let widest = self
+            .rows
+            .iter()
+            .map(|(label, _)| text_width(label, TEXT_SIZE))
+            .fold(0.0, f64::max)
+            .min(0.5 * width);
+        let (left, right, axis) = (corner + widest + 14.0, corner + width - 14.0, self.axis());
+        let (top, bottom) = (top + TOP, top + TOP + ROW * self.rows.len() as f64);
+        let x = |value: f64| left + axis.place(value) * (right - left);
+        canvas.text(
+            &shortened(&self.title, 19.0, width - 10.0),
+            (corner + width / 2.0, top - 14.0),
+            19.0,
+            INK,
+            HPos::Center,
+        )?;
+        for (value, label) in axis.ticks_within(right - left, TEXT_SIZE) {
+            canvas.line(&[(x(value), top), (x(value), bottom)], GRID, 0.7)?;
+            canvas.text(&label, (x(value), bottom + 12.0), TEXT_SIZE, INK, HPos::Center)?;
+        }
+        let room = text_width(&self.measure, TEXT_SIZE) / 2.0;
+        canvas.text(
+            &self.measure,
+            (((left + right) / 2.0).min(right + 8.0 - room), bottom + 30.0),
+            TEXT_SIZE,
+            INK,
+            HPos::Center,
+        )?;
+        canvas.line(&[(left, top), (left, bottom), (right, bottom)], INK, 1.0)?;
+        for (place, (label, dots)) in self.rows.iter().enumerate() {
+            let y = top + (place as f64 + 0.5) * ROW;
+            canvas.text(
+                &shortened(label, TEXT_SIZE, widest),
+                (left - 6.0, y),
+                TEXT_SIZE,
+                INK,
+                HPos::Right,
+            )?;
+            canvas.line(&[(left + 1.0, y), (right, y)], GRID, 0.5)?;
+            for &(Estimate { mean, low, high }, tuned) in dots {
+                canvas.line(&[(x(low), y), (x(high), y)], colour(tuned), 1.5)?;
+                dot(canvas, (x(mean), y), if tuned { 3.2 } else { 3.8 }, tuned)?;
+            }
+        }
+        Ok(())
+    }
+}
