@@ -66,6 +66,8 @@ pub struct Environment {
     pub unbounded: bool,
     /// How many evenly spaced rounds its curves have, beside the log-spaced ones.
     pub curve_points: u64,
+    /// How many log-spaced rounds they have in a decade.
+    pub curve_density: u32,
     /// Whether tuning leaves it out.
     pub held_out: bool,
     /// How the arms and θ are drawn, if they are redrawn.
@@ -152,6 +154,7 @@ impl Experiment {
 }
 
 impl Environment {
+    pub(crate) const USUAL_CURVE_DENSITY: u32 = 8;
     /// What a policy is told, in the first repetition.
     pub fn problem(&self, horizon: u64) -> triworld_core::Result<Problem> {
         self.problem_on(&self.arms, horizon)

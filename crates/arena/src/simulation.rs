@@ -9,8 +9,6 @@ use crate::identity::Identity;
 use crate::world::World;
 use crate::{Cell, CurvePoint, Instance, Measure, Record};
 
-const CURVE_POINTS_PER_DECADE: f64 = 8.0;
-
 /// Looks on as runs are played.
 pub trait Watcher<const N: usize> {
     /// The most rounds between two calls of `advance`.
@@ -53,8 +51,10 @@ pub fn simulate<const N: usize>(
         World::new(environment, instances[lane], horizon, stream("noise"), stream("adversary"))
     });
 
-    let (count, checkpoints) =
-        (environment.arms.count(), checkpoints(horizon, environment.curve_points));
+    let (count, checkpoints) = (
+        environment.arms.count(),
+        checkpoints(horizon, environment.curve_density, environment.curve_points),
+    );
     let mut offer = environment.arms.changing().map(Offer::<N>::new);
     let mut curves: [_; N] = array::from_fn(|_| Vec::with_capacity(checkpoints.len()));
     let (mut diagnostics, mut distribution) = ([Diagnostics::default(); N], vec![0.0; count]);
@@ -141,10 +141,10 @@ fn inspect<const N: usize>(
     Ok(diagnostics)
 }
 
-/// Log-spaced rounds from 10, `even` evenly spaced ones, and the horizon.
-fn checkpoints(horizon: u64, even: u64) -> Vec<u64> {
-    let spaced = (0..)
-        .map(|step| libm::exp10(1.0 + f64::from(step) / CURVE_POINTS_PER_DECADE).round() as u64);
+/// `density` rounds in each decade from 10, `even` evenly spaced ones, and the horizon.
+fn checkpoints(horizon: u64, density: u32, even: u64) -> Vec<u64> {
+    let spaced =
+        (0..).map(|step| libm::exp10(1.0 + f64::from(step) / f64::from(density)).round() as u64);
     let even = (1..even).map(|step| (step * horizon).div_ceil(even));
     let mut rounds: Vec<u64> =
         spaced.take_while(|&round| round < horizon).chain(even).chain([horizon]).collect();

@@ -50,6 +50,9 @@ pub struct EnvironmentDescription {
     /// [`Environment::curve_points`].
     #[serde(default)]
     pub curve_points: u64,
+    /// [`Environment::curve_density`], unless that is the usual one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub curve_density: Option<u32>,
     /// [`Environment::held_out`].
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub held_out: bool,
@@ -121,6 +124,11 @@ impl EnvironmentDescription {
         if environment.curve_points > 0 {
             identity = identity.text("curve").count(environment.curve_points);
         }
+        let curve_density = Some(environment.curve_density)
+            .filter(|&density| density != Environment::USUAL_CURVE_DENSITY);
+        if let Some(density) = curve_density {
+            identity = identity.text("density").count(density.into());
+        }
         Self {
             name: environment.name.clone(),
             fingerprint: identity.hex(),
@@ -142,6 +150,7 @@ impl EnvironmentDescription {
             objective: environment.objective,
             unbounded: environment.unbounded,
             curve_points: environment.curve_points,
+            curve_density,
             held_out: environment.held_out,
             redrawn_arms: environment
                 .arms_recipe

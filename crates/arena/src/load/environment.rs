@@ -26,6 +26,7 @@ const KEYS: &[&str] = &[
     "objective",
     "unbounded",
     "curve_points",
+    "curve_density",
     "tune",
 ];
 
@@ -41,11 +42,17 @@ pub struct Schedule {
     horizons: Vec<u64>,
     repetitions: u32,
     curve_points: Option<u64>,
+    curve_density: u32,
 }
 
 impl Default for Schedule {
     fn default() -> Self {
-        Self { horizons: Vec::new(), repetitions: 16, curve_points: None }
+        Self {
+            horizons: Vec::new(),
+            repetitions: 16,
+            curve_points: None,
+            curve_density: Environment::USUAL_CURVE_DENSITY,
+        }
     }
 }
 
@@ -60,6 +67,9 @@ impl Schedule {
         }
         if let Some(node) = table.get("curve_points") {
             self.curve_points = Some(node.count(0..=limits::CURVE_POINTS.0)?);
+        }
+        if let Some(node) = table.get("curve_density") {
+            self.curve_density = node.count(1..=Environment::USUAL_CURVE_DENSITY.into())? as u32;
         }
         if let Some(node) = table.get("horizons") {
             let items = node.items("a list such as [1e3, 1e4]")?;
@@ -95,7 +105,7 @@ impl Loader<'_> {
                 limits::CURVE_POINTS.1
             )));
         }
-        let Schedule { horizons, repetitions, curve_points } = schedule;
+        let Schedule { horizons, repetitions, curve_points, curve_density } = schedule;
         if horizons.is_empty() {
             return Err(node.error(
                 "there are no horizons; add `horizons = [1e3, 1e4]` here or at the top of the file",
@@ -125,6 +135,7 @@ impl Loader<'_> {
             objective,
             unbounded: node.get("unbounded").map_or(Ok(false), |node| node.flag())?,
             curve_points: curve_points.unwrap_or(usual_points),
+            curve_density,
             arms_recipe: Some(arm_set.recipe.clone())
                 .filter(|recipe| recipe.redraw != Redraw::Never),
             theta_recipe: theta.recipe,

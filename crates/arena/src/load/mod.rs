@@ -74,6 +74,7 @@ pub(crate) fn check(
         "repetitions",
         "horizons",
         "curve_points",
+        "curve_density",
         "environment",
         "algorithm",
     ])?;

@@ -111,6 +111,7 @@ pub fn environment_section(
             (described.objective != Objective::Loss).then(|| described.objective.name().into()),
         ),
         ("unbounded", described.unbounded.then(|| true.into())),
+        ("curve_density", described.curve_density.map(Into::into)),
         ("tune", described.held_out.then(|| false.into())),
         (
             "curve_points",

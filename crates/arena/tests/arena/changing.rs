@@ -94,6 +94,7 @@ name = 'sets'
 arms = [[[1, 0], [0, 1]], [[-1, 0], [0.5, 0.5]]]
 theta = [0.5, 0.1]
 curve_points = 0
+curve_density = 2
 [[environment]]
 name = 'instances'
 arms = { generate = 'cube', dimension = 2, count = 6, redraw = 'repetition' }
@@ -122,6 +123,8 @@ fn a_run_is_the_same_alone_as_in_step_and_from_its_description() {
     assert_eq!(Description::of(&restored).difference(&description), None);
     let alone =
         Plan::new(&restored).only(|(.., repetition)| repetition == 5).play(None).unwrap().records;
+    let sparse = records.iter().find(|run| run.environment == "sets").unwrap();
+    assert_eq!(Vec::from_iter(sparse.curve.iter().map(|point| point.round)), [10, 32, 100, 200]);
     assert!(alone.len() == 80 && alone.iter().all(|run| records.contains(run)));
 }
 
@@ -158,7 +161,7 @@ fn writing_a_default_or_asking_for_finer_curves_changes_no_regret() {
         );
         play(&experiment(&text)).iter().map(|run| run.regret).collect::<Vec<_>>()
     };
-    let keys = "objective = 'loss'\nunbounded = true\ncurve_points = 7";
+    let keys = "objective = 'loss'\nunbounded = true\ncurve_points = 7\ncurve_density = 1";
     assert_eq!(regrets("", ""), regrets(", scale = 1, redraw = 'never', centre = 0", keys));
     assert_eq!(
         regrets(", redraw = 'round'", ""),

@@ -138,8 +138,14 @@ fn a_lucky_setting_wins_the_search_and_loses_the_final() {
     for horizon in 2000..2010 {
         let keys = "width = 2, tilt = 0.3, tune = { gamble = [true, false] }";
         let choice = &bowls(keys, &[2], 3, |tuner| tuner.horizon = Some(horizon))[0];
-        let gamble = choice.trials.iter().find(|trial| trial.parameters.get("gamble") == Some(&true.into())).unwrap();
-        if gamble.search.regrets == Ok(vec![0.0]) && gamble.last.as_ref().unwrap().regrets != Ok(vec![0.0]) {
+        let gamble = choice
+            .trials
+            .iter()
+            .find(|trial| trial.parameters.get("gamble") == Some(&true.into()))
+            .unwrap();
+        if gamble.search.regrets == Ok(vec![0.0])
+            && gamble.last.as_ref().unwrap().regrets != Ok(vec![0.0])
+        {
             assert_ne!(choice.trials[choice.chosen].parameters, gamble.parameters);
             caught += 1;
         }

@@ -4,7 +4,7 @@ use plotters::prelude::{DrawingBackend, RGBColor};
 use plotters::style::text_anchor::HPos;
 
 use super::labels::{Area, Labels};
-use super::{Entry, Estimate, LEGEND_HEIGHT, colour, dot, legend};
+use super::{Entry, Estimate, LEGEND_HEIGHT, dot, faint, legend};
 use crate::Rendered;
 use crate::figures::axis::Axis;
 use crate::figures::canvas::{Canvas, GRID, INK, MUTED, Picture, Position, shortened, text_width};
@@ -18,7 +18,7 @@ const LINK: RGBColor = RGBColor(0xD4, 0xD4, 0xD4);
 
 pub struct FrontierChart {
     horizon: u64,
-    /// Each label with its marks. The last of those is the one that it names.
+    /// Each label with its marks, the tuned one last.
     entries: Vec<(String, Vec<Mark>)>,
 }
 
@@ -46,14 +46,29 @@ impl FrontierChart {
         let marked = entries.iter().map(|entry| {
             (entry.label.clone(), entry.members.iter().filter_map(mark).collect::<Vec<_>>())
         });
-        let mut entries: Vec<_> = marked.filter(|(_, marks)| !marks.is_empty()).collect();
-        // Those on the frontier have the first pick of places for their labels.
-        entries.sort_by_key(|(_, marks)| !marks.iter().any(|mark| mark.is_efficient));
+        let entries: Vec<_> = marked.filter(|(_, marks)| !marks.is_empty()).collect();
         (!entries.is_empty()).then_some(Self { horizon, entries })
     }
 
     fn marks(&self) -> impl Iterator<Item = &Mark> {
         self.entries.iter().flat_map(|(_, marks)| marks)
+    }
+
+    /// The last mark of each entry, and any other that is on the frontier. Those have the first pick of places.
+    fn named(&self) -> Vec<(String, &Mark)> {
+        let mut named = Vec::new();
+        for (label, marks) in &self.entries {
+            let Some((last, others)) = marks.split_last() else { continue };
+            named.push((label.clone(), last));
+            named.extend(
+                others
+                    .iter()
+                    .filter(|mark| mark.is_efficient)
+                    .map(|mark| (format!("{label} as given"), mark)),
+            );
+        }
+        named.sort_by_key(|(_, mark)| !mark.is_efficient);
+        named
     }
 
     fn axis(&self, along: fn(&Mark) -> Estimate) -> Axis {
@@ -97,9 +112,8 @@ impl FrontierChart {
         centre: impl Fn(&Mark) -> Position,
     ) -> Rendered<()> {
         let mut labels = Labels::new(PLOT, self.marks().map(&centre));
-        for (label, marks) in &self.entries {
-            let (label, (x, y)) =
-                (shortened(label, LABEL_SIZE, 260.0), centre(&marks[marks.len() - 1]));
+        for (label, mark) in self.named() {
+            let (label, (x, y)) = (shortened(&label, LABEL_SIZE, 260.0), centre(mark));
             let Some([left, top, right, bottom]) =
                 labels.place((x, y), (text_width(&label, LABEL_SIZE), LABEL_SIZE))
             else {
@@ -109,7 +123,7 @@ impl FrontierChart {
             if (nearest.0 - x).hypot(nearest.1 - y) > 9.0 {
                 canvas.line(&[(x, y), nearest], INK, 0.5)?;
             }
-            let ink = if marks.iter().any(|mark| mark.is_efficient) { INK } else { MUTED };
+            let ink = if mark.is_efficient { INK } else { MUTED };
             canvas.text(&label, (left, (top + bottom) / 2.0), LABEL_SIZE, ink, HPos::Left)?;
         }
         Ok(())
@@ -150,8 +164,8 @@ impl Picture for FrontierChart {
         canvas.dashes(&steps, INK, 1.2)?;
 
         for &Mark { x, y, tuned, .. } in self.marks() {
-            canvas.line(&[at(x.low, y.mean), at(x.high, y.mean)], colour(tuned), 0.7)?;
-            canvas.line(&[at(x.mean, y.low), at(x.mean, y.high)], colour(tuned), 0.7)?;
+            canvas.line(&[at(x.low, y.mean), at(x.high, y.mean)], faint(tuned), 1.0)?;
+            canvas.line(&[at(x.mean, y.low), at(x.mean, y.high)], faint(tuned), 1.0)?;
         }
         self.label(canvas, centre)?;
         self.marks().try_for_each(|mark| {

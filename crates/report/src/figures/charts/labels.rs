@@ -22,12 +22,12 @@ impl Labels {
         const SIDES: [(f64, f64); 8] = [
             (1.0, 0.0),
             (-1.0, 0.0),
-            (0.0, 1.0),
-            (0.0, -1.0),
             (0.7, 0.7),
             (-0.7, 0.7),
             (0.7, -0.7),
             (-0.7, -0.7),
+            (0.0, 1.0),
+            (0.0, -1.0),
         ];
         let area = |distance: f64, (across, down): (f64, f64)| {
             let start = |centre: f64, step: f64, size: f64| {
@@ -52,7 +52,7 @@ impl Labels {
             })
         };
         let mut places =
-            (1..20).flat_map(|step| SIDES.map(|side| area(8.0 * f64::from(step), side)));
+            (1..20).flat_map(|step| SIDES.map(|side| area(2.0 + 7.0 * f64::from(step), side)));
         let found = places.find(|area| is_inside(area) && is_clear(area))?;
         self.taken.push([found[0] - 3.0, found[1], found[2] + 3.0, found[3]]);
         Some(found)

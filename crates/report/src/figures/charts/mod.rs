@@ -109,6 +109,13 @@ fn colour(tuned: bool) -> RGBColor {
     if tuned { BLUE } else { ORANGE }
 }
 
+/// A tint of [`colour`], through which a label can be read.
+fn faint(tuned: bool) -> RGBColor {
+    let RGBColor(red, green, blue) = colour(tuned);
+    let [red, green, blue] = [red, green, blue].map(|channel| 255 - (255 - channel) / 3);
+    RGBColor(red, green, blue)
+}
+
 fn dot<B: DrawingBackend>(
     canvas: &Canvas<B>,
     at: Position,

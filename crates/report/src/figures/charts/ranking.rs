@@ -71,7 +71,7 @@ impl Picture for Ranking {
         });
         let note = format!(
             "Bars are 95% intervals.{}",
-            if hides { " Dots on the axis are ≤ 0." } else { "" }
+            if hides { " Dots on the axis are 0." } else { "" }
         );
         legend(canvas, self.size().0, dots().any(|&(_, tuned)| tuned), &note)?;
         let mut top = LEGEND_HEIGHT;
@@ -125,15 +125,11 @@ impl Panel {
         self.rows.iter().flat_map(|(_, dots)| dots)
     }
 
+    /// It is linear if a mean is negative.
     fn axis(&self) -> Axis {
-        Axis::fit(
-            &self
-                .dots()
-                .flat_map(|(estimate, _)| [estimate.mean, estimate.high])
-                .collect::<Vec<_>>(),
-            true,
-            (0.1, 0.04),
-        )
+        let ends: Vec<f64> =
+            self.dots().flat_map(|(estimate, _)| [estimate.mean, estimate.high]).collect();
+        Axis::fit(&ends, ends.iter().all(|&end| end > -1e-9), (0.1, 0.04))
     }
 
     fn draw<B: DrawingBackend>(
