@@ -3,10 +3,10 @@
 use std::array;
 
 use triworld_core::kernels::Lanes;
-use triworld_core::{Diagnostics, Lockstep, Offer};
+use triworld_core::{Diagnostics, Lockstep};
 
 use crate::identity::Identity;
-use crate::world::World;
+use crate::world::{Deal, World};
 use crate::{Cell, CurvePoint, Instance, Measure, Record};
 
 /// Looks on as runs are played.
@@ -55,7 +55,7 @@ pub fn simulate<const N: usize>(
         environment.arms.count(),
         checkpoints(horizon, environment.curve_density, environment.curve_points),
     );
-    let mut offer = environment.arms.changing().map(Offer::<N>::new);
+    let mut deal = Deal::new(environment, repetitions);
     let mut curves: [_; N] = array::from_fn(|_| Vec::with_capacity(checkpoints.len()));
     let (mut diagnostics, mut distribution) = ([Diagnostics::default(); N], vec![0.0; count]);
     let mut played = 0;
@@ -63,11 +63,8 @@ pub fn simulate<const N: usize>(
         while played < checkpoint {
             let stop = checkpoint.min(played + watcher.stride());
             for round in played + 1..stop + 1 {
-                if let Some(offer) = &mut offer {
-                    for (lane, world) in worlds.iter_mut().enumerate() {
-                        world.deal().inspect(|own| offer.set(lane, own.numbers()));
-                    }
-                    policy.see_each(offer);
+                if let Some(deal) = &mut deal {
+                    policy.see_each(deal.next_round(&mut worlds));
                 }
                 let arms = policy.choose_each(&mut streams);
                 if let Some(arm) = arms.iter().find(|&&arm| arm >= count) {

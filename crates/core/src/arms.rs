@@ -1,5 +1,6 @@
 use std::cmp::Ordering;
 use std::collections::HashMap;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use crate::blocks::Exploration;
@@ -23,6 +24,7 @@ struct Shared {
     balanced: Matrix,
     first_copies: Vec<usize>,
     design: OnceLock<Result<Design>>,
+    design_listener: OnceLock<Box<dyn Fn(f64) + Send + Sync + RefUnwindSafe + UnwindSafe>>,
     exploration: OnceLock<Result<Arc<Exploration>>>,
     spanner: OnceLock<Result<Arc<Exploration>>>,
     unit_free: OnceLock<Result<Arms>>,
@@ -40,6 +42,7 @@ impl Shared {
             balanced: linalg::matrix(0, features, |_, _| 0.0),
             first_copies: Vec::new(),
             design: OnceLock::new(),
+            design_listener: OnceLock::new(),
             exploration: OnceLock::new(),
             spanner: OnceLock::new(),
             unit_free: OnceLock::new(),
@@ -161,7 +164,17 @@ impl Arms {
     /// The G-optimal design, computed on first use.
     pub fn design(&self) -> Result<&Design> {
         self.require_fixed()?;
-        self.0.design.get_or_init(|| Design::solve(self)).as_ref().map_err(Error::clone)
+        let tell =
+            |excess| self.0.design_listener.get().into_iter().for_each(|listener| listener(excess));
+        self.0.design.get_or_init(|| Design::solve(self, &tell)).as_ref().map_err(Error::clone)
+    }
+
+    /// While the design is being computed, `listener` is told g/d − 1 after each step. Only the first listener counts.
+    pub fn watch_design(
+        &self,
+        listener: impl Fn(f64) + Send + Sync + RefUnwindSafe + UnwindSafe + 'static,
+    ) {
+        let _ = self.0.design_listener.set(Box::new(listener));
     }
 
     /// The arms prepared for exploring with the G-optimal design, computed on first use.

@@ -1,4 +1,6 @@
-use crate::kernels::{Buffer, Lanes, per_lane};
+use std::sync::Arc;
+
+use crate::kernels::{AT_ONCE, Buffer, Lanes, per_lane, take};
 use crate::{Arms, Error, Result};
 
 /// The sizes of an arm set that changes each round.
@@ -62,20 +64,26 @@ impl Layout {
 #[derive(Debug)]
 pub struct Offer<const N: usize = 1> {
     layout: Layout,
-    numbers: Buffer<N>,
+    numbers: Arc<Buffer<N>>,
+    /// Those of an earlier round, to be written over once no policy holds them.
+    spare: Option<Arc<Buffer<N>>>,
 }
 
 impl<const N: usize> Offer<N> {
     /// Arms that are all zero.
     pub fn new(layout: Layout) -> Self {
-        Self { layout, numbers: Buffer::zeros(layout.numbers()) }
+        Self { layout, numbers: Arc::new(Buffer::zeros(layout.numbers())), spare: None }
     }
 
     /// Fixed arms, in their span; or room for those that change.
     pub fn of(arms: &Arms) -> Self {
         let fixed = Layout::rows(arms.count(), arms.dimension());
         let mut offer = Self::new(arms.changing().unwrap_or(fixed));
-        offer.numbers.iter_mut().zip(arms.in_span()).for_each(|(own, &entry)| *own = entry.into());
+        offer
+            .lanes_mut()
+            .iter_mut()
+            .zip(arms.in_span())
+            .for_each(|(own, &entry)| *own = entry.into());
         offer
     }
 
@@ -93,13 +101,86 @@ impl<const N: usize> Offer<N> {
     /// Replaces one lane's arms by `numbers`: the rows end to end, or the context.
     #[inline]
     pub fn set(&mut self, lane: usize, numbers: &[f64]) {
-        self.numbers.iter_mut().zip(numbers).for_each(|(own, &number)| own[lane] = number);
+        self.unshared(true).iter_mut().zip(numbers).for_each(|(own, &number)| own[lane] = number);
     }
 
-    /// Becomes a copy of `other`, which has the same layout.
+    /// Room for every lane's next arms, all of which must be written: the rows end to end, or the context.
+    #[inline(always)]
+    pub fn lanes_mut(&mut self) -> &mut [Lanes<N>] {
+        self.unshared(false)
+    }
+
+    /// Its numbers, moved out from under any copy. Their values are lost unless they are `kept`.
+    fn unshared(&mut self, kept: bool) -> &mut [Lanes<N>] {
+        if Arc::strong_count(&self.numbers) > 1 {
+            let mut own =
+                self.spare.take().unwrap_or_else(|| Arc::new(Buffer::zeros(self.numbers.len())));
+            if kept {
+                Arc::make_mut(&mut own).copy_from_slice(&self.numbers);
+            }
+            self.spare = Some(std::mem::replace(&mut self.numbers, own));
+        }
+        &mut Arc::make_mut(&mut self.numbers)[..]
+    }
+
+    /// Writes one lane's arms to `own`.
+    pub fn extract(&self, lane: usize, own: &mut Offer) {
+        Lanes::extract(&self.numbers, lane, own.numbers_mut());
+    }
+
+    /// The features of each of `arms`.
+    #[inline(always)]
+    pub(crate) fn several(&self, arms: [usize; AT_ONCE]) -> [&[Lanes<N>]; AT_ONCE] {
+        per_lane(
+            #[inline(always)]
+            |place| self.features(arms[place]),
+        )
+    }
+
+    /// Writes ⟨x, θ⟩ for each arm x.
+    #[inline(always)]
+    pub fn products(&self, theta: &[Lanes<N>], products: &mut [Lanes<N>]) {
+        self.products_and_squares(theta, products, None);
+    }
+
+    /// [`Self::products`], and ‖x‖² while each arm is at hand.
+    #[inline(always)]
+    pub(crate) fn products_and_squares(
+        &self,
+        theta: &[Lanes<N>],
+        products: &mut [Lanes<N>],
+        mut squares: Option<&mut [Lanes<N>]>,
+    ) {
+        let Layout { width, is_context, count } = self.layout;
+        let grouped = if is_context { 0 } else { count / AT_ONCE * AT_ONCE };
+        let mut unread = &self.numbers[..];
+        for first in (0..grouped).step_by(AT_ONCE) {
+            let rows: [_; AT_ONCE] = take(&mut unread, width);
+            let (mut sums, mut own) = ([Lanes::ZERO; AT_ONCE], [Lanes::ZERO; AT_ONCE]);
+            for (i, &entry) in theta[..width].iter().enumerate() {
+                for place in 0..AT_ONCE {
+                    sums[place] += entry * rows[place][i];
+                    own[place] += rows[place][i] * rows[place][i];
+                }
+            }
+            products[first..][..AT_ONCE].copy_from_slice(&sums);
+            if let Some(squares) = &mut squares {
+                squares[first..][..AT_ONCE].copy_from_slice(&own);
+            }
+        }
+        for arm in grouped..count {
+            let features = self.features(arm);
+            products[arm] = Lanes::dot(features, &theta[self.layout.place(arm).0 * width..]);
+            if let Some(squares) = &mut squares {
+                squares[arm] = Lanes::dot(features, features);
+            }
+        }
+    }
+
+    /// Becomes a copy of `other`, which has the same layout. They share their numbers until one is written to.
     #[inline(always)]
     pub fn copy_from(&mut self, other: &Self) {
-        self.numbers.copy_from_slice(&other.numbers);
+        self.numbers = Arc::clone(&other.numbers);
     }
 
     /// Writes the features of each lane's arm to `point`, and returns the arms' blocks.
@@ -121,7 +202,7 @@ impl Offer {
 
     /// [`Offer::numbers`], for writing.
     pub fn numbers_mut(&mut self) -> &mut [f64] {
-        bytemuck::cast_slice_mut(&mut self.numbers)
+        bytemuck::cast_slice_mut(self.unshared(true))
     }
 
     /// Writes `arm` as a whole vector, as long as θ.

@@ -3,6 +3,7 @@
 use rand::RngExt;
 use serde::Serialize;
 use triworld_core::Stream;
+use triworld_core::kernels::Lanes;
 use triworld_core::linalg::norm;
 
 /// The steps, in their order. It is written as its keys in a file.
@@ -26,29 +27,51 @@ impl Finish {
     }
 
     /// Writes `vector`, finished, to `out`. A vector of zeros has no direction, and stays as it is.
-    pub fn apply(&self, vector: &[f64], out: &mut [f64], stream: &mut Stream) {
+    #[inline(always)]
+    pub fn apply<const N: usize>(
+        &self,
+        vector: &[Lanes<N>],
+        out: &mut [Lanes<N>],
+        streams: &mut [Stream; N],
+    ) {
         let (own, intercept) = out.split_at_mut(vector.len());
         let (centre, clamp) = (self.centre.unwrap_or(0.0), self.clamp.unwrap_or(f64::INFINITY));
-        own.iter_mut()
-            .zip(vector)
-            .for_each(|(own, entry)| *own = (entry + centre).clamp(-clamp, clamp));
-        if let Some(mut left) = self.nonzero {
-            for (place, entry) in own.iter_mut().enumerate() {
-                let kept = if self.support.is_some() {
-                    left > 0
-                } else {
-                    stream.random_range(place..vector.len()) < place + left
-                };
-                (*entry, left) = if kept { (*entry, left - 1) } else { (0.0, left) };
-            }
+        for (own, &entry) in own.iter_mut().zip(vector) {
+            *own = (entry + centre).map(|entry| entry.clamp(-clamp, clamp));
+        }
+        if let Some(kept) = self.nonzero {
+            streams
+                .iter_mut()
+                .enumerate()
+                .for_each(|(lane, stream)| self.thin(own, lane, kept, stream));
         }
         if let Some(rule) = self.normalise {
-            let (found, wanted) = (norm(own), self.length.unwrap_or(1.0));
-            if found > if rule == "clip" { wanted } else { 0.0 } {
-                own.iter_mut().for_each(|entry| *entry = *entry / found * wanted);
+            let (found, wanted) = (Lanes::dot(own, own).sqrt(), self.length.unwrap_or(1.0));
+            let untouched = if rule == "clip" { wanted } else { 0.0 };
+            for entry in own {
+                *entry = found.if_at_most(untouched, *entry, *entry / found * wanted);
             }
         }
-        intercept.fill(self.intercept.unwrap_or(0.0));
+        intercept.fill(self.intercept.unwrap_or(0.0).into());
+    }
+
+    /// Sets all but `left` of one lane's coordinates to zero.
+    fn thin<const N: usize>(
+        &self,
+        vector: &mut [Lanes<N>],
+        lane: usize,
+        mut left: usize,
+        stream: &mut Stream,
+    ) {
+        let length = vector.len();
+        for (place, entry) in vector.iter_mut().enumerate() {
+            let kept = if self.support.is_some() {
+                left > 0
+            } else {
+                stream.random_range(place..length) < place + left
+            };
+            (entry[lane], left) = if kept { (entry[lane], left - 1) } else { (0.0, left) };
+        }
     }
 
     /// The greatest length of a finished vector, given that of a raw one.

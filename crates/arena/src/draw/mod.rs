@@ -9,6 +9,7 @@ mod finish;
 use toml::Table;
 use triworld_core::Stream;
 use triworld_core::catalogue::Configured;
+use triworld_core::kernels::Lanes;
 use triworld_core::linalg::{dot, greatest, least, norm};
 
 use crate::Rows;
@@ -126,21 +127,22 @@ impl Recipe {
         if let Stock::Sets { classes, .. } = self.stock { classes } else { None }
     }
 
-    /// The draws of one repetition.
-    pub fn dealer(&self, repetition: u32) -> Dealer<'_> {
-        let repetition = if self.shared || self.redraw == Redraw::Never { 0 } else { repetition };
-        let stream = Identity::new("draw")
-            .text(self.role.key())
-            .count(self.seed)
-            .count(repetition.into())
-            .stream();
-        Dealer::new(self, repetition, stream)
+    /// The draws of a repetition in each lane.
+    pub fn dealer<const N: usize>(&self, repetitions: [u32; N]) -> Dealer<'_, N> {
+        let repetitions =
+            if self.shared || self.redraw == Redraw::Never { [0; N] } else { repetitions };
+        let start = Identity::new("draw").text(self.role.key()).count(self.seed);
+        Dealer::new(
+            self,
+            repetitions,
+            repetitions.map(|repetition| start.clone().count(repetition.into()).stream()),
+        )
     }
 
     /// The first draw of a repetition, end to end.
     pub fn draw(&self, repetition: u32) -> Vec<f64> {
         let mut numbers = vec![0.0; self.count * self.width()];
-        self.dealer(repetition).deal(&mut numbers);
+        self.dealer([repetition]).deal(Lanes::wrap_mut(&mut numbers));
         numbers
     }
 
@@ -184,8 +186,8 @@ impl Recipe {
             // A source may have no more draws than a run needs, so each is the first of a run.
             let most = if self.is_foreign() { SAMPLED_FOREIGN_DRAWS } else { usize::MAX };
             greatest((0..SAMPLED_NUMBERS.div_ceil(numbers.len()).min(most)).map(|run| {
-                Dealer::new(self, 0, Identity::new("longest").count(run as u64).stream())
-                    .deal(&mut numbers);
+                Dealer::new(self, [0], [Identity::new("longest").count(run as u64).stream()])
+                    .deal(Lanes::wrap_mut(&mut numbers));
                 greatest(numbers.chunks(self.width()).map(norm))
             }))
         })
@@ -215,9 +217,9 @@ impl Rows {
         }
         let width = finish.width(self.width());
         let mut numbers = vec![0.0; self.len() * width];
-        self.iter()
-            .zip(numbers.chunks_mut(width))
-            .for_each(|(row, out)| finish.apply(row, out, stream));
+        self.iter().zip(numbers.chunks_mut(width)).for_each(|(row, out)| {
+            finish.apply(Lanes::wrap(row), Lanes::wrap_mut(out), std::array::from_mut(stream))
+        });
         Self::new(numbers, width)
     }
 }

@@ -1,10 +1,15 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
+use triworld_core::{Arms, Design};
 use triworld_tables::{Cells, Grid, Options, decode_text, is_parquet};
 
 use super::{InputError, Result, Shape, Sheet, limits};
 use crate::identity::sha256;
+
+const NEWS_PERIOD: Duration = Duration::from_secs(3);
 
 /// Decodes a Parquet file, once [`Shape::admit`] has passed its size.
 pub type ParquetDecoder = fn(Vec<u8>, Shape) -> std::result::Result<Grid, String>;
@@ -44,6 +49,20 @@ impl Files {
     #[must_use]
     pub const fn telling(self, listener: fn(&str)) -> Self {
         Self { listener: Some(listener), ..self }
+    }
+
+    /// Has the listener told every few seconds how far the design of `arms` has come, if that takes so long.
+    pub fn watch_design(self, arms: &Arms) {
+        let (count, last) = (arms.count(), Mutex::new(None));
+        let goal = Design::TOLERANCE;
+        arms.watch_design(move |excess| {
+            let mut last = last.lock().unwrap_or_else(PoisonError::into_inner);
+            if last.get_or_insert_with(Instant::now).elapsed() >= NEWS_PERIOD && excess > goal {
+                *last = Some(Instant::now());
+                let progress = format!("within {excess:.1e} of optimal, and ends at {goal:e}");
+                self.tell(&format!("the design of {count} arms is {progress}"));
+            }
+        });
     }
 
     pub(crate) fn tell(self, news: &str) {

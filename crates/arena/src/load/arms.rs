@@ -261,6 +261,7 @@ impl Loader<'_> {
             ));
         }
         let arms = Arms::new(rows).map_err(|error| node.blame(&error))?;
+        self.tables.files.watch_design(&arms);
         self.distinct_arms.insert(key, arms.clone());
         Ok(arms)
     }

@@ -49,8 +49,9 @@ impl Score {
     }
 
     /// Where the arms change, each round's anchor is its own best arm.
-    pub fn aim_at_best(&mut self, means: &[f64]) {
-        self.anchor = lowest(means);
+    #[inline(always)]
+    pub fn aim_at(&mut self, best: usize) {
+        self.anchor = best;
     }
 
     /// Where the arms change, notes that this round had an attack.

@@ -1,10 +1,16 @@
-use triworld_core::Stream;
+use triworld_core::kernels::Lanes;
 use triworld_core::linalg::norm;
+use triworld_core::{LANES, Stream};
 
 /// Where arms, contexts or θ come from. A file names one with `generate`, beside `dimension` and `count`.
 pub trait ArmSource: Send + Sync {
     /// Starts one run, on vectors of this `dimension`.
     fn start(&self, dimension: usize) -> Draw<'_>;
+
+    /// Starts [`LANES`] runs in step, if it has that fast path. Each lane must get the bits of a run alone.
+    fn start_lockstep(&self, _dimension: usize) -> Option<LockstepDraw<'_>> {
+        None
+    }
 
     /// The greatest length of a vector; infinite if there is none.
     fn longest(&self, _dimension: usize) -> f64 {
@@ -27,3 +33,6 @@ super::catalogued!(ArmSource);
 
 /// Fills the slice with the next vectors, end to end. All randomness must come from the stream.
 pub type Draw<'a> = Box<dyn FnMut(&mut [f64], &mut Stream) + 'a>;
+
+/// A [`Draw`] for every lane.
+pub type LockstepDraw<'a> = Box<dyn FnMut(&mut [Lanes<LANES>], &mut [Stream; LANES]) + 'a>;

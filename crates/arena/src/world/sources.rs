@@ -1,14 +1,15 @@
 //! The built-in sources of arms.
 
+use std::array::from_mut;
+
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use triworld_core::blocks::standard_normal;
 use triworld_core::catalogue::{Catalogue, Kind, Parameter, require, require_bound};
-use triworld_core::kernels::{fill_normal, fill_uniform};
-use triworld_core::linalg::norm;
+use triworld_core::kernels::{Lanes, dispatch, fill_normal_each, fill_uniform_each};
 use triworld_core::{Result, Stream};
 
-use super::{ArmSource, Draw};
+use super::{ArmSource, Draw, LockstepDraw};
 
 /// The built-in sources of arms.
 pub fn sources() -> Catalogue<dyn ArmSource> {
@@ -45,18 +46,54 @@ macro_rules! round_kind {
 round_kind!(Sphere, "sphere", "uniform on a sphere");
 round_kind!(Ball, "ball", "uniform in a ball");
 
-fn set_length(vector: &mut [f64], length: f64) {
-    let factor = length / norm(vector).max(f64::MIN_POSITIVE);
-    vector.iter_mut().for_each(|entry| *entry *= factor);
+/// Implements both ways of starting a source whose `drawing` works in any number of lanes.
+macro_rules! start_in_lanes {
+    () => {
+        fn start(&self, dimension: usize) -> Draw<'_> {
+            let mut draw = self.drawing(dimension);
+            Box::new(move |vectors, stream| draw(Lanes::wrap_mut(vectors), from_mut(stream)))
+        }
+
+        fn start_lockstep(&self, dimension: usize) -> Option<LockstepDraw<'_>> {
+            Some(Box::new(self.drawing(dimension)))
+        }
+    };
+}
+
+/// Scales each vector to the next of `lengths`.
+#[inline(always)]
+fn set_lengths<const N: usize>(
+    vectors: &mut [Lanes<N>],
+    dimension: usize,
+    mut lengths: impl FnMut() -> Lanes<N>,
+) {
+    dispatch(
+        #[inline(always)]
+        |_| {
+            for vector in vectors.chunks_mut(dimension) {
+                let factor = lengths() / Lanes::dot(vector, vector).sqrt().max(f64::MIN_POSITIVE);
+                for entry in vector {
+                    *entry *= factor;
+                }
+            }
+        },
+    );
+}
+
+impl Sphere {
+    fn drawing<const N: usize>(
+        &self,
+        dimension: usize,
+    ) -> impl FnMut(&mut [Lanes<N>], &mut [Stream; N]) {
+        move |vectors, streams| {
+            fill_normal_each(vectors, streams);
+            set_lengths(vectors, dimension, || self.scale.into());
+        }
+    }
 }
 
 impl ArmSource for Sphere {
-    fn start(&self, dimension: usize) -> Draw<'_> {
-        Box::new(move |vectors, stream| {
-            fill_normal(vectors, stream);
-            vectors.chunks_mut(dimension).for_each(|vector| set_length(vector, self.scale));
-        })
-    }
+    start_in_lanes!();
 
     fn longest(&self, _dimension: usize) -> f64 {
         self.scale
@@ -65,19 +102,29 @@ impl ArmSource for Sphere {
     /// Released experiments have these very arms.
     fn draw_once(&self, dimension: usize, vectors: &mut [f64], stream: &mut Stream) {
         vectors.fill_with(|| standard_normal(stream));
-        vectors.chunks_mut(dimension).for_each(|vector| set_length(vector, self.scale));
+        set_lengths(Lanes::wrap_mut(vectors), dimension, || self.scale.into());
+    }
+}
+
+impl Ball {
+    fn drawing<const N: usize>(
+        &self,
+        dimension: usize,
+    ) -> impl FnMut(&mut [Lanes<N>], &mut [Stream; N]) {
+        move |vectors, streams| {
+            fill_normal_each(vectors, streams);
+            set_lengths(vectors, dimension, || {
+                self.scale
+                    * Lanes::from_fn(|lane| {
+                        libm::pow(streams[lane].random(), 1.0 / dimension as f64)
+                    })
+            });
+        }
     }
 }
 
 impl ArmSource for Ball {
-    fn start(&self, dimension: usize) -> Draw<'_> {
-        Box::new(move |vectors, stream| {
-            fill_normal(vectors, stream);
-            for vector in vectors.chunks_mut(dimension) {
-                set_length(vector, self.scale * libm::pow(stream.random(), 1.0 / dimension as f64));
-            }
-        })
-    }
+    start_in_lanes!();
 
     fn longest(&self, _dimension: usize) -> f64 {
         self.scale
@@ -106,13 +153,18 @@ impl Cube {
     fn half_side(&self, dimension: usize) -> f64 {
         self.scale.unwrap_or(1.0 / (dimension as f64).sqrt())
     }
+
+    fn drawing<const N: usize>(
+        &self,
+        dimension: usize,
+    ) -> impl FnMut(&mut [Lanes<N>], &mut [Stream; N]) {
+        let size = self.half_side(dimension);
+        move |vectors, streams| fill_uniform_each(vectors, size, streams)
+    }
 }
 
 impl ArmSource for Cube {
-    fn start(&self, dimension: usize) -> Draw<'_> {
-        let size = self.half_side(dimension);
-        Box::new(move |vectors, stream| fill_uniform(vectors, size, stream))
-    }
+    start_in_lanes!();
 
     fn longest(&self, dimension: usize) -> f64 {
         self.half_side(dimension) * (dimension as f64).sqrt()
@@ -160,24 +212,36 @@ impl Kind for Gaussian {
     }
 }
 
-impl ArmSource for Gaussian {
-    fn start(&self, dimension: usize) -> Draw<'_> {
-        let (mut common, rho) = (vec![0.0; dimension], self.correlation);
+impl Gaussian {
+    fn drawing<const N: usize>(
+        &self,
+        dimension: usize,
+    ) -> impl FnMut(&mut [Lanes<N>], &mut [Stream; N]) {
+        let (mut common, rho) = (vec![Lanes::ZERO; dimension], self.correlation);
         let (own, shared) = ((1.0 - self.arm_correlation).sqrt(), self.arm_correlation.sqrt());
         let fresh = (1.0 - rho * rho).sqrt();
-        Box::new(move |vectors, stream| {
-            fill_normal(vectors, stream);
+        move |vectors, streams| {
+            fill_normal_each(vectors, streams);
             if shared > 0.0 {
-                fill_normal(&mut common, stream);
+                fill_normal_each(&mut common, streams);
             }
-            for vector in vectors.chunks_mut(dimension) {
-                for (entry, common) in vector.iter_mut().zip(&common) {
-                    *entry = self.scale * (own * *entry + shared * common);
-                }
-                for i in (1..dimension).take_while(|_| rho != 0.0) {
-                    vector[i] = rho * vector[i - 1] + fresh * vector[i];
-                }
-            }
-        })
+            dispatch(
+                #[inline(always)]
+                |_| {
+                    for vector in vectors.chunks_mut(dimension) {
+                        for (entry, &common) in vector.iter_mut().zip(&common) {
+                            *entry = self.scale * (own * *entry + shared * common);
+                        }
+                        for i in (1..dimension).take_while(|_| rho != 0.0) {
+                            vector[i] = rho * vector[i - 1] + fresh * vector[i];
+                        }
+                    }
+                },
+            );
+        }
     }
+}
+
+impl ArmSource for Gaussian {
+    start_in_lanes!();
 }

@@ -35,27 +35,35 @@ impl<'a> World<'a> {
         }
     }
 
-    /// Where the arms change, begins a round and returns its arms.
-    pub fn deal(&mut self) -> Option<&Offer> {
-        if self.score.rounds >= self.timeline.until {
-            self.move_adversary();
-        }
-        self.timeline.deal();
-        let (round, means) = (self.score.rounds + 1, &self.timeline.means);
-        self.score.aim_at_best(means);
+    /// Whether θ_t has to be set for the coming round.
+    #[inline(always)]
+    pub fn is_due(&self) -> bool {
+        self.score.rounds >= self.timeline.until
+    }
+
+    /// θ_t.
+    pub fn theta(&self) -> &[f64] {
+        &self.timeline.theta
+    }
+
+    /// Where the arms change, begins a round whose arms have these mean losses, the lowest at `best`.
+    #[inline(always)]
+    pub fn face(&mut self, means: impl Iterator<Item = f64>, best: usize) {
+        self.timeline.set_means(means);
+        self.score.aim_at(best);
+        let round = self.score.rounds + 1;
         if let Some(campaign) =
             self.campaign.as_mut().filter(|campaign| campaign.is_in_season(round))
         {
-            campaign.plan(means);
+            campaign.plan(&self.timeline.means);
         }
-        self.timeline.offer()
     }
 
     /// Plays a round and returns the loss that the policy observes.
     #[inline(always)]
     pub fn play(&mut self, arm: usize) -> f64 {
-        if self.score.rounds >= self.timeline.until {
-            self.move_adversary();
+        if self.is_due() {
+            self.move_adversary(None);
         }
         self.timeline.see(arm);
         self.score.add(arm, &self.timeline.means);
@@ -65,7 +73,7 @@ impl<'a> World<'a> {
         let Some(campaign) = &mut self.campaign else { return loss };
         let attacks = campaign.attacks;
         let loss = campaign.corrupt(arm, self.score.rounds, loss);
-        if campaign.attacks > attacks && self.timeline.offer().is_some() {
+        if campaign.attacks > attacks && self.arms.changing().is_some() {
             self.score.add_attack(means, &campaign.shifts);
         }
         loss
@@ -94,12 +102,12 @@ impl<'a> World<'a> {
         self.campaign.as_ref().map_or(0.0, |campaign| campaign.spent)
     }
 
-    /// Sets θ_t and the attacker's plan for the coming round.
+    /// Sets θ_t for the coming round, and on fixed arms the attacker's plan. Others have `last_arms`.
     #[inline(never)]
-    fn move_adversary(&mut self) {
+    pub fn move_adversary(&mut self, last_arms: Option<&Offer>) {
         self.score.settle(&self.timeline);
-        self.timeline.advance(self.score.rounds + 1);
-        if let Some(campaign) = &mut self.campaign {
+        self.timeline.advance(self.score.rounds + 1, last_arms);
+        if let Some(campaign) = self.campaign.as_mut().filter(|_| last_arms.is_none()) {
             campaign.plan(&self.timeline.means);
         }
     }

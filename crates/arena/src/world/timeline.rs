@@ -1,4 +1,4 @@
-//! θ_t and the arms during a run.
+//! θ_t and the means during a run.
 
 use triworld_core::catalogue::short;
 use triworld_core::kernels::{Lanes, Table};
@@ -6,14 +6,14 @@ use triworld_core::{Offer, Stream, fail};
 
 use super::{Scene, Strategy, Turn};
 use crate::description::Facts;
-use crate::draw::Dealer;
 use crate::{Environment, Instance};
 
 /// The adversary, what it has seen, and the θ_t and the means that it has set.
 pub struct Timeline<'a> {
     strategy: Strategy<'a>,
     stream: Stream,
-    supply: Supply<'a>,
+    /// The arms times the sign, if they are fixed.
+    fixed_arms: Option<Table>,
     /// What turns ⟨x, θ_t⟩ into a loss.
     pub sign: f64,
     /// The range of the means in the file's terms, if they could not be checked before the run.
@@ -27,12 +27,6 @@ pub struct Timeline<'a> {
     pub means: Vec<f64>,
 }
 
-enum Supply<'a> {
-    /// The arms, times the sign.
-    Fixed(Table),
-    Changing(Box<Dealer<'a>>, Offer),
-}
-
 impl<'a> Timeline<'a> {
     pub fn new(
         environment: &'a Environment,
@@ -40,16 +34,11 @@ impl<'a> Timeline<'a> {
         horizon: u64,
         stream: Stream,
     ) -> Self {
-        let (Instance { repetition, arms, theta }, sign) = (instance, environment.objective.sign());
-        let (supply, means) = match (arms.changing(), &environment.arms_recipe) {
-            (Some(layout), Some(recipe)) => (
-                Supply::Changing(Box::new(recipe.dealer(*repetition)), Offer::new(layout)),
-                vec![0.0; arms.count()],
-            ),
-            _ => (
-                Supply::Fixed(Table::new(arms.count(), arms.features(), |arm, i| {
-                    sign * arms.raw(arm)[i]
-                })),
+        let (Instance { arms, theta, .. }, sign) = (instance, environment.objective.sign());
+        let (fixed_arms, means) = match arms.changing() {
+            Some(_) => (None, vec![0.0; arms.count()]),
+            None => (
+                Some(Table::new(arms.count(), arms.features(), |arm, i| sign * arms.raw(arm)[i])),
                 arms.means(theta).map(|mean| sign * mean).collect(),
             ),
         };
@@ -61,7 +50,7 @@ impl<'a> Timeline<'a> {
                 None => Box::new(move |_| horizon),
             },
             stream,
-            supply,
+            fixed_arms,
             sign,
             unchecked_range: environment.is_foreign().then(|| environment.range_of_means()),
             plays: vec![0; arms.count()],
@@ -72,12 +61,6 @@ impl<'a> Timeline<'a> {
         }
     }
 
-    /// The round's arms, if they change.
-    #[inline(always)]
-    pub fn offer(&self) -> Option<&Offer> {
-        if let Supply::Changing(_, offer) = &self.supply { Some(offer) } else { None }
-    }
-
     #[inline(always)]
     pub fn see(&mut self, arm: usize) {
         self.plays[arm] += 1;
@@ -85,40 +68,29 @@ impl<'a> Timeline<'a> {
     }
 
     /// Sets θ_t for `round`, whose arms and whose play it has not seen.
-    pub fn advance(&mut self, round: u64) {
+    pub fn advance(&mut self, round: u64, last_arms: Option<&Offer>) {
         let until = (self.strategy)(Turn {
             round,
             last_arm: self.last_arm,
-            last_arms: match &self.supply {
-                Supply::Changing(_, offer) if round > 1 => Some(offer),
-                _ => None,
-            },
+            last_arms: last_arms.filter(|_| round > 1),
             plays: &self.plays,
             stream: &mut self.stream,
             theta: &mut self.theta,
         });
         self.until = until.max(round);
-        if let Supply::Fixed(arms) = &self.supply {
+        if let Some(arms) = &self.fixed_arms {
             arms.apply(Lanes::wrap(&self.theta), Lanes::wrap_mut(&mut self.means));
             self.check_means();
         }
     }
 
-    /// Draws the next round's arms, if they change, and sets their means.
-    pub fn deal(&mut self) {
-        let Supply::Changing(dealer, offer) = &mut self.supply else { return };
-        match dealer.deal(offer.numbers_mut()) {
-            Some(class) => {
-                self.means.fill(0.0);
-                self.means[class] = self.sign;
-            }
-            None => self
-                .means
-                .iter_mut()
-                .zip(offer.means(&self.theta))
-                .for_each(|(own, mean)| *own = self.sign * mean),
+    /// Where the arms change, takes this round's mean losses.
+    #[inline(always)]
+    pub fn set_means(&mut self, means: impl Iterator<Item = f64>) {
+        self.means.iter_mut().zip(means).for_each(|(own, mean)| *own = mean);
+        if self.unchecked_range.is_some() {
+            self.check_means();
         }
-        self.check_means();
     }
 
     fn check_means(&self) {

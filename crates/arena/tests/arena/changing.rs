@@ -129,6 +129,29 @@ fn a_run_is_the_same_alone_as_in_step_and_from_its_description() {
 }
 
 #[test]
+fn every_generator_draws_in_lanes_what_it_draws_alone() {
+    for keys in [
+        "'sphere'",
+        "'ball', intercept = 1",
+        "'cube', centre = 0.1, clamp = 0.5, first = [[1, 0, 0]]",
+        "'gaussian', correlation = 0.5, arm_correlation = 0.3, normalise = 'clip'",
+    ] {
+        let experiment = experiment(&format!(
+            "horizons = [60]\nrepetitions = 8\nalgorithm = [{{ kind = 'linucb' }}]\n[[environment]]\nname = 'w'\nunbounded = true
+            arms = {{ dimension = 3, count = 13, redraw = 'round', generate = {keys} }}\ntheta = {{ generate = 'sphere', redraw = 'repetition' }}"
+        ));
+        for record in play(&experiment) {
+            let alone = Plan::new(&experiment)
+                .only(|place| place == record.place())
+                .play(None)
+                .unwrap()
+                .records;
+            assert!(record.regret > 0.0 && alone == [record], "{keys}");
+        }
+    }
+}
+
+#[test]
 fn a_description_holds_keys_in_place_of_draws_and_a_large_table_once() {
     let digits = format!(
         "contexts = {{ file = {:?}, label = 'class', normalise = 'unit' }}",

@@ -8,13 +8,14 @@ use triworld_arena::{InputError, Registry, Replay};
 use triworld_core::{Arms, Player, Problem};
 
 use crate::arguments::{ReplayArguments, TableFlags};
-use crate::console::{say, warn};
+use crate::console::{line, say, warn};
 use crate::failure::{Failure, Outcome};
 
 /// Reads arms, and says how.
 fn arms(path: &Path, flags: &TableFlags) -> Outcome<Arms> {
     let sheet = Files::DISK.sheet_with(path, Shape::ARMS, &flags.options())?;
     let arms = sheet.arms()?;
+    Files::DISK.telling(line).watch_design(&arms);
     say!("{}: {}", path.display(), sheet.summary());
     for warning in sheet.warnings().iter().chain(&sheet.doubt_as_arms()) {
         warn(&format!("{}: {warning}", path.display()));

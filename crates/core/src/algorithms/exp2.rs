@@ -72,7 +72,12 @@ impl Exp2 {
 
     /// β = 1/η and γ for a horizon of `rounds`.
     #[inline(always)]
-    pub(super) fn tuning(&self, dimension: f64, log_count: f64, rounds: f64) -> (f64, f64) {
+    pub(super) fn tuning<const N: usize>(
+        &self,
+        dimension: f64,
+        log_count: f64,
+        rounds: Lanes<N>,
+    ) -> (Lanes<N>, Lanes<N>) {
         let beta = (3.0 * dimension * rounds / log_count).sqrt() / self.rate_multiplier;
         (beta, (dimension * self.exploration_multiplier / beta).min(0.5))
     }
@@ -80,8 +85,8 @@ impl Exp2 {
 
 fn start<const N: usize>(exp2: &Exp2, problem: &Problem) -> Result<Run<N>> {
     let arms = problem.arms();
-    let (beta, gamma) =
-        exp2.tuning(arms.dimension() as f64, arms.log_count(), problem.horizon() as f64);
+    let (Lanes([beta]), Lanes([gamma])) =
+        exp2.tuning(arms.dimension() as f64, arms.log_count(), Lanes([problem.horizon() as f64]));
     // 2√(3dT ln K) = 2β ln K, which needs γ = ηd.
     let bound = (gamma < 0.5 && exp2.is_as_proved()).then(|| 2.0 * beta * arms.log_count());
     Ok(Run { weights: ExponentialWeights::new(arms.exploration()?), beta, gamma, bound })

@@ -20,7 +20,8 @@ use crate::{
 /// **Departures.** It breaks ties uniformly at random. With `restart_after` it forgets everything
 /// after those rounds, which is the usual control for a θ that jumps.
 ///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. O(Kd²) on changing arms.
+/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
+/// and O(d²) for each arm that could be picked.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -168,7 +169,7 @@ impl<const N: usize> Run<N> {
 impl<const N: usize> Lockstep<N> for Run<N> {
     #[inline(always)]
     fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see(arms);
+        self.regression.see_means(arms);
     }
 
     #[inline(always)]
@@ -179,7 +180,7 @@ impl<const N: usize> Lockstep<N> for Run<N> {
                 self.ellipsoid.radius(self.observations) * self.settings.radius_multiplier
             }
         };
-        self.optimist.choose(&self.regression, radius.into(), [false; N], streams)
+        self.optimist.choose_lazily(&mut self.regression, radius.into(), [false; N], streams)
     }
 
     #[inline(always)]

@@ -87,7 +87,7 @@ const EXPLORATION_MULTIPLIER: Parameter = Parameter::optional(
 /// Implements both ways of starting an algorithm, given a function from `(&Self, &Problem)` to a
 /// run in any number of lanes.
 macro_rules! start_in_lanes {
-    ($start:path) => {
+    ($start:path $(, up to $most:literal arms)?) => {
         fn start(&self, problem: &$crate::Problem) -> $crate::Result<Box<dyn $crate::Policy>> {
             $crate::catalogue::Kind::check(self)?;
             Ok(Box::new($crate::kernels::Vectorised($start(self, problem)?)))
@@ -98,6 +98,9 @@ macro_rules! start_in_lanes {
             problem: &$crate::Problem,
         ) -> $crate::Result<Option<Box<dyn $crate::Lockstep<{ $crate::LANES }>>>> {
             $crate::catalogue::Kind::check(self)?;
+            $(if problem.arms().count() > $most {
+                return Ok(None);
+            })?
             Ok(Some(Box::new($crate::kernels::Vectorised($start(self, problem)?))))
         }
     };

@@ -21,7 +21,8 @@ use crate::{Algorithm, Bound, Guarantees, Lockstep, Offer, Problem, Proviso, Res
 /// `radius` are those of later papers' experiments: `"anytime"` has 1/δ = t ln t, and
 /// `"logarithmic"` has ρ = max(√(128 d ln t), (8/3) ln t).
 ///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. O(Kd²) on changing arms.
+/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
+/// and O(d²) for each arm that could be picked.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -186,14 +187,15 @@ impl<const N: usize> Run<N> {
 impl<const N: usize> Lockstep<N> for Run<N> {
     #[inline(always)]
     fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see(arms);
+        self.regression.see_means(arms);
     }
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         let (information, until) = (self.regression.log_determinant(), self.held_until);
         let held = per_lane(|lane| information[lane] <= until[lane]);
         self.held_until = information.if_at_most(until, until, information + self.patience);
-        self.optimist.choose(&self.regression, self.multiplier * self.radius(), held, streams)
+        let radius = self.multiplier * self.radius();
+        self.optimist.choose_lazily(&mut self.regression, radius, held, streams)
     }
 
     #[inline(always)]

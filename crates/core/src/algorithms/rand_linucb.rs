@@ -21,7 +21,8 @@ const TOP_WEIGHT: f64 = 1e-6;
 /// **Departures.** Their code has S = √d, and a λ in V that is not the one in ρ. It breaks ties uniformly
 /// at random. The distribution that it reports is the one given z.
 ///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. O(Kd²) on changing arms.
+/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
+/// and O(d²) for each arm that could be picked.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -140,14 +141,14 @@ impl<const N: usize> Run<N> {
 impl<const N: usize> Lockstep<N> for Run<N> {
     #[inline(always)]
     fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see(arms);
+        self.regression.see_means(arms);
     }
 
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         let levels = draw(&self.chances, streams);
         let radius = Lanes::from_fn(|lane| self.step * levels[lane] as f64);
-        self.optimist.choose(&self.regression, radius, [false; N], streams)
+        self.optimist.choose_lazily(&mut self.regression, radius, [false; N], streams)
     }
 
     #[inline(always)]

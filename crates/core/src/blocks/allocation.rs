@@ -1,11 +1,15 @@
 use std::sync::Arc;
 
 use super::{Covariance, Exploration};
+use crate::kernels::kernel;
 use crate::linalg::{dot, greatest, least};
 use crate::{Arms, Result};
 
 /// Multiplicative steps cannot revive a zero, so weights and prices stay above this.
 const FLOOR: f64 = 1e-40;
+
+/// Roots and quotients are found this many at a time, since a running sum would keep them from being vectorised.
+const CHUNK: usize = 32;
 
 /// Solves: minimise Σ p_x Δ_x over distributions p, subject to ‖x‖²_{S(p)⁻¹} ≤ b_x for each arm.
 ///
@@ -119,36 +123,49 @@ impl Allocation {
     fn update_prices(&mut self) {
         // Aiming just inside the limits makes the steps feasible after finitely many.
         let aim = 1.0 - self.tolerance / 2.0;
-        for ((price, found), limit) in self.prices.iter_mut().zip(&self.leverages).zip(&self.limits)
-        {
-            *price = (*price * found / (aim * limit)).clamp(FLOOR, 1.0 / FLOOR);
-        }
+        kernel!(|_| {
+            for ((price, found), limit) in
+                self.prices.iter_mut().zip(&self.leverages).zip(&self.limits)
+            {
+                *price = (*price * found / (aim * limit)).clamp(FLOOR, 1.0 / FLOOR);
+            }
+        });
     }
 
     /// Sets p_x ← p_x √(h_x/(Δ_x + ν)), where h is the sensitivity and ν makes the sum 1.
     fn update_weights(&mut self, gaps: &[f64]) {
-        for (weight, sensitivity) in self.weights.iter_mut().zip(&self.sensitivities) {
-            *weight *= sensitivity.max(FLOOR).sqrt();
-        }
-        // The sum to the power −2 is concave in ν, so Newton's method climbs to the root.
-        let mut shift = greatest(self.weights.iter().zip(gaps).map(|(a, gap)| a * a - gap));
-        for _ in 0..50 {
-            let (mut total, mut slope) = (0.0, 0.0);
-            for (numerator, gap) in self.weights.iter().zip(gaps) {
-                let term = numerator / (gap + shift).sqrt();
-                total += term;
-                slope += term / (gap + shift);
+        let (weights, numerators) = (&mut self.weights[..], &mut self.sensitivities[..]);
+        kernel!(|_| {
+            for (numerator, weight) in numerators.iter_mut().zip(&*weights) {
+                *numerator = weight * numerator.max(FLOOR).sqrt();
             }
-            if total < 1.0 + 1e-12 {
-                break;
+            let mut shift = greatest(numerators.iter().zip(gaps).map(|(a, gap)| a * a - gap));
+            // The sum to the power −2 is concave in ν, so Newton's method climbs to the root.
+            for steps in 0.. {
+                let (mut total, mut slope) = (0.0, 0.0);
+                for ((weights, numerators), gaps) in
+                    weights.chunks_mut(CHUNK).zip(numerators.chunks(CHUNK)).zip(gaps.chunks(CHUNK))
+                {
+                    let mut slopes = [0.0; CHUNK];
+                    for (((weight, slope), numerator), gap) in
+                        weights.iter_mut().zip(&mut slopes).zip(numerators).zip(gaps)
+                    {
+                        *weight = numerator / (gap + shift).sqrt();
+                        *slope = *weight / (gap + shift);
+                    }
+                    for (weight, own) in weights.iter().zip(slopes) {
+                        (total, slope) = (total + weight, slope + own);
+                    }
+                }
+                if total < 1.0 + 1e-12 || steps == 50 {
+                    break;
+                }
+                shift += (total * total - 1.0) * total / slope;
             }
-            shift += (total * total - 1.0) * total / slope;
-        }
-        for (weight, gap) in self.weights.iter_mut().zip(gaps) {
-            *weight = (*weight / (gap + shift).sqrt()).max(FLOOR);
-        }
-        let total: f64 = self.weights.iter().sum();
-        self.weights.iter_mut().for_each(|weight| *weight /= total);
+            weights.iter_mut().for_each(|weight| *weight = weight.max(FLOOR));
+            let total: f64 = weights.iter().sum();
+            weights.iter_mut().for_each(|weight| *weight /= total);
+        });
     }
 
     /// For every u ≥ 0 the cost is at least min_x (Δ_x − u h_x) + u ⟨λ, leverage⟩²/⟨λ, b⟩.

@@ -94,7 +94,7 @@ impl Covariance {
 
     /// Writes ‖x‖²_{S⁻¹} for each arm x.
     pub fn leverages(&mut self, leverages: &mut [f64]) {
-        quadratic_forms(&self.exploration, &self.inverse, &mut self.per_arm, leverages);
+        self.exploration.projection.quadratic_forms(&self.inverse, leverages);
     }
 
     /// xᵀ S⁻¹ z for each arm x, where z is arm `arm`.
@@ -131,7 +131,7 @@ impl Covariance {
         }
         multiply_by_transpose(&self.inverse, &self.sandwich, dimension, &mut self.half);
         multiply_by_transpose(&self.half, &self.inverse, dimension, &mut self.sandwich);
-        quadratic_forms(&self.exploration, &self.sandwich, &mut self.per_arm, sensitivities);
+        self.exploration.projection.quadratic_forms(&self.sandwich, sensitivities);
     }
 
     fn accumulate(&mut self, weights: &[f64]) {
@@ -144,22 +144,6 @@ fn multiply_by_transpose(left: &[f64], right: &[f64], dimension: usize, product:
     for (row, out) in left.chunks_exact(dimension).zip(product.chunks_exact_mut(dimension)) {
         for (entry, other) in out.iter_mut().zip(right.chunks_exact(dimension)) {
             *entry = dot(row, other);
-        }
-    }
-}
-
-/// Writes xᵀ A x for each arm x.
-fn quadratic_forms(
-    exploration: &Exploration,
-    matrix: &[f64],
-    scratch: &mut [f64],
-    forms: &mut [f64],
-) {
-    forms.fill(0.0);
-    for (i, row) in matrix.chunks_exact(exploration.dimension()).enumerate() {
-        exploration.projection.apply(Lanes::wrap(row), Lanes::wrap_mut(scratch));
-        for (arm, (form, product)) in forms.iter_mut().zip(&*scratch).enumerate() {
-            *form += product * exploration.point(arm)[i];
         }
     }
 }

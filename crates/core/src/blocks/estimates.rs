@@ -14,6 +14,7 @@ pub struct LossEstimates<const N: usize> {
     played: Lanes<N>,
     covariance: Symmetric<N>,
     step: Buffer<N>,
+    alive: Vec<u32>,
 }
 
 impl<const N: usize> LossEstimates<N> {
@@ -27,6 +28,7 @@ impl<const N: usize> LossEstimates<N> {
             played: Lanes::ZERO,
             covariance: Symmetric::new(dimension),
             step: Buffer::zeros(dimension),
+            alive: vec![0; count],
         }
     }
 
@@ -58,7 +60,12 @@ impl<const N: usize> LossEstimates<N> {
         let before = Lanes::dot(leader, &self.totals);
         gather(&exploration.points, arms, &mut self.step);
         // The totals are about to be replaced, so they serve as scratch space.
-        exploration.outer_products.sum(leader, &mut self.totals, &mut self.covariance);
+        exploration.outer_products.sum_sparse(
+            leader,
+            &mut self.alive,
+            &mut self.totals,
+            &mut self.covariance,
+        );
         self.covariance.factor(1.0 - gamma, gamma);
         self.covariance.solve(&mut self.step);
         Lanes::add_scaled(&mut self.vector_sum, losses, &self.step);
@@ -78,5 +85,14 @@ impl<const N: usize> LossEstimates<N> {
         self.vector_sum.fill(Lanes::ZERO);
         self.totals.fill(Lanes::ZERO);
         self.played = Lanes::ZERO;
+    }
+
+    /// Forgets every round of one lane.
+    pub fn clear_lane(&mut self, lane: usize) {
+        self.vector_sum
+            .iter_mut()
+            .chain(self.totals.iter_mut())
+            .chain([&mut self.played])
+            .for_each(|sum| sum[lane] = 0.0);
     }
 }

@@ -83,4 +83,9 @@ impl<const N: usize> ExponentialWeights<N> {
     pub fn clear(&mut self) {
         self.estimates.clear();
     }
+
+    /// Forgets every round of one lane.
+    pub fn clear_lane(&mut self, lane: usize) {
+        self.estimates.clear_lane(lane);
+    }
 }

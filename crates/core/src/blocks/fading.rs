@@ -100,7 +100,7 @@ impl<const N: usize> FadingRidge<N> {
                             self.ridge * Lanes::dot(direction, direction)
                                 + squared.quadratic(direction).max(0.0)
                         }
-                        None => self.factors.inverse_quadratic(point),
+                        None => self.factors.inverse_quadratics([point])[0],
                     };
                     *bound = Lanes::dot(point, &self.estimate) - radius * variance.sqrt();
                 }

@@ -41,7 +41,7 @@ impl<const N: usize> Minimiser<N> {
                 index += score.if_at_most(threshold, position, 0.0);
                 position += 1.0;
             }
-            (threshold, ties, index)
+            (threshold, ties.copied(), index.copied())
         });
         (self.threshold, self.ties) = (threshold, ties);
         let mut arms = per_lane(|lane| index[lane] as i32 as usize);

@@ -3,6 +3,7 @@ use std::ops::{Div, Mul};
 use serde::{Deserialize, Serialize};
 
 use super::short;
+use crate::kernels::Lanes;
 
 /// A factor on one of a paper's constants, from 10⁻⁶ to 10⁶. The default is 1.
 ///
@@ -33,6 +34,13 @@ impl TryFrom<f64> for Multiplier {
             true => Ok(Self(factor)),
             false => Err(format!("it is {}, but it must be from 1e-6 to 1e6", short(factor))),
         }
+    }
+}
+
+impl<const N: usize> From<Multiplier> for Lanes<N> {
+    #[inline(always)]
+    fn from(multiplier: Multiplier) -> Self {
+        Self::splat(multiplier.0)
     }
 }
 

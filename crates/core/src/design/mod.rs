@@ -46,9 +46,9 @@ impl Design {
         1e-7 * count * dimension * dimension + 1e-8 * working.powi(3) * (1.0 - working / count)
     }
 
-    pub(crate) fn solve(arms: &Arms) -> Result<Self> {
+    pub(crate) fn solve(arms: &Arms, tell: &dyn Fn(f64)) -> Result<Self> {
         let distinct: Vec<usize> = arms.distinct().collect();
-        let found = optimise(&linalg::select_rows(arms.balanced(), &distinct))?;
+        let found = optimise(&linalg::select_rows(arms.balanced(), &distinct), tell)?;
         let mut shares = vec![0.0; arms.count()];
         distinct.iter().zip(found).for_each(|(&arm, weight)| shares[arm] = weight);
         let weights = arms.share_among_copies(&shares);
@@ -74,12 +74,16 @@ fn leverages(points: &Matrix, weights: &[f64]) -> Result<Vec<f64>> {
     Ok(linalg::squared_row_norms(&linalg::whiten(points, weights)?))
 }
 
-fn optimise(points: &Matrix) -> Result<Vec<f64>> {
+fn optimise(points: &Matrix, tell: &dyn Fn(f64)) -> Result<Vec<f64>> {
     let (count, dimension) = points.shape();
     let ceiling = dimension as f64 * (1.0 + GOAL);
 
     let mut weights = vec![1.0 / count as f64; count];
-    let mut leverage = leverages(points, &weights)?;
+    let measure = |weights: &[f64]| {
+        leverages(points, weights)
+            .inspect(|found| tell(greatest(found.iter().copied()) / dimension as f64 - 1.0))
+    };
+    let mut leverage = measure(&weights)?;
     if greatest(leverage.iter().copied()) <= ceiling {
         return Ok(weights);
     }
@@ -89,7 +93,7 @@ fn optimise(points: &Matrix) -> Result<Vec<f64>> {
             // Flushing to zero keeps slow subnormal numbers out of the products.
             *weight = if *weight < 1e-100 { 0.0 } else { *weight };
         }
-        leverage = leverages(points, &weights)?;
+        leverage = measure(&weights)?;
     }
 
     // Some optimal design has at most d(d + 1)/2 arms, so a pass need not admit many more.
@@ -104,7 +108,7 @@ fn optimise(points: &Matrix) -> Result<Vec<f64>> {
         weights.fill(0.0);
         working.iter().zip(solved).for_each(|(&point, weight)| weights[point] = weight);
 
-        leverage = leverages(points, &weights)?;
+        leverage = measure(&weights)?;
         let violators = highest(&leverage, ceiling, room);
         if violators.iter().all(|point| working.contains(point)) {
             break;

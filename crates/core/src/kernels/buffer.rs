@@ -38,3 +38,11 @@ impl<const N: usize> DerefMut for Buffer<N> {
         bytemuck::cast_slice_mut(&mut chunks[..self.length])
     }
 }
+
+impl<const N: usize> Clone for Buffer<N> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::zeros(self.length);
+        copy.copy_from_slice(self);
+        copy
+    }
+}

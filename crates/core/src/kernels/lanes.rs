@@ -36,6 +36,30 @@ impl<const N: usize> Lanes<N> {
         )
     }
 
+    /// Itself. A loop's sum that is returned as it is would be kept in the caller's memory, and not in a register.
+    #[inline(always)]
+    pub(crate) fn copied(self) -> Self {
+        Self::from_fn(|lane| self[lane])
+    }
+
+    /// Whether any lane has a bit set.
+    #[inline(always)]
+    pub(crate) fn is_any(self) -> bool {
+        self.0.iter().fold(0, |bits, lane| bits | lane.to_bits()) != 0
+    }
+
+    /// The first place of the smallest of `values` in each lane, and that value.
+    #[inline(always)]
+    pub fn lowest(values: &[Self]) -> (Self, Self) {
+        let (mut least, mut place, mut position) =
+            (Self::splat(f64::INFINITY), Self::ZERO, Self::ZERO);
+        for &value in values {
+            place = least.if_at_most(value, place, position);
+            (least, position) = (least.min(value), position + 1.0);
+        }
+        (place.copied(), least.copied())
+    }
+
     /// `then` in the lanes where `self <= limit`, and `otherwise` in the rest.
     #[inline(always)]
     pub fn if_at_most(
@@ -81,8 +105,12 @@ impl<const N: usize> Lanes<N> {
     /// The smallest of `values` in each lane.
     #[inline(always)]
     pub fn least(values: &[Self]) -> Self {
-        let mut least = Self::splat(f64::INFINITY);
-        for &value in values {
+        // Unlike a sum, this is the same in any order.
+        let ((fours, rest), mut least) = (values.as_chunks::<4>(), Self::splat(f64::INFINITY));
+        for &[a, b, c, d] in fours {
+            least = least.min(a.min(b).min(c.min(d)));
+        }
+        for &value in rest {
             least = least.min(value);
         }
         least
@@ -122,6 +150,22 @@ pub fn per_lane<T: Copy + Default, const N: usize>(mut value: impl FnMut(usize) 
         lane += 1;
     }
     values
+}
+
+/// The next `COUNT` slices of `length` from `unread`. `chunks_exact` would cost an integer division.
+#[inline(always)]
+pub(crate) fn take<'a, T, const COUNT: usize>(
+    unread: &mut &'a [T],
+    length: usize,
+) -> [&'a [T]; COUNT] {
+    per_lane(
+        #[inline(always)]
+        |_| {
+            let taken;
+            (taken, *unread) = unread.split_at(length);
+            taken
+        },
+    )
 }
 
 /// Puts row `rows[lane]` of `table`, whose rows are as long as `out`, into each lane of `out`.

@@ -7,6 +7,7 @@
 mod buffer;
 mod elementary;
 mod lanes;
+mod outer_products;
 mod random;
 mod simplex;
 mod symmetric;
@@ -15,11 +16,16 @@ mod tsallis;
 mod vectorised;
 
 pub use buffer::Buffer;
+pub(crate) use lanes::take;
 pub use lanes::{Lanes, gather, per_lane};
-pub use random::{fill_normal, fill_uniform};
+pub(crate) use outer_products::OuterProducts;
+pub use random::{fill_normal, fill_normal_each, fill_uniform, fill_uniform_each};
 pub use simplex::{draw, mix, softmax};
 pub(crate) use symmetric::Symmetric;
-pub(crate) use table::OuterProducts;
 pub use table::Table;
 pub(crate) use tsallis::TsallisLeader;
-pub(crate) use vectorised::{Vectorised, dispatch, kernel};
+pub use vectorised::dispatch;
+pub(crate) use vectorised::{Vectorised, dispatch_runs, kernel};
+
+/// How many of a round's arms are worked on together, where the arms change.
+pub(crate) const AT_ONCE: usize = 4;

@@ -3,11 +3,12 @@
 //! A call takes one number from the stream. The rest are SplitMix64's from there, each a function of
 //! its position alone, so they can be made in any order and at any vector width.
 
+use std::array::from_mut;
 use std::f64::consts::FRAC_PI_2;
 
 use rand::RngExt;
 
-use super::{Lanes, kernel};
+use super::{Lanes, kernel, per_lane};
 use crate::Stream;
 
 const WIDTH: usize = 8;
@@ -23,10 +24,20 @@ fn uniform(key: u64, position: usize) -> f64 {
 
 /// Fills `numbers` with draws that are uniform on (−`size`, `size`).
 pub fn fill_uniform(numbers: &mut [f64], size: f64, stream: &mut Stream) {
-    let key = stream.random();
-    kernel!({
+    fill_uniform_each(Lanes::wrap_mut(numbers), size, from_mut(stream));
+}
+
+/// [`fill_uniform`] for every lane.
+pub fn fill_uniform_each<const N: usize>(
+    numbers: &mut [Lanes<N>],
+    size: f64,
+    streams: &mut [Stream; N],
+) {
+    let keys: [u64; N] = per_lane(|lane| streams[lane].random());
+    kernel!(|_| {
+        let (keys, side) = (keys, 2.0 * size);
         for (position, number) in numbers.iter_mut().enumerate() {
-            *number = size * (2.0 * uniform(key, position) - 1.0);
+            *number = side * (Lanes::from_fn(|lane| uniform(keys[lane], position)) - 0.5);
         }
     });
 }
@@ -34,19 +45,37 @@ pub fn fill_uniform(numbers: &mut [f64], size: f64, stream: &mut Stream) {
 /// Fills `numbers` with draws from N(0, 1), by Box and Muller's method.
 pub fn fill_normal(numbers: &mut [f64], stream: &mut Stream) {
     let key = stream.random();
-    kernel!({
+    kernel!(|_| {
         for (index, chunk) in numbers.chunks_mut(2 * WIDTH).enumerate() {
-            let first = 2 * WIDTH * index;
-            let lengths = Lanes::<WIDTH>::from_fn(|pair| uniform(key, first + 2 * pair));
-            let turns = Lanes::<WIDTH>::from_fn(|pair| uniform(key, first + 2 * pair + 1));
-            let (radius, (sine, cosine)) =
-                ((-2.0 * lengths.ln()).sqrt(), sine_and_cosine(turns - 0.5));
-            let both = [radius * cosine, radius * sine];
+            let both = normal_pair::<WIDTH>([key; WIDTH], per_lane(|pair| WIDTH * index + pair));
             for (position, number) in chunk.iter_mut().enumerate() {
                 *number = both[position % 2][position / 2];
             }
         }
     });
+}
+
+/// [`fill_normal`] for every lane.
+pub fn fill_normal_each<const N: usize>(numbers: &mut [Lanes<N>], streams: &mut [Stream; N]) {
+    if let [stream] = &mut streams[..] {
+        return fill_normal(bytemuck::cast_slice_mut(numbers), stream);
+    }
+    let keys: [u64; N] = per_lane(|lane| streams[lane].random());
+    kernel!(|_| {
+        for (index, pair) in numbers.chunks_mut(2).enumerate() {
+            let [first, second] = normal_pair(keys, [index; N]);
+            pair[pair.len() - 1] = second;
+            pair[0] = first;
+        }
+    });
+}
+
+#[inline(always)]
+fn normal_pair<const N: usize>(keys: [u64; N], pairs: [usize; N]) -> [Lanes<N>; 2] {
+    let lengths = Lanes::from_fn(|lane| uniform(keys[lane], 2 * pairs[lane]));
+    let turns = Lanes::from_fn(|lane| uniform(keys[lane], 2 * pairs[lane] + 1));
+    let (radius, (sine, cosine)) = ((-2.0 * lengths.ln()).sqrt(), sine_and_cosine(turns - 0.5));
+    [radius * cosine, radius * sine]
 }
 
 /// Of 2π · `turns`, for |turns| ≤ ½: Taylor's series at a quarter of the angle, doubled twice.

@@ -17,14 +17,21 @@ pub fn softmax<const N: usize>(
 ) -> Lanes<N> {
     kernel!({
         let (least, rate) = (Lanes::least(losses), 1.0 / beta);
+        let (mut mass, mut weighted_losses) = (Lanes::ZERO, Lanes::ZERO);
         let negligible = Lanes([NEGLIGIBLE_LOGIT]).exp()[0];
         for (weight, &loss) in leader.iter_mut().zip(losses) {
             *weight = ((least - loss) * rate).max(NEGLIGIBLE_LOGIT).exp() - negligible;
+            if N > 1 {
+                (mass, weighted_losses) =
+                    (mass + *weight, weighted_losses + *weight * (loss - least));
+            }
         }
-        let (mut mass, mut weighted_losses) = (Lanes::ZERO, Lanes::ZERO);
-        for (&weight, &loss) in leader.iter().zip(losses) {
-            mass += weight;
-            weighted_losses += weight * (loss - least);
+        // A lone run is vectorised across its arms, which a running sum would prevent.
+        if N == 1 {
+            for (&weight, &loss) in leader.iter().zip(losses) {
+                (mass, weighted_losses) =
+                    (mass + weight, weighted_losses + weight * (loss - least));
+            }
         }
         let scale = 1.0 / mass;
         for weight in leader.iter_mut() {
@@ -59,7 +66,7 @@ pub fn draw<const N: usize>(distribution: &[Lanes<N>], streams: &mut [Stream; N]
             cumulative += probability;
             passed += cumulative.if_at_most(uniform, 1.0, 0.0);
         }
-        passed
+        passed.copied()
     });
     per_lane(
         #[inline(always)]

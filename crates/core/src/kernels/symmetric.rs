@@ -1,6 +1,6 @@
 //! Small symmetric matrices, one in each lane.
 
-use super::{Buffer, Lanes, kernel};
+use super::{AT_ONCE, Buffer, Lanes, kernel};
 
 /// A symmetric matrix as a packed lower triangle, or after [`Symmetric::factor`] its L D Lᵀ.
 #[derive(Debug)]
@@ -20,7 +20,7 @@ impl<const N: usize> Symmetric<N> {
     /// The zero matrix.
     pub fn new(dimension: usize) -> Self {
         let entries = Buffer::zeros(start(dimension));
-        Self { dimension, entries, scratch: Buffer::zeros(dimension) }
+        Self { dimension, entries, scratch: Buffer::zeros(AT_ONCE * dimension) }
     }
 
     /// The factors of `ridge` · I.
@@ -28,6 +28,10 @@ impl<const N: usize> Symmetric<N> {
         let mut matrix = Self::new(dimension);
         matrix.factor(Lanes::ZERO, ridge.into());
         matrix
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.dimension
     }
 
     /// The lower triangle, row after row.
@@ -136,17 +140,31 @@ impl<const N: usize> Symmetric<N> {
         sum
     }
 
-    /// xᵀ A⁻¹ x, for a factored matrix.
+    /// xᵀ A⁻¹ x for each of `points`, for a factored matrix. Several at once hide the latency of an add.
     #[inline(always)]
-    pub fn inverse_quadratic(&mut self, x: &[Lanes<N>]) -> Lanes<N> {
-        let (mut rows, solved, mut sum) = (&self.entries[..], &mut self.scratch[..], Lanes::ZERO);
-        for (i, &entry) in x.iter().enumerate() {
+    pub fn inverse_quadratics<const COUNT: usize>(
+        &mut self,
+        points: [&[Lanes<N>]; COUNT],
+    ) -> [Lanes<N>; COUNT] {
+        const { assert!(COUNT <= AT_ONCE) };
+        let (mut rows, solved, mut sums) =
+            (&self.entries[..], self.scratch.as_chunks_mut::<COUNT>().0, [Lanes::ZERO; COUNT]);
+        for i in 0..self.dimension {
             let (row, rest) = rows.split_at(i + 1);
-            let value = entry - Lanes::dot(&row[..i], solved);
-            (solved[i], rows) = (value, rest);
-            sum += value * value * row[i];
+            let mut known = [Lanes::ZERO; COUNT];
+            for (&entry, earlier) in row[..i].iter().zip(&*solved) {
+                for point in 0..COUNT {
+                    known[point] += entry * earlier[point];
+                }
+            }
+            for point in 0..COUNT {
+                let value = points[point][i] - known[point];
+                solved[i][point] = value;
+                sums[point] += value * value * row[i];
+            }
+            rows = rest;
         }
-        sum
+        sums
     }
 
     /// Adds `weight` · x xᵀ to a factored matrix, and returns the factor by which its determinant

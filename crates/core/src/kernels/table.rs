@@ -1,154 +1,294 @@
 //! Products of a fixed matrix, shared by all runs, with a vector of lanes.
 
-use super::{Lanes, Symmetric, kernel};
+use super::{Buffer, Lanes, Symmetric, kernel, take};
 
-/// How many outputs are summed at once: enough to hide the latency of an add, few enough to stay
-/// in registers.
-const PANEL: usize = 4;
+/// The outputs whose entries for one input share a cache line.
+const PANEL: usize = 8;
+
+/// A lone run's product with fewer cache lines than this is too short to gain from AVX-512.
+const FEWEST_WORTH_WIDTH: usize = 256;
+
+type Panel = [Lanes<PANEL>];
 
 /// A fixed matrix, stored in panels so that a product reads it once, in order.
+///
+/// Several sums are made at once, to hide the latency of an add: as many as stay in registers. Runs
+/// in step have a vector for each output, and a lone run one for each panel.
 #[derive(Clone, Debug)]
 pub struct Table {
     inputs: usize,
-    panels: Vec<[f64; PANEL]>,
+    panels: Buffer<PANEL>,
 }
 
 impl Table {
     /// The matrix whose entry at (output, input) is `entry(output, input)`.
     pub fn new(outputs: usize, inputs: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
-        let padded = |output, input| if output < outputs { entry(output, input) } else { 0.0 };
-        let mut panels = Vec::with_capacity(outputs.div_ceil(PANEL) * inputs);
-        for first in (0..outputs).step_by(PANEL) {
-            panels
-                .extend((0..inputs).map(|input| std::array::from_fn(|i| padded(first + i, input))));
+        let mut panels = Buffer::zeros(outputs.div_ceil(PANEL) * inputs);
+        for (first, panel) in (0..).step_by(PANEL).zip(panels.chunks_mut(inputs.max(1))) {
+            for (input, entries) in panel.iter_mut().enumerate() {
+                (first..outputs)
+                    .zip(&mut entries.0)
+                    .for_each(|(output, own)| *own = entry(output, input));
+            }
         }
         Self { inputs, panels }
     }
 
     /// Sets `output` to the matrix times `input`. A short `output` gets the first rows only.
     pub fn apply<const N: usize>(&self, input: &[Lanes<N>], output: &mut [Lanes<N>]) {
-        kernel!({
-            let (input, mut unread) = (&input[..self.inputs], &self.panels[..]);
-            // `chunks_exact` would cost an integer division.
-            let mut panels = std::iter::from_fn(|| unread.split_off(..input.len()));
-            let (whole, rest) = output.as_chunks_mut::<PANEL>();
-            for (output, panel) in whole.iter_mut().zip(&mut panels) {
-                *output = sum_panel::<N, PANEL>(panel, input);
+        let (places, input) = (0..self.inputs, &input[..self.inputs]);
+        if N == 1 && self.panels.len() < FEWEST_WORTH_WIDTH {
+            return kernel!({ self.apply_over(places, input, output, false) });
+        }
+        kernel!(|is_wide| { self.apply_over(places, input, output, is_wide) });
+    }
+
+    /// [`Self::apply`], for an `input` that is zero except at `places`, which ascend.
+    pub(super) fn apply_at<const N: usize>(
+        &self,
+        places: &[u32],
+        input: &[Lanes<N>],
+        output: &mut [Lanes<N>],
+    ) {
+        kernel!(|is_wide| {
+            self.apply_over(
+                places.iter().map(|&place| place as usize),
+                &input[..self.inputs],
+                output,
+                is_wide,
+            )
+        });
+    }
+
+    #[inline(always)]
+    fn apply_over<const N: usize>(
+        &self,
+        places: impl Iterator<Item = usize> + Clone,
+        input: &[Lanes<N>],
+        mut output: &mut [Lanes<N>],
+        is_wide: bool,
+    ) {
+        let mut unread = &self.panels[..];
+        while !output.is_empty() {
+            let (places, left) = (places.clone(), output.len());
+            if N == 1 {
+                match left.div_ceil(PANEL) {
+                    1 => emit(
+                        &mut output,
+                        &sum_alone::<N, 1>(take(&mut unread, input.len()), places, input),
+                    ),
+                    2 | 3 => emit(
+                        &mut output,
+                        &sum_alone::<N, 2>(take(&mut unread, input.len()), places, input),
+                    ),
+                    _ => emit(
+                        &mut output,
+                        &sum_alone::<N, 4>(take(&mut unread, input.len()), places, input),
+                    ),
+                }
+                continue;
             }
-            let Some(panel) = panels.next().filter(|_| !rest.is_empty()) else { return };
-            if rest.len() <= PANEL / 2 {
-                copy_prefix(&sum_panel::<N, { PANEL / 2 }>(panel, input), rest);
-            } else {
-                copy_prefix(&sum_panel::<N, PANEL>(panel, input), rest);
+            let [panel] = take(&mut unread, input.len());
+            if is_wide && left > PANEL / 2 {
+                emit(&mut output, &[sum_in_step::<N, 0, PANEL>(panel, places, input)]);
+                continue;
+            }
+            emit(&mut output, &[sum_in_step::<N, 0, 4>(panel, places.clone(), input)]);
+            match output.len() {
+                0 => {}
+                1 | 2 => emit(&mut output, &[sum_in_step::<N, 4, 2>(panel, places, input)]),
+                _ => emit(&mut output, &[sum_in_step::<N, 4, 4>(panel, places, input)]),
+            }
+        }
+    }
+
+    /// Writes rᵀ A r for each row r, where A is `matrix`, row after row.
+    pub(crate) fn quadratic_forms(&self, matrix: &[f64], forms: &mut [f64]) {
+        kernel!(|_| {
+            let (mut unread, mut forms) = (&self.panels[..], Lanes::wrap_mut(forms));
+            while !forms.is_empty() {
+                match forms.len().div_ceil(PANEL) {
+                    ..4 => {
+                        emit(&mut forms, &quadratic::<1>(take(&mut unread, self.inputs), matrix))
+                    }
+                    _ => emit(&mut forms, &quadratic::<4>(take(&mut unread, self.inputs), matrix)),
+                }
+            }
+        });
+    }
+
+    /// Sets `gram` = Σ weight · c cᵀ over the columns c, in a lone run.
+    pub(super) fn weighted_gram<const N: usize>(
+        &self,
+        weights: &[Lanes<N>],
+        gram: &mut Symmetric<N>,
+    ) {
+        let (panel, outputs) = (
+            |first: usize| &self.panels[first / PANEL * self.inputs..][..self.inputs],
+            gram.dimension(),
+        );
+        kernel!(|_| {
+            for top in (0..outputs).step_by(PANEL) {
+                for left in (0..=top).step_by(PANEL) {
+                    let mut sums = [[Lanes::ZERO; PANEL]; PANEL];
+                    match outputs - left {
+                        ..=4 => sums[..4].copy_from_slice(&block::<N, 4>(
+                            panel(top),
+                            panel(left),
+                            weights,
+                        )),
+                        _ => sums = block(panel(top), panel(left), weights),
+                    }
+                    for i in top..outputs.min(top + PANEL) {
+                        gram.row_mut(i)[left..]
+                            .iter_mut()
+                            .zip(sums)
+                            .for_each(|(entry, sum)| *entry = sum[i - top]);
+                    }
+                }
             }
         });
     }
 }
 
+/// Writes as many of `sums` as `output` has room for, and moves it past them.
 #[inline(always)]
-fn sum_panel<const N: usize, const WIDTH: usize>(
-    panel: &[[f64; PANEL]],
+fn emit<const N: usize, const WIDTH: usize, const COUNT: usize>(
+    output: &mut &mut [Lanes<N>],
+    sums: &[[Lanes<N>; WIDTH]; COUNT],
+) {
+    let (own, rest) = {
+        let whole = std::mem::take(output);
+        whole.split_at_mut(whole.len().min(WIDTH * COUNT))
+    };
+    *output = rest;
+    if own.len() == WIDTH * COUNT {
+        return own.copy_from_slice(sums.as_flattened());
+    }
+    // A loop of fixed length, because a copy of any other would call `memcpy`.
+    for (i, &sum) in sums.as_flattened().iter().enumerate() {
+        if let Some(slot) = own.get_mut(i) {
+            *slot = sum;
+        }
+    }
+}
+
+#[inline(always)]
+fn sum_in_step<const N: usize, const FIRST: usize, const WIDTH: usize>(
+    panel: &Panel,
+    places: impl Iterator<Item = usize>,
     input: &[Lanes<N>],
 ) -> [Lanes<N>; WIDTH] {
     let mut sums = [Lanes::ZERO; WIDTH];
-    for (entries, &value) in panel.iter().zip(input) {
+    for place in places {
+        let (value, entries) = (input[place], &panel[place]);
         for i in 0..WIDTH {
-            sums[i] += value * entries[i];
+            sums[i] += value * entries[FIRST + i];
         }
     }
     sums
 }
 
-/// A loop of fixed length, because `copy_from_slice` would call `memcpy`.
 #[inline(always)]
-fn copy_prefix<const N: usize, const WIDTH: usize>(from: &[Lanes<N>; WIDTH], to: &mut [Lanes<N>]) {
-    for (i, &value) in from.iter().enumerate() {
-        if let Some(slot) = to.get_mut(i) {
-            *slot = value;
+fn sum_alone<const N: usize, const COUNT: usize>(
+    panels: [&Panel; COUNT],
+    places: impl Iterator<Item = usize>,
+    input: &[Lanes<N>],
+) -> [[Lanes<N>; PANEL]; COUNT] {
+    let mut sums = [Lanes::ZERO; COUNT];
+    for place in places {
+        for i in 0..COUNT {
+            sums[i] += panels[i][place] * input[place][0];
         }
     }
+    spread(sums)
 }
 
-/// Forms Σ weight · x xᵀ over fixed points x.
-#[derive(Clone, Debug)]
-pub struct OuterProducts(Layout);
-
-#[derive(Clone, Debug)]
-enum Layout {
-    /// Every point's outer product, stored: the fewest operations.
-    Packed(Table),
-    /// The points alone, for sizes at which their outer products would not stay in cache.
-    Blocked { coordinates: Vec<Vec<f64>>, transposed: Table },
-}
-
-impl OuterProducts {
-    const MOST_PACKED_ENTRIES: usize = 1 << 18;
-
-    /// Prepares `points`, laid end to end, each of length `dimension`.
-    pub fn new(points: &[f64], dimension: usize) -> Self {
-        let count = points.len() / dimension;
-        let at = |point: usize, i: usize| points[point * dimension + i];
-        let pairs: Vec<_> = (0..dimension).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
-        Self(if count * pairs.len() <= Self::MOST_PACKED_ENTRIES {
-            let product = |pair: usize, point| at(point, pairs[pair].0) * at(point, pairs[pair].1);
-            Layout::Packed(Table::new(pairs.len(), count, product))
-        } else {
-            Layout::Blocked {
-                coordinates: (0..dimension)
-                    .map(|i| (0..count).map(|k| at(k, i)).collect())
-                    .collect(),
-                transposed: Table::new(dimension, count, |i, point| at(point, i)),
-            }
-        })
+/// The lanes of `sums`, end to end. They pass through memory, or the compiler would take them apart in the loop that sums them.
+#[inline(always)]
+fn spread<const N: usize, const COUNT: usize>(
+    sums: [Lanes<PANEL>; COUNT],
+) -> [[Lanes<N>; PANEL]; COUNT] {
+    let mut stored = [Lanes::ZERO; COUNT];
+    for panel in 0..COUNT {
+        stored[panel] = sums[panel].copied();
     }
-
-    /// Sets `sum` = Σ weight · x xᵀ. `scratch` is as long as `weights`.
-    pub fn sum<const N: usize>(
-        &self,
-        weights: &[Lanes<N>],
-        scratch: &mut [Lanes<N>],
-        sum: &mut Symmetric<N>,
-    ) {
-        match &self.0 {
-            Layout::Packed(table) => table.apply(weights, sum.entries_mut()),
-            Layout::Blocked { coordinates, transposed } => {
-                for (i, coordinate) in coordinates.iter().enumerate() {
-                    kernel!({
-                        for ((scaled, &weight), &x) in
-                            scratch.iter_mut().zip(weights).zip(coordinate)
-                        {
-                            *scaled = weight * x;
-                        }
-                    });
-                    transposed.apply(scratch, sum.row_mut(i));
-                }
-            }
+    let (stored, mut outputs) = (std::hint::black_box(&stored), [[Lanes::ZERO; PANEL]; COUNT]);
+    for panel in 0..COUNT {
+        for i in 0..PANEL {
+            outputs[panel][i] = stored[panel][i].into();
         }
     }
+    outputs
+}
+
+#[inline(always)]
+fn quadratic<const COUNT: usize>(
+    panels: [&Panel; COUNT],
+    matrix: &[f64],
+) -> [[Lanes<1>; PANEL]; COUNT] {
+    let (mut forms, inputs) = ([Lanes::ZERO; COUNT], panels[0].len());
+    for i in 0..inputs {
+        let mut products = [Lanes::ZERO; COUNT];
+        for (j, &entry) in matrix[i * inputs..][..inputs].iter().enumerate() {
+            for panel in 0..COUNT {
+                products[panel] += panels[panel][j] * entry;
+            }
+        }
+        for panel in 0..COUNT {
+            forms[panel] += products[panel] * panels[panel][i];
+        }
+    }
+    spread(forms)
+}
+
+/// For each of the first `WIDTH` outputs of `left`, its weighted products with all those of `top`.
+#[inline(always)]
+fn block<const N: usize, const WIDTH: usize>(
+    top: &Panel,
+    left: &Panel,
+    weights: &[Lanes<N>],
+) -> [[Lanes<N>; PANEL]; WIDTH] {
+    let mut sums = [Lanes::ZERO; WIDTH];
+    for ((&top, left), weight) in top.iter().zip(left).zip(weights) {
+        let scaled = top * weight[0];
+        for j in 0..WIDTH {
+            sums[j] += scaled * left[j];
+        }
+    }
+    spread(sums)
 }
 
 #[cfg(test)]
 mod tests {
-    use rand::{RngExt, SeedableRng};
-
     use super::*;
-    use crate::Stream;
 
     #[test]
-    fn both_layouts_give_the_plain_sum_of_outer_products() {
-        let mut stream = Stream::seed_from_u64(1);
-        for (count, dimension) in [(1, 1), (7, 3), (20, 5), (33, 9), (700, 29)] {
-            let points: Vec<f64> = (0..count * dimension).map(|_| stream.random()).collect();
-            let weights: Vec<Lanes<4>> = (0..count).map(|_| Lanes(stream.random())).collect();
-            let products = OuterProducts::new(&points, dimension);
-            assert_eq!(matches!(products.0, Layout::Blocked { .. }), count == 700);
-            let mut sum = Symmetric::new(dimension);
-            products.sum(&weights, &mut weights.clone(), &mut sum);
-            for (i, j) in (0..dimension).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-                let terms = points.chunks(dimension).zip(&weights);
-                let plain: f64 = terms.map(|(x, weight)| weight[2] * x[i] * x[j]).sum();
-                assert!((sum.row_mut(i)[j][2] - plain).abs() < 1e-12 * plain);
+    fn every_shape_gives_the_sums_in_order_alone_and_in_step_at_either_width() {
+        let entry = |output: usize, input: usize| 1.0 / (1 + 3 * output + input) as f64;
+        let input = [0.3, -1.7, 0.9];
+        for outputs in 1..75 {
+            let table = Table::new(outputs, 3, entry);
+            let row = |output| [0, 1, 2].map(|input| entry(output, input));
+            let plain: Vec<f64> =
+                (0..outputs).map(|output| crate::linalg::dot(&row(output), &input)).collect();
+            let (mut alone, mut in_step) = (vec![0.0; outputs], vec![Lanes::<8>::ZERO; outputs]);
+            table.apply(Lanes::wrap(&input), Lanes::wrap_mut(&mut alone));
+            assert_eq!(alone, plain);
+            for is_wide in [false, true] {
+                in_step.fill(Lanes::ZERO);
+                table.apply_over(0..3, &input.map(Lanes::splat), &mut in_step, is_wide);
+                assert!(
+                    in_step.iter().zip(&plain).all(|(lanes, &sum)| *lanes == Lanes::splat(sum))
+                );
             }
+            table.quadratic_forms(&[0.0, 2.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], &mut alone);
+            assert!(
+                (0..outputs)
+                    .map(row)
+                    .zip(alone)
+                    .all(|([x, y, z], form)| form == 2.0 * y * x + z * z)
+            );
         }
     }
 }

@@ -1,21 +1,56 @@
 //! The choice of vector instructions, made at run time.
 
+use pulp::Simd;
+
 use super::Lanes;
 use crate::{Diagnostics, Lockstep, Offer, Stream};
 
+/// Runs `work` compiled for the widest vectors this CPU has, and tells it whether they hold eight numbers.
+/// Only what is inlined into it gains, so mark the closure `#[inline(always)]`.
+///
 /// The `FnOnce` bound makes the closure one itself. Any other kind would be called through a shim
 /// that is not inlined.
 #[inline(always)]
-pub(crate) fn dispatch<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
+pub fn dispatch<R>(work: impl FnOnce(bool) -> R) -> R {
+    pulp::Arch::new().dispatch(Work(work))
 }
 
-/// Runs a block compiled for the widest vectors this CPU has. Only what is inlined into it gains.
+/// [`dispatch`] for work on `N` runs. A lone run is mostly scalar, and AVX-512 would only slow it.
+#[inline(always)]
+pub(crate) fn dispatch_runs<const N: usize, R>(work: impl FnOnce(bool) -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if N == 1 {
+        return match pulp::x86::V3::try_new() {
+            Some(avx2) => Simd::vectorize(avx2, Work(work)),
+            None => Simd::vectorize(pulp::Scalar::new(), Work(work)),
+        };
+    }
+    dispatch(work)
+}
+
+struct Work<F>(F);
+
+impl<R, F: FnOnce(bool) -> R> pulp::WithSimd for Work<F> {
+    type Output = R;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> R {
+        self.0(size_of::<S::f64s>() >= size_of::<[f64; 8]>())
+    }
+}
+
+/// [`dispatch_runs`] for a block, with the `N` that is in scope; or [`dispatch`] for a closure.
 macro_rules! kernel {
     ($body:block) => {
+        $crate::kernels::dispatch_runs::<N, _>(
+            #[inline(always)]
+            |_| $body,
+        )
+    };
+    (|$is_wide:pat_param| $body:block) => {
         $crate::kernels::dispatch(
             #[inline(always)]
-            || $body,
+            |$is_wide| $body,
         )
     };
 }

@@ -2,8 +2,8 @@
 
 use rand::{RngExt, SeedableRng};
 use triworld_core::algorithms::{Ftrl, LinUcb};
-use triworld_core::blocks::{FadingRidge, Ridge};
-use triworld_core::kernels::{Lanes, fill_normal};
+use triworld_core::blocks::{FadingRidge, Optimist, Ridge};
+use triworld_core::kernels::{Lanes, fill_normal, fill_normal_each};
 use triworld_core::{
     Algorithm, Arms, Layout, Offer, Player, Policy, Problem, Result, Stream, algorithms, contract,
 };
@@ -164,6 +164,57 @@ fn covariances_are_those_of_the_inverse_on_fixed_and_changing_arms() {
                 )
         );
     }
+}
+
+#[test]
+fn screening_picks_as_if_every_variance_were_found() {
+    for (count, width, ridge, squeeze) in
+        [(13, 2, 1.0, 1.0), (30, 5, 1e-6, 1.0), (50, 9, 3.0, 1e-3)]
+    {
+        let layout = Layout::rows(count, width);
+        let (arms, mut offer) = (Arms::each_round(layout, 9.0).unwrap(), Offer::<4>::new(layout));
+        let [mut eager, mut lazy] = [(); 2].map(|()| {
+            (
+                Ridge::new(&arms, ridge),
+                Optimist::new(count),
+                [1, 2, 3, 4].map(Stream::seed_from_u64),
+            )
+        });
+        let mut streams = [5, 6, 7, 8].map(Stream::seed_from_u64);
+        for round in 0..2000 {
+            let numbers = offer.lanes_mut();
+            fill_normal_each(numbers, &mut streams);
+            numbers.iter_mut().step_by(width).for_each(|entry| *entry *= squeeze);
+            // Two arms are one, so there are ties to break.
+            numbers.copy_within(..width, width);
+            let radius = Lanes([0.0, 0.3, 2.0, f64::from(round % 50)]);
+            eager.0.see(&offer);
+            lazy.0.see_means(&offer);
+            let picks = eager.1.choose(&eager.0, radius, [false; 4], &mut eager.2);
+            assert_eq!(
+                lazy.1.choose_lazily(&mut lazy.0, radius, [false; 4], &mut lazy.2),
+                picks,
+                "{count} arms, round {round}"
+            );
+            let losses = Lanes::from_fn(|lane| {
+                offer.features(picks[lane])[1][lane] + streams[lane].random_range(-1.0..1.0)
+            });
+            [&mut eager.0, &mut lazy.0]
+                .into_iter()
+                .for_each(|regression| regression.observe(picks, losses));
+        }
+    }
+}
+
+#[test]
+fn a_copy_of_an_offer_keeps_its_numbers_when_the_offer_moves_on() {
+    let [mut offer, mut first, mut second] = [(); 3].map(|()| Offer::new(Layout::rows(1, 2)));
+    offer.set(0, &[1.0, 2.0]);
+    first.copy_from(&offer);
+    offer.numbers_mut()[0] = 3.0;
+    second.copy_from(&offer);
+    offer.lanes_mut().fill(5.0.into());
+    assert_eq!([&first, &second, &offer].map(Offer::numbers), [[1.0, 2.0], [3.0, 2.0], [5.0, 5.0]]);
 }
 
 /// Claims to take changing arms, and never looks at them.

@@ -140,3 +140,16 @@ fn unusable_arm_sets_are_errors() {
         assert!(Arms::new(&rows).is_err(), "{rows:?}");
     }
 }
+
+#[test]
+fn a_listener_hears_the_design_close_in() {
+    let (arms, heard) = (
+        Arms::new(&random_rows(200, 6, 1)).unwrap(),
+        std::sync::Arc::new(std::sync::Mutex::new(Vec::new())),
+    );
+    let own = heard.clone();
+    arms.watch_design(move |excess| own.lock().unwrap().push(excess));
+    arms.design().unwrap();
+    let heard = heard.lock().unwrap();
+    assert!(heard.len() > 10 && heard[0] > 0.1 && heard[heard.len() - 1] < 1e-9, "{heard:?}");
+}

@@ -5,18 +5,25 @@ use crate::blocks::ExponentialWeights;
 use crate::kernels::Lanes;
 use crate::{Arms, Result, Stream};
 
-pub struct AdversarialPhase {
-    pub learner: ExponentialWeights,
+/// A lane that is in phase 2 idles: it learns nothing, and its clock stands still.
+pub struct AdversarialPhase<const N: usize> {
+    pub learner: ExponentialWeights<N>,
     settings: Exp2,
     arms: Arms,
     log_count: f64,
     kappa: f64,
+    /// How many arms are copies of an earlier one.
+    copies: f64,
     /// L.
-    shortest: f64,
+    shortest: Lanes<N>,
     /// t, within the epoch.
-    rounds: f64,
+    rounds: Lanes<N>,
     /// Σ y_s.
-    loss_sum: f64,
+    loss_sum: Lanes<N>,
+    /// κ√t, and how many arms are within 25 times that of the learner.
+    unit: Lanes<N>,
+    contenders: Lanes<N>,
+    totals: Vec<f64>,
 }
 
 /// What phase 1 hands to phase 2.
@@ -29,7 +36,7 @@ pub struct Detection<'a> {
     pub totals: &'a [f64],
 }
 
-impl AdversarialPhase {
+impl<const N: usize> AdversarialPhase<N> {
     pub fn new(arms: &Arms, settings: Exp2, kappa: f64, shortest: f64) -> Result<Self> {
         Ok(Self {
             learner: ExponentialWeights::new(arms.exploration()?),
@@ -37,40 +44,62 @@ impl AdversarialPhase {
             arms: arms.clone(),
             log_count: arms.log_count(),
             kappa,
-            shortest,
-            rounds: 0.0,
-            loss_sum: 0.0,
+            copies: (arms.count() - arms.distinct().count()) as f64,
+            shortest: shortest.into(),
+            rounds: Lanes::ZERO,
+            loss_sum: Lanes::ZERO,
+            unit: Lanes::ZERO,
+            contenders: Lanes::ZERO,
+            totals: vec![0.0; arms.count()],
         })
     }
 
-    pub fn choose(&mut self, stream: &mut Stream) -> usize {
+    #[inline(always)]
+    pub fn choose(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         let (beta, gamma) =
             self.settings.tuning(self.arms.dimension() as f64, self.log_count, self.rounds + 1.0);
-        self.learner.pick(beta, gamma, stream)
+        self.learner.choose(beta, gamma, streams)
     }
 
-    /// Returns a detection once exactly one arm has kept up with the learner.
-    pub fn observe(&mut self, arm: usize, loss: f64) -> Option<Detection<'_>> {
-        self.learner.add(arm, loss);
-        self.rounds += 1.0;
-        self.loss_sum += loss;
-        if self.rounds < self.shortest {
-            return None;
+    /// `active` is 1 in the lanes that are in this phase, and 0 in the rest.
+    #[inline(always)]
+    pub fn observe(&mut self, arms: [usize; N], losses: Lanes<N>, active: Lanes<N>) {
+        self.learner.observe(arms, active * losses);
+        self.rounds += active;
+        self.loss_sum += active * losses;
+        self.unit = self.kappa * self.rounds.sqrt();
+        let (level, mut contenders) = (self.loss_sum + 25.0 * self.unit, Lanes::ZERO);
+        for &total in self.learner.totals() {
+            contenders += level.if_at_most(total, 0.0, 1.0);
         }
-        let totals = Lanes::peel(self.learner.totals());
-        let unit = self.kappa * self.rounds.sqrt();
-        let mut contenders =
-            (0..totals.len()).filter(|&arm| totals[arm] < self.loss_sum + 25.0 * unit);
+        self.contenders = contenders;
+    }
+
+    /// A detection, once exactly one arm has kept up with the learner.
+    #[inline(always)]
+    pub fn test(&mut self, lane: usize) -> Option<Detection<'_>> {
+        let may_be_alone = (1.0..=1.0 + self.copies).contains(&self.contenders[lane]);
+        if may_be_alone && self.rounds[lane] >= self.shortest[lane] {
+            self.look_closer(lane)
+        } else {
+            None
+        }
+    }
+
+    fn look_closer(&mut self, lane: usize) -> Option<Detection<'_>> {
+        Lanes::extract(self.learner.totals(), lane, &mut self.totals);
+        let (totals, loss_sum, unit) = (&self.totals, self.loss_sum[lane], self.unit[lane]);
+        let mut contenders = (0..totals.len()).filter(|&arm| totals[arm] < loss_sum + 25.0 * unit);
         let leader = contenders.next()?;
         let alone = contenders.all(|arm| self.arms.first_copy(arm) == leader);
-        let kept_up = totals[leader] <= self.loss_sum + 5.0 * unit;
-        (alone && kept_up).then_some(Detection { leader, rounds: self.rounds, totals })
+        let kept_up = totals[leader] <= loss_sum + 5.0 * unit;
+        (alone && kept_up).then_some(Detection { leader, rounds: self.rounds[lane], totals })
     }
 
     /// Begins the next epoch.
-    pub fn restart(&mut self) {
-        self.learner.clear();
-        self.shortest = 2.0 * self.rounds;
-        (self.rounds, self.loss_sum) = (0.0, 0.0);
+    pub fn restart(&mut self, lane: usize) {
+        self.learner.clear_lane(lane);
+        self.shortest[lane] = 2.0 * self.rounds[lane];
+        (self.rounds[lane], self.loss_sum[lane]) = (0.0, 0.0);
     }
 }

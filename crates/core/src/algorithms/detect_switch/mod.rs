@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 use super::Exp2;
 use crate::blocks::Allocation;
 use crate::catalogue::{Kind, Multiplier, Parameter, require_positive, require_probability};
+use crate::kernels::Lanes;
 use crate::{
-    Algorithm, Arms, Bound, Constants, Diagnostics, Guarantees, Policy, Problem, Proviso, Result,
+    Algorithm, Arms, Bound, Constants, Diagnostics, Guarantees, Lockstep, Problem, Proviso, Result,
     Stream,
 };
 use adversarial_phase::AdversarialPhase;
@@ -40,7 +41,8 @@ use stochastic_phase::StochasticPhase;
 ///   1/64. The other tests run every round.
 /// - Copies of an arm count as one arm.
 ///
-/// **Cost.** O(Kd² + d³) a round in phase 1. In phase 2, O(log K) a round and O(log T) solves.
+/// **Cost.** O(Kd² + d³) a round in phase 1. In phase 2, O(log K) a round and O(log T) solves. Runs in step
+/// pay for phase 1 while any of them is in it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -111,26 +113,8 @@ impl DetectSwitch {
 }
 
 impl Algorithm for DetectSwitch {
-    fn start(&self, problem: &Problem) -> Result<Box<dyn Policy>> {
-        self.check()?;
-        let (arms, horizon) = (problem.arms(), problem.horizon() as f64);
-        let scale = |given: Option<f64>, practical| {
-            given.unwrap_or(self.constants.pick(Allocation::THEORY_SCALE, practical))
-        };
-        let confidence = arms.count() as f64 / self.delta;
-        let first_length = arms.dimension() as f64 * libm::log(horizon * confidence);
-        let kappa =
-            (scale(self.test_scale, PRACTICAL_TEST_SCALE) * first_length * libm::log(horizon))
-                .sqrt();
-        let allocation_scale = scale(self.allocation_scale, PRACTICAL_ALLOCATION_SCALE);
-        Ok(Box::new(Run {
-            adversarial: AdversarialPhase::new(arms, self.learner(), kappa, first_length)?,
-            stochastic: StochasticPhase::new(problem, kappa, allocation_scale, confidence)?,
-            rounds: 0,
-            // Each epoch is at least twice as long as the last, so there are under 64.
-            switches: Vec::with_capacity(128),
-        }))
-    }
+    // Phase 2 keeps 6 kB for each arm in each lane.
+    super::start_in_lanes!(Run::new, up to 2000 arms);
 
     fn guarantees(&self) -> Guarantees {
         Guarantees {
@@ -164,54 +148,91 @@ impl Algorithm for DetectSwitch {
     }
 }
 
-struct Run {
-    adversarial: AdversarialPhase,
-    stochastic: StochasticPhase,
+struct Run<const N: usize> {
+    adversarial: AdversarialPhase<N>,
+    stochastic: Vec<StochasticPhase>,
+    in_phase_one: [bool; N],
     rounds: u64,
-    switches: Vec<u64>,
+    switches: [Vec<u64>; N],
 }
 
-impl Run {
-    fn in_phase_one(&self) -> bool {
-        self.switches.len().is_multiple_of(2)
+impl<const N: usize> Run<N> {
+    fn new(settings: &DetectSwitch, problem: &Problem) -> Result<Self> {
+        let (arms, horizon) = (problem.arms(), problem.horizon() as f64);
+        let scale = |given: Option<f64>, practical| {
+            given.unwrap_or(settings.constants.pick(Allocation::THEORY_SCALE, practical))
+        };
+        let confidence = arms.count() as f64 / settings.delta;
+        let first_length = arms.dimension() as f64 * libm::log(horizon * confidence);
+        let kappa =
+            (scale(settings.test_scale, PRACTICAL_TEST_SCALE) * first_length * libm::log(horizon))
+                .sqrt();
+        let allocation_scale = scale(settings.allocation_scale, PRACTICAL_ALLOCATION_SCALE);
+        Ok(Self {
+            adversarial: AdversarialPhase::new(arms, settings.learner(), kappa, first_length)?,
+            stochastic: (0..N)
+                .map(|_| StochasticPhase::new(problem, kappa, allocation_scale, confidence))
+                .collect::<Result<_>>()?,
+            in_phase_one: [true; N],
+            rounds: 0,
+            // Each epoch is at least twice as long as the last, so there are under 64.
+            switches: std::array::from_fn(|_| Vec::with_capacity(128)),
+        })
     }
 }
 
-impl Policy for Run {
-    fn choose(&mut self, stream: &mut Stream) -> usize {
-        if self.in_phase_one() {
-            self.adversarial.choose(stream)
-        } else {
-            self.stochastic.choose(stream)
+impl<const N: usize> Lockstep<N> for Run<N> {
+    #[inline(always)]
+    fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
+        // The learner draws in every lane, so those in phase 2 get their streams back.
+        let (mut arms, untouched) = ([0; N], streams.clone());
+        if self.in_phase_one != [false; N] {
+            arms = self.adversarial.choose(streams);
         }
+        for lane in (0..N).filter(|&lane| !self.in_phase_one[lane]) {
+            streams[lane] = untouched[lane].clone();
+            arms[lane] = self.stochastic[lane].choose(&mut streams[lane]);
+        }
+        arms
     }
 
-    fn observe(&mut self, arm: usize, loss: f64) {
+    #[inline(always)]
+    fn observe_each(&mut self, arms: [usize; N], losses: Lanes<N>) {
         self.rounds += 1;
-        if self.in_phase_one() {
-            if let Some(detection) = self.adversarial.observe(arm, loss) {
-                self.stochastic.begin(&detection);
-                self.switches.push(self.rounds);
+        if self.in_phase_one != [false; N] {
+            self.adversarial.observe(
+                arms,
+                losses,
+                Lanes::from_fn(|lane| self.in_phase_one[lane].into()),
+            );
+        }
+        for (lane, stochastic) in self.stochastic.iter_mut().enumerate() {
+            if self.in_phase_one[lane] {
+                let Some(detection) = self.adversarial.test(lane) else { continue };
+                stochastic.begin(&detection);
+            } else if stochastic.observe_and_test(arms[lane], losses[lane]) {
+                continue;
+            } else {
+                self.adversarial.restart(lane);
             }
-        } else if !self.stochastic.observe_and_test(arm, loss) {
-            self.adversarial.restart();
-            self.switches.push(self.rounds);
+            self.in_phase_one[lane] ^= true;
+            self.switches[lane].push(self.rounds);
         }
     }
 
-    fn distribution(&self, probabilities: &mut [f64]) {
-        if self.in_phase_one() {
-            self.adversarial.learner.last_distribution(probabilities);
+    fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
+        if self.in_phase_one[lane] {
+            self.adversarial.learner.distribution(lane, probabilities);
         } else {
-            probabilities.copy_from_slice(self.stochastic.distribution());
+            probabilities.copy_from_slice(self.stochastic[lane].distribution());
         }
     }
 
-    fn diagnose(&self, diagnostics: &mut Diagnostics) {
-        diagnostics.phase = Some(if self.in_phase_one() { 1 } else { 2 });
+    fn diagnose_lane(&self, lane: usize, diagnostics: &mut Diagnostics) {
+        diagnostics.phase = Some(if self.in_phase_one[lane] { 1 } else { 2 });
     }
 
-    fn switches(&self) -> &[u64] {
-        &self.switches
+    fn switches_of(&self, lane: usize) -> &[u64] {
+        &self.switches[lane]
     }
 }

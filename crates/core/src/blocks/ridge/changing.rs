@@ -1,6 +1,9 @@
+use super::screen::Screen;
 use crate::blocks::standard_normal;
-use crate::kernels::{Buffer, Lanes, Symmetric, kernel};
+use crate::kernels::{AT_ONCE, Buffer, Lanes, Symmetric, kernel, per_lane};
 use crate::{Layout, Offer, Stream};
+
+const FEWEST_SCREENED: usize = 12;
 
 /// The regression on arms that change. V is block diagonal, and each block is kept as its factors.
 pub struct Changing<const N: usize> {
@@ -9,15 +12,21 @@ pub struct Changing<const N: usize> {
     pub log_determinant: Lanes<N>,
     offer: Offer<N>,
     blocks: Vec<Block<N>>,
+    /// θ̂, block after block.
+    estimate: Buffer<N>,
+    screen: Screen<N>,
+    /// Whether it has been asked to screen its arms, and so finds their lengths as it sees them.
+    is_screened: bool,
+    /// Whether the screen has the lengths of these arms.
+    has_lengths: bool,
     point: Buffer<N>,
     scratch: Buffer<N>,
 }
 
 struct Block<const N: usize> {
     factors: Symmetric<N>,
-    /// Σ w x y, and θ̂.
+    /// Σ w x y.
     moment: Buffer<N>,
-    estimate: Buffer<N>,
 }
 
 impl<const N: usize> Changing<N> {
@@ -26,7 +35,6 @@ impl<const N: usize> Changing<N> {
         let block = |_| Block {
             factors: Symmetric::factored_ridge(layout.width(), ridge),
             moment: vector(),
-            estimate: vector(),
         };
         Self {
             means: Buffer::zeros(layout.count()),
@@ -34,6 +42,10 @@ impl<const N: usize> Changing<N> {
             log_determinant: Lanes::ZERO,
             offer: Offer::new(layout),
             blocks: (0..layout.blocks()).map(block).collect(),
+            estimate: Buffer::zeros(layout.dimension()),
+            screen: Screen::new(layout.count(), layout.width(), ridge),
+            is_screened: false,
+            has_lengths: false,
             point: vector(),
             scratch: vector(),
         }
@@ -42,17 +54,52 @@ impl<const N: usize> Changing<N> {
     #[inline(always)]
     pub fn see(&mut self, offer: &Offer<N>) {
         self.offer.copy_from(offer);
-        for (arm, mean) in self.means.iter_mut().enumerate() {
-            *mean =
-                Lanes::dot(offer.features(arm), &self.blocks[offer.layout().place(arm).0].estimate);
+        self.has_lengths = self.is_screened;
+        match self.is_screened {
+            true => offer.products_and_squares(
+                &self.estimate,
+                &mut self.means,
+                Some(&mut self.screen.squares),
+            ),
+            false => offer.products(&self.estimate, &mut self.means),
         }
+    }
+
+    pub fn lowest_bounds(&mut self, radius: Lanes<N>, bounds: &mut [Lanes<N>]) {
+        kernel!({
+            if self.has_lengths {
+                return self.screen.lowest_bounds(
+                    &self.offer,
+                    &self.means,
+                    &mut self.blocks[0].factors,
+                    radius,
+                    bounds,
+                );
+            }
+            self.is_screened = !self.offer.layout().is_context() && bounds.len() >= FEWEST_SCREENED;
+            self.find_variances();
+            for ((bound, &mean), &variance) in
+                bounds.iter_mut().zip(self.means.iter()).zip(self.variances.iter())
+            {
+                *bound = mean - radius * variance.sqrt();
+            }
+        });
     }
 
     #[inline(always)]
     pub fn find_variances(&mut self) {
-        for (arm, variance) in self.variances.iter_mut().enumerate() {
-            let block = &mut self.blocks[self.offer.layout().place(arm).0];
-            *variance = block.factors.inverse_quadratic(self.offer.features(arm));
+        let layout = self.offer.layout();
+        let in_groups = if layout.is_context() { 0 } else { layout.count() / AT_ONCE * AT_ONCE };
+        let (grouped, rest) = self.variances.split_at_mut(in_groups);
+        for (first, variances) in (0..).step_by(AT_ONCE).zip(grouped.as_chunks_mut().0) {
+            *variances = self.blocks[0]
+                .factors
+                .inverse_quadratics(self.offer.several(per_lane(|place| first + place)));
+        }
+        for (arm, variance) in (in_groups..).zip(rest) {
+            [*variance] = self.blocks[layout.place(arm).0]
+                .factors
+                .inverse_quadratics([self.offer.features(arm)]);
         }
     }
 
@@ -68,9 +115,7 @@ impl<const N: usize> Changing<N> {
             } else {
                 self.scratch.fill_with(normal);
                 self.blocks[0].factors.multiply_by_inverse_root(&mut self.scratch);
-                for (arm, deviation) in out.iter_mut().enumerate() {
-                    *deviation = Lanes::dot(self.offer.features(arm), &self.scratch);
-                }
+                self.offer.products(&self.scratch, out);
             }
             for (value, &mean) in out.iter_mut().zip(self.means.iter()) {
                 *value = mean + scale * *value;
@@ -97,6 +142,7 @@ impl<const N: usize> Changing<N> {
     }
 
     pub fn observe_weighted(&mut self, arms: [usize; N], losses: Lanes<N>, weights: Lanes<N>) {
+        self.screen.count_observation();
         kernel!({
             let played = self.offer.pick(arms, &mut self.point);
             let mut growth = Lanes::splat(1.0);
@@ -107,8 +153,9 @@ impl<const N: usize> Changing<N> {
                 self.scratch.copy_from_slice(&self.point);
                 growth *= block.factors.add_to_factors(weights, &mut self.scratch);
                 Lanes::add_scaled(&mut block.moment, weights * losses, &self.point);
-                block.estimate.copy_from_slice(&block.moment);
-                block.factors.solve(&mut block.estimate);
+                let estimate = &mut self.estimate[index * self.point.len()..][..self.point.len()];
+                estimate.copy_from_slice(&block.moment);
+                block.factors.solve(estimate);
             }
             self.log_determinant += growth.min(f64::MAX).ln();
         });

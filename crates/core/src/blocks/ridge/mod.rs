@@ -1,5 +1,6 @@
 mod changing;
 mod fixed;
+mod screen;
 mod settled;
 
 use crate::kernels::Lanes;
@@ -52,6 +53,21 @@ impl<const N: usize> Ridge<N> {
         if let Workings::Changing(own) = &mut self.0 {
             own.see(arms);
         }
+    }
+
+    /// Where the arms change, writes ⟨x, θ̂⟩ − `radius` ‖x‖_{V⁻¹} for the arms at which it could be lowest, and
+    /// something higher than the lowest for the rest. Says whether it has.
+    #[inline(always)]
+    pub(super) fn lowest_bounds(&mut self, radius: Lanes<N>, bounds: &mut [Lanes<N>]) -> bool {
+        let Workings::Changing(own) = &mut self.0 else { return false };
+        own.lowest_bounds(radius, bounds);
+        true
+    }
+
+    /// Whether the arms are new in each round.
+    #[inline(always)]
+    pub(super) fn has_changing_arms(&self) -> bool {
+        matches!(self.0, Workings::Changing(_))
     }
 
     /// ⟨x, θ̂⟩ for each arm.
