@@ -22,6 +22,7 @@ fn main() {
     let mut criterion = criterion::Criterion::default().configure_from_args();
     rounds::over_sizes(&mut criterion);
     rounds::over_horizons(&mut criterion);
+    rounds::on_changing_arms(&mut criterion);
     design::over_sizes(&mut criterion);
     criterion.final_summary();
 }

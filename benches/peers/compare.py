@@ -1,4 +1,4 @@
-"""Times Triworld beside a C baseline, NumPy and coba, and prints a Markdown table.
+"""Times Triworld beside C baselines, NumPy and coba, and prints Markdown tables.
 
 Usage: compare.py PATH_TO_TRIWORLD
 """
@@ -9,6 +9,8 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import linucb
@@ -16,9 +18,11 @@ import numpy as np
 
 HERE = Path(__file__).resolve().parent
 DATA = HERE.parent.parent / "experiments" / "data"
-SIZES = [(5, 20), (16, 256), (4, 12), (7, 33), (15, 201)]
+SIZES = [(5, 20), (16, 256), (6, 17), (14, 230)]
+CHANGING_SIZES = [(5, 20), (20, 100)]
 ALGORITHMS = ["ftrl", "exp2", "oful"]
-REPETITIONS, TRIALS = 16, 7
+REPETITIONS, TRIALS = 16, 3
+FLAGS = ["-O3", "-march=native", "-mprefer-vector-width=512", "-ffast-math"]
 
 
 def instance(dimension: int, count: int, scratch: Path) -> Path:
@@ -43,20 +47,17 @@ def child_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def time_triworld(program: str, folder: Path, algorithm: str, horizon: int) -> float:
+def time_triworld(program: str, keys: str, algorithm: str, horizon: int) -> float:
     """The whole process, with its set-up and its report, in nanoseconds a round."""
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch) / "timing.toml"
         file.write_text(f"""
             repetitions = {REPETITIONS}
             horizons = [{horizon}]
+            algorithm = [{{ kind = "{algorithm}" }}]
             [[environment]]
             name = "stochastic"
-            arms = {{ file = {json.dumps(str(folder / "arms.csv"))} }}
-            theta = {{ file = {json.dumps(str(folder / "theta.csv"))} }}
-            noise = {{ kind = "rademacher", scale = 0.3 }}
-            [[algorithm]]
-            kind = "{algorithm}"
+            {keys}
         """)
         command = [program, "run", str(file), "--out", f"{scratch}/out", "--threads", "1"]
         start = child_seconds()
@@ -64,45 +65,71 @@ def time_triworld(program: str, folder: Path, algorithm: str, horizon: int) -> f
         return 1e9 * (child_seconds() - start) / REPETITIONS / horizon
 
 
-def time_baseline(program: Path, folder: Path, algorithm: str, horizon: int) -> float:
-    """Its rounds alone, as it reports them. Its repetitions run in turn, so four are enough."""
-    command = [str(program), str(folder), algorithm, "stochastic", str(horizon), "4"]
-    return float(subprocess.check_output(command, text=True).split(",")[2])
+def compiled(source: str, dimension: int, count: int, scratch: Path) -> str:
+    sizes, program = [f"-DD={dimension}", f"-DK={count}"], str(scratch / "baseline")
+    subprocess.run(["cc", *FLAGS, *sizes, HERE / source, "-o", program, "-lm"], check=True)
+    return program
 
 
-def rows(program: str, dimension: int, count: int, scratch: Path) -> None:
-    folder, baseline = instance(dimension, count, scratch), scratch / "baseline"
-    flags = ["-O3", "-mavx2", "-mfma", "-ffast-math", f"-DD={dimension}", f"-DK={count}"]
-    subprocess.run(["cc", *flags, HERE / "baseline.c", "-o", baseline, "-lm"], check=True)
+def time_baseline(*command: object) -> float:
+    """Its rounds alone, as it reports them. Its repetitions run in turn, so one is enough."""
+    return float(subprocess.check_output([*map(str, command), "1"], text=True).split(",")[2])
+
+
+def race(triworld: Callable[[], float], baseline: Callable[[], float]) -> tuple[float, str]:
+    """The best time of ours, and the table's cells."""
+    trials = [(triworld(), baseline()) for _ in range(TRIALS)]
+    ours, theirs = (min(times) for times in zip(*trials, strict=True))
+    median = statistics.median(other / own for own, other in trials)
+    return ours, f"{ours:,.0f} | {theirs:,.0f} | {theirs / ours:.1f} | {median:.1f}"
+
+
+def fixed_rows(program: str, dimension: int, count: int, scratch: Path) -> None:
+    folder = instance(dimension, count, scratch)
+    baseline = compiled("baseline.c", dimension, count, scratch)
+    paths = [folder / "arms.csv", folder / "theta.csv"]
+    keys = "".join(f"{path.stem}.file = {json.dumps(str(path))}\n" for path in paths)
+    keys += 'noise = { kind = "rademacher", scale = 0.3 }'
     for algorithm in ALGORITHMS:
-        horizon = (30_000_000 if algorithm == "oful" else 12_000_000) // count
-        trials = [
-            (
-                time_triworld(program, folder, algorithm, horizon),
-                time_baseline(baseline, folder, algorithm, horizon),
-            )
-            for _ in range(TRIALS)
-        ]
-        ours, theirs = (min(times) for times in zip(*trials, strict=True))
-        median = statistics.median(c / triworld for triworld, c in trials)
+        horizon = 40_000_000 // count // (1 if algorithm == "oful" or count < 100 else 3)
+        _, cells = race(
+            partial(time_triworld, program, keys, algorithm, horizon),
+            partial(time_baseline, baseline, folder, algorithm, "stochastic", horizon),
+        )
         python = " | "
         if algorithm == "oful":
-            arms, theta = (
-                np.loadtxt(folder / name, delimiter=",", skiprows=1)
-                for name in ["arms.csv", "theta.csv"]
-            )
+            arms, theta = (np.loadtxt(path, delimiter=",", skiprows=1) for path in paths)
             peers = [linucb.numpy_round(arms, theta), linucb.coba_round(arms, theta)]
             python = " | ".join(f"{linucb.nanoseconds(play):,.0f}" for play in peers)
-        times = f"{ours:,.0f} | {theirs:,.0f} | {theirs / ours:.1f} | {median:.1f} | {python}"
-        print(f"| {dimension} | {count} | {algorithm} | {times} |", flush=True)
+        print(f"| {dimension} | {count} | {algorithm} | {cells} | {python} |", flush=True)
+
+
+def changing_row(program: str, dimension: int, count: int, scratch: Path) -> None:
+    keys = f"""
+        objective = "reward"
+        arms = {{ generate = "cube", dimension = {dimension}, count = {count}, redraw = "round" }}
+        theta = {[dimension**-0.5] * dimension}
+        noise = {{ kind = "gaussian", scale = 0.1 }}
+    """
+    horizon = 100_000_000 // (dimension * count)
+    ours, cells = race(
+        partial(time_triworld, program, keys, "linucb", horizon),
+        partial(time_baseline, compiled("changing.c", dimension, count, scratch), horizon),
+    )
+    numpy = linucb.nanoseconds(linucb.numpy_rounds_at_once(dimension, count)) / linucb.RUNS_AT_ONCE
+    print(f"| {dimension} | {count} | linucb | {cells} | {numpy:,.0f} | {numpy / ours:.0f} |")
 
 
 def main(program: str) -> None:
-    print("| d | K | algorithm | Triworld | C | ratio | median ratio | NumPy | coba |")
-    print("|--:|--:|---|--:|--:|--:|--:|--:|--:|")
+    heading = "| d | K | algorithm | Triworld | C | ratio | median ratio | NumPy | {} |"
+    rule = "|--:|--:|---|--:|--:|--:|--:|--:|--:|"
     with tempfile.TemporaryDirectory() as scratch:
+        print(heading.format("coba"), rule, sep="\n")
         for dimension, count in SIZES:
-            rows(program, dimension, count, Path(scratch))
+            fixed_rows(program, dimension, count, Path(scratch))
+        print("", heading.format("ratio"), rule, sep="\n")
+        for dimension, count in CHANGING_SIZES:
+            changing_row(program, dimension, count, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ Array = NDArray[np.float64]
 Round = Callable[[], None]
 
 NOISE, DELTA = 0.3, 0.01
+RUNS_AT_ONCE = 100
 
 
 def numpy_round(arms: Array, theta: Array) -> Round:
@@ -28,6 +29,26 @@ def numpy_round(arms: Array, theta: Array) -> Round:
         inverse -= np.outer(scaled[arm], scaled[arm]) / (1 + variances[arm])
         moment += loss * arms[arm]
         log_det += np.log1p(variances[arm])
+
+    return play
+
+
+def numpy_rounds_at_once(dimension: int, count: int) -> Round:
+    """A round of changing.c's LinUCB in each of many runs, as one array."""
+    random, side, runs = np.random.default_rng(1), dimension**-0.5, np.arange(RUNS_AT_ONCE)
+    inverse = np.tile(np.eye(dimension), (RUNS_AT_ONCE, 1, 1))
+    moment = np.zeros((RUNS_AT_ONCE, dimension, 1))
+
+    def play() -> None:
+        nonlocal inverse, moment
+        arms = random.uniform(-side, side, (RUNS_AT_ONCE, count, dimension))
+        scaled = arms @ inverse
+        variances = np.einsum("rki,rki->rk", scaled, arms)
+        chosen = runs, np.argmax((scaled @ moment)[..., 0] + np.sqrt(variances), axis=1)
+        rewards = side * arms[chosen].sum(axis=1) + 0.1 * random.normal(size=RUNS_AT_ONCE)
+        step = scaled[chosen] / np.sqrt(1 + variances[chosen])[:, None]
+        inverse -= step[:, :, None] * step[:, None, :]
+        moment += (rewards[:, None] * arms[chosen])[..., None]
 
     return play
 
