@@ -3,7 +3,7 @@
 use plotters::prelude::{DrawingBackend, RGBColor};
 use plotters::style::text_anchor::HPos;
 
-use super::labels::{Area, Labels};
+use super::labels::{Area, Labels, Place};
 use super::{Entry, Estimate, LEGEND_HEIGHT, dot, faint, legend};
 use crate::Rendered;
 use crate::figures::axis::Axis;
@@ -110,18 +110,18 @@ impl FrontierChart {
         &self,
         canvas: &Canvas<B>,
         centre: impl Fn(&Mark) -> Position,
+        steps: &[Position],
     ) -> Rendered<()> {
-        let mut labels = Labels::new(PLOT, self.marks().map(&centre));
+        let mut labels = Labels::new(PLOT, self.marks().map(&centre).collect(), steps);
         for (label, mark) in self.named() {
             let (label, (x, y)) = (shortened(&label, LABEL_SIZE, 260.0), centre(mark));
-            let Some([left, top, right, bottom]) =
+            let Some(Place { area: [left, top, _, bottom], pointer }) =
                 labels.place((x, y), (text_width(&label, LABEL_SIZE), LABEL_SIZE))
             else {
                 continue;
             };
-            let nearest = (x.clamp(left, right), y.clamp(top, bottom));
-            if (nearest.0 - x).hypot(nearest.1 - y) > 9.0 {
-                canvas.line(&[(x, y), nearest], INK, 0.5)?;
+            if let Some(end) = pointer {
+                canvas.line(&[(x, y), end], INK, 0.5)?;
             }
             let ink = if mark.is_efficient { INK } else { MUTED };
             canvas.text(&label, (left, (top + bottom) / 2.0), LABEL_SIZE, ink, HPos::Left)?;
@@ -167,7 +167,7 @@ impl Picture for FrontierChart {
             canvas.line(&[at(x.low, y.mean), at(x.high, y.mean)], faint(tuned), 1.0)?;
             canvas.line(&[at(x.mean, y.low), at(x.mean, y.high)], faint(tuned), 1.0)?;
         }
-        self.label(canvas, centre)?;
+        self.label(canvas, centre, &steps)?;
         self.marks().try_for_each(|mark| {
             dot(canvas, centre(mark), if mark.is_efficient { 6.0 } else { 4.2 }, mark.tuned)
         })
