@@ -70,7 +70,7 @@ fuzz seconds="600":
     .ci/fuzz {{ seconds }}
     TRIWORLD_FUZZ_SECONDS={{ seconds }} cargo test --workspace --test arena fuzz -- --nocapture
 
-# The same bytes on a CPU without AVX; needs qemu-user
+# The same bytes on CPUs without AVX-512 and without AVX; needs qemu-user
 test-cpus: build
     .ci/test-cpus
 
