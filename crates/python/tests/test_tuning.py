@@ -52,8 +52,8 @@ def test_the_command_tunes_a_plugin_and_a_file_gives_a_file():
         """,
     )
     write("study.toml", STUDY)
-    shell(COMMAND, "tune", "study.toml", "--out", "one", "--trials", "5", "--plugin", "mine.py")
-    path = tw.tune("study.toml", out="two", plugins=["mine.py"], trials=5, workers=1)
+    shell(COMMAND, "tune", "study.toml", "--out", "one", "--trials", "13", "--plugin", "mine.py")
+    path = tw.tune("study.toml", out="two", plugins=["mine.py"], trials=13, workers=1)
     assert path.read_text() == (path.parent.parent / "one" / "tuned.toml").read_text()
     trials = pd.read_csv("one/tuning.csv")
     assert trials.failure.isna().all() and set(trials["parameter.arm"].dropna()) == {0, 1, 2}
