@@ -22,6 +22,8 @@ HOMES = {
     "serde_core": ("serde", 1),
     "toml": ("toml", 0),
     "rayon_core": ("rayon", 0),
+    "clap_builder": ("clap", 0),
+    "polars_core": ("polars::prelude", 0),
 }
 
 
@@ -57,6 +59,7 @@ class Interface:
     def path(self, path: Json) -> str:
         home = self.crate["paths"][str(path["id"])]["path"]
         crate, depth = HOMES.get(home[0], (home[0], 1))
+        depth += "atomic" in home
         name = self.public.get(tuple(home), "::".join([crate, *home[1:-1][:depth], home[-1]]))
         return str(name) + self.arguments(path.get("args"))
 
@@ -154,9 +157,8 @@ class Interface:
         values = ", ".join(f"a{index}" for index in range(len(inputs)))
         call = f"{path}::<{', '.join(passed)}>({values})"
         output = self.output(function["sig"])[4:]
-        body = (
-            f"let _ = {call};" if "impl " in output or not output else f"let _: {output} = {call};"
-        )
+        can_be_written = "impl " not in output and output not in ("", "!")
+        body = f"let _: {output} = {call};" if can_be_written else f"let _ = {call};"
         return f"fn f{declared}({parameters}){where} {{ {body} }}"
 
     def members(self, numbers: list[int | None]) -> list[Json]:
@@ -210,7 +212,7 @@ class Interface:
                     and not block["generics"]["params"]
                     and self.type(block["for"]) == path
                 ):
-                    traits.append(name)
+                    traits.append(name.replace("& ", "&'static "))
         if traits:
             yield f"fn f() where {path}: {' + '.join(sorted(traits))} {{}}"
 

@@ -1,5 +1,7 @@
 //! What has been released: folders of old formats, and the results in the repository.
 
+use std::collections::HashSet;
+
 use triworld::Registry;
 use triworld::arena::input::Files;
 use triworld::arena::{Description, Plan, load};
@@ -102,7 +104,7 @@ fn a_changed_digit_in_a_journal_of_format_1_does_not_reach_the_tables() {
     assert!(desk.read("old/runs.csv").contains(row.text("regret")));
 }
 
-/// Format 2 is not released yet. Once it is, this fixture too must never be regenerated.
+/// This fixture too must never be regenerated.
 #[test]
 fn a_format_2_folder_opens_whole_and_verifies() {
     let desk = Desk::with("");
@@ -119,6 +121,43 @@ fn a_format_2_folder_opens_whole_and_verifies() {
         desk.copy_in(fixture("format-2"), name);
         std::fs::remove_file(desk.path(name).join(name)).unwrap();
         assert_eq!(Results::open(&desk.path(name)).unwrap().records, results.records);
+    }
+}
+
+/// The release b7b63a7 wrote this folder, so it must never be regenerated.
+#[test]
+fn all_25_algorithms_give_their_released_runs_on_fixed_arms_changing_arms_and_contexts() {
+    let folder = fixture("runs-b7b63a7");
+    let said = Desk::with("").run_words(&["verify", &folder]).done().output;
+    assert!(said.contains("252 runs of 252 checked; all match exactly"), "{said}");
+
+    // The file must also lead to the same stored keys, or users' folders would be computed again.
+    let recorded = Results::open(folder.as_ref()).unwrap().manifest.experiment;
+    let file = load(format!("{folder}.toml").as_ref(), Files::DISK, &Registry::default()).unwrap();
+    assert_eq!(Description::of(&file).difference(&recorded), None);
+    let kinds: HashSet<_> = recorded.algorithms.iter().map(|entry| &entry.algorithm.kind).collect();
+    assert_eq!(kinds.len(), 25);
+}
+
+#[test]
+fn every_released_command_flag_kind_and_key_is_still_there() {
+    let desk = Desk::with("");
+    for line in include_str!("../interface/b7b63a7.flags.txt").lines() {
+        let (command, flags) = line.split_once(' ').unwrap();
+        let help = desk.run_words(&[command, "--help"]).done().output;
+        let known: HashSet<_> = help.split([' ', '[', '\n']).collect();
+        assert!(flags.split(' ').all(|flag| known.contains(flag)), "{line}\n{help}");
+    }
+
+    // `list` indents a kind under its heading, and a key under its kind.
+    let (listed, mut path, mut known) = (desk.run("list").done().output, vec![], HashSet::new());
+    for line in listed.lines().filter(|line| !line.is_empty()) {
+        path.truncate(["  ", "      "].iter().filter(|indent| line.starts_with(**indent)).count());
+        path.extend(line.split_whitespace().next());
+        known.insert(path.join(" "));
+    }
+    for line in include_str!("../interface/b7b63a7.keys.txt").lines() {
+        assert!(known.contains(line), "{line}");
     }
 }
 

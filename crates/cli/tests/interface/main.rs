@@ -2,4 +2,10 @@
 
 #![allow(unused, clippy::all, clippy::pedantic)]
 
-include!("6d21717.rs.txt");
+mod release_6d21717 {
+    include!("6d21717.rs.txt");
+}
+
+mod release_b7b63a7 {
+    include!("b7b63a7.rs.txt");
+}
