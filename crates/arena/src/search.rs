@@ -92,14 +92,6 @@ pub fn finalists<T, U: PartialEq>(
     entrants.filter(is_new).take(most).collect()
 }
 
-/// The mean of `values`, and its standard error.
-pub fn mean_and_error(values: &[f64]) -> (f64, f64) {
-    let count = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / count;
-    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-    (mean, (squares / (count - 1.0) / count).sqrt())
-}
-
 #[cfg(test)]
 mod tests {
     use rand::SeedableRng;

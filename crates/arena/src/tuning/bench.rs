@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use toml::Table;
-use triworld_core::linalg::greatest;
+use triworld_core::linalg::{greatest, mean_and_error};
 
 use super::{Measured, Scope, Tuner};
 use crate::description::AlgorithmDescription;
@@ -103,8 +103,7 @@ impl<'a> Bench<'a> {
         let regrets = self.play(memory, &mut refusals)?;
         let measured = |index: usize| {
             let mean = |environment: &String| {
-                let own = &regrets[&(name(index), environment.clone())];
-                own.iter().sum::<f64>() / own.len() as f64
+                mean_and_error(&regrets[&(name(index), environment.clone())]).0
             };
             match refusals.remove(&name(index)) {
                 Some(reason) => Err(reason),

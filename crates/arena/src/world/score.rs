@@ -1,6 +1,7 @@
 //! The regrets of a run.
 
 use triworld_core::Arms;
+use triworld_core::kernels::Lanes;
 use triworld_core::linalg::{dot, least};
 
 use super::campaign::Campaign;
@@ -131,8 +132,7 @@ impl Score {
 }
 
 fn lowest(values: &[f64]) -> usize {
-    let best = least(values.iter().copied());
-    values.iter().position(|&value| value == best).unwrap_or(0)
+    Lanes::lowest(Lanes::wrap(values)).0[0] as usize
 }
 
 /// Kahan's compensated sum: over 10⁹ rounds a plain one can be off by tens.

@@ -4,13 +4,15 @@ use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::path::Path;
 
+use triworld_core::linalg::mean_and_error;
+
 use super::Budget;
 use super::family::Candidate;
 use crate::description::{AlgorithmDescription, EnvironmentDescription};
 use crate::identity::Identity;
 use crate::input::{Document, Files};
 use crate::load::{by_name, check, document};
-use crate::search::{FINALISTS, Search, finalists, mean_and_error};
+use crate::search::{FINALISTS, Search, finalists};
 use crate::{Description, Plan, Registry, RunError};
 
 const FINAL_RUNS: u32 = 64;

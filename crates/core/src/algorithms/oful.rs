@@ -1,9 +1,7 @@
 use serde::{Deserialize, Serialize};
 
-use crate::blocks::{Optimist, Ridge};
-use crate::catalogue::{
-    Kind, Multiplier, Parameter, require_bound, require_positive, require_probability,
-};
+use crate::blocks::{Ellipsoid, Optimist, Ridge};
+use crate::catalogue::{Kind, Multiplier, Parameter, require_positive};
 use crate::kernels::{Lanes, per_lane};
 use crate::{Algorithm, Bound, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream};
 
@@ -91,11 +89,8 @@ impl Kind for Oful {
     ];
 
     fn check(&self) -> Result<()> {
-        require_probability("delta", self.delta)?;
-        require_positive("ridge", self.ridge)?;
-        require_positive("rarely_switching", self.rarely_switching.unwrap_or(1.0))?;
-        require_bound("norm_bound", self.norm_bound)?;
-        require_bound("noise_bound", self.noise_bound.unwrap_or(0.0))
+        Ellipsoid::check(self.ridge, self.delta, self.norm_bound, self.noise_bound)?;
+        require_positive("rarely_switching", self.rarely_switching.unwrap_or(1.0))
     }
 }
 
@@ -139,14 +134,9 @@ struct Run<const N: usize> {
     regression: Ridge<N>,
     optimist: Optimist<N>,
     formula: Radius,
-    multiplier: f64,
+    ellipsoid: Ellipsoid,
+    multiplier: Multiplier,
     dimension: f64,
-    /// R.
-    noise_bound: f64,
-    /// 2 ln(1/δ).
-    confidence: f64,
-    /// √λ S.
-    bias: f64,
     /// ln(1 + C), and the ln det V up to which the last choice is held.
     patience: f64,
     held_until: Lanes<N>,
@@ -155,15 +145,21 @@ struct Run<const N: usize> {
 
 impl<const N: usize> Run<N> {
     fn new(oful: &Oful, problem: &Problem) -> Result<Self> {
+        // The anytime δ changes each round, so it is added to the determinant instead.
+        let delta = if oful.radius == Radius::Anytime { 1.0 } else { oful.delta };
         Ok(Self {
             regression: Ridge::new(problem.arms(), oful.ridge),
             optimist: Optimist::new(problem.arms().count()),
             formula: oful.radius,
-            multiplier: 1.0 * oful.radius_multiplier,
+            ellipsoid: Ellipsoid::new(
+                problem,
+                oful.ridge,
+                delta,
+                oful.norm_bound,
+                oful.noise_bound,
+            ),
+            multiplier: oful.radius_multiplier,
             dimension: problem.arms().dimension() as f64,
-            noise_bound: oful.noise_bound.unwrap_or(problem.noise_bound()),
-            confidence: -2.0 * libm::log(oful.delta),
-            bias: oful.ridge.sqrt() * oful.norm_bound,
             patience: oful.rarely_switching.map_or(f64::NEG_INFINITY, libm::log1p),
             held_until: Lanes::splat(f64::NEG_INFINITY),
             round: 1.0,
@@ -172,15 +168,17 @@ impl<const N: usize> Run<N> {
 
     #[inline(always)]
     fn radius(&self) -> Lanes<N> {
-        let confidence = match self.formula {
-            Radius::LogDeterminant => self.confidence,
-            Radius::Anytime => 2.0 * libm::log((self.round * libm::log(self.round)).max(1.0)),
+        let information = self.regression.log_determinant();
+        match self.formula {
+            Radius::LogDeterminant => self.ellipsoid.radius_given(information),
+            Radius::Anytime => self.ellipsoid.radius_given(
+                information + 2.0 * libm::log((self.round * libm::log(self.round)).max(1.0)),
+            ),
             Radius::Logarithmic => {
                 let log = libm::log(self.round);
-                return Lanes::splat((128.0 * self.dimension * log).sqrt().max(8.0 / 3.0 * log));
+                Lanes::splat((128.0 * self.dimension * log).sqrt().max(8.0 / 3.0 * log))
             }
-        };
-        self.noise_bound * (self.regression.log_determinant() + confidence).sqrt() + self.bias
+        }
     }
 }
 
@@ -189,12 +187,13 @@ impl<const N: usize> Lockstep<N> for Run<N> {
     fn see_each(&mut self, arms: &Offer<N>) {
         self.regression.see_means(arms);
     }
+
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         let (information, until) = (self.regression.log_determinant(), self.held_until);
         let held = per_lane(|lane| information[lane] <= until[lane]);
         self.held_until = information.if_at_most(until, until, information + self.patience);
-        let radius = self.multiplier * self.radius();
+        let radius = self.radius() * self.multiplier;
         self.optimist.choose_lazily(&mut self.regression, radius, held, streams)
     }
 

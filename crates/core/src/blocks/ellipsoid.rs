@@ -1,4 +1,5 @@
 use crate::catalogue::{require_bound, require_positive, require_probability};
+use crate::kernels::Lanes;
 use crate::{Problem, Result};
 
 /// The terms that the closed-form radii of LinUCB and its relatives are made of.
@@ -38,12 +39,14 @@ impl Ellipsoid {
 
     /// √λ S + R √(2 ln(1/δ) + d ln(1 + nL²/(λd))), after n `observations`.
     pub fn radius(&self, observations: f64) -> f64 {
-        self.radius_given(self.dimension * libm::log1p(observations * self.reach / self.dimension))
+        let information = self.dimension * libm::log1p(observations * self.reach / self.dimension);
+        self.radius_given(Lanes([information]))[0]
     }
 
     /// √λ S + R √(2 ln(1/δ) + `information`), which is OFUL's radius given ln(det V/λᵈ).
-    pub fn radius_given(&self, information: f64) -> f64 {
-        self.bias + self.noise_bound * (2.0 * self.confidence + information).sqrt()
+    #[inline(always)]
+    pub fn radius_given<const N: usize>(&self, information: Lanes<N>) -> Lanes<N> {
+        self.noise_bound * (information + 2.0 * self.confidence).sqrt() + self.bias
     }
 
     /// √λ S + R √(d ln((1 + τL²/λ)/δ)), for a `window` of τ observations.

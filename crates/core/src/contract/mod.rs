@@ -14,6 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rand::SeedableRng;
 
 use crate::kernels::Lanes;
+use crate::linalg::mean_and_error;
 
 use crate::{Algorithm, LANES, Offer, Stream};
 use instance::{Instance, Played};
@@ -161,17 +162,11 @@ fn has_one_law(
         let regrets: Vec<f64> = (0..RUNS)
             .map(|seed| Ok(instance.play(algorithm, seed.into(), u64::MAX)?.regret))
             .collect::<Outcome<_>>()?;
-        let (count, mean) = (f64::from(RUNS), regrets.iter().sum::<f64>() / f64::from(RUNS));
-        Ok((
-            mean,
-            regrets.iter().map(|regret| (regret - mean).powi(2)).sum::<f64>()
-                / (count - 1.0)
-                / count,
-        ))
+        Ok(mean_and_error(&regrets))
     };
     let ((before, first), (after, second)) = (measure(plain)?, measure(disguised)?);
     ensure(
-        (after - before).abs() <= 5.0 * (first + second).sqrt() + 1e-6,
+        (after - before).abs() <= 5.0 * libm::hypot(first, second) + 1e-6,
         || format!("its mean regret went from {before:.1} to {after:.1}"),
         remedy,
     )

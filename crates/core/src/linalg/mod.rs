@@ -35,6 +35,15 @@ pub fn greatest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(f64::NEG_INFINITY, f64::max)
 }
 
+/// The mean of `values`, and its standard error.
+#[doc(hidden)]
+pub fn mean_and_error(values: &[f64]) -> (f64, f64) {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    (mean, (squares / (count - 1.0) / count).sqrt())
+}
+
 /// The shortest θ that minimises Σ (⟨row, θ⟩ − target)².
 pub fn least_squares(rows: &crate::Arms, targets: &[f64]) -> Result<Vec<f64>> {
     if targets.len() != rows.count() {

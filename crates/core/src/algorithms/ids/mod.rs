@@ -138,7 +138,7 @@ impl Run {
     fn radius(&self) -> f64 {
         let round = Lanes([self.round.max(2.0)]);
         self.ellipsoid
-            .radius_given((self.regression.log_determinant() + 2.0 * (round * round.ln()).ln())[0])
+            .radius_given(self.regression.log_determinant() + 2.0 * (round * round.ln()).ln())[0]
             * self.multiplier
     }
 

@@ -146,7 +146,7 @@ struct Run {
 impl Run {
     /// Puts f_x into `chances`.
     fn weigh_evidence(&mut self, leader: usize) {
-        let radius = self.ellipsoid.radius_given(self.regression.log_determinant()[0])
+        let radius = self.ellipsoid.radius_given(self.regression.log_determinant())[0]
             * self.settings.radius_multiplier;
         self.regression.distances_from(leader, &mut self.chances);
         let means = self.regression.arm_means();

@@ -143,8 +143,10 @@ impl Picture for FrontierChart {
         };
         let centre = |mark: &Mark| at(mark.x.mean, mark.y.mean);
         let hides = self.marks().any(|mark| !across.shows(mark.x.mean) || !up.shows(mark.y.mean));
+        let has_pairs = self.entries.iter().any(|(_, marks)| marks.len() > 1);
         let note = format!(
-            "The steps are the frontier. Bars are 95% intervals.{}",
+            "Dashes: frontier. Bars: 95% intervals.{}{}",
+            if has_pairs { " Grey lines: one algorithm." } else { "" },
             if hides { " Dots on an axis are ≤ 0." } else { "" }
         );
         legend(canvas, SIZE.0, self.marks().any(|mark| mark.tuned), &note)?;
