@@ -9,17 +9,25 @@ default:
 reproduce:
     {{ triworld }} reproduce
 
-# The same at a hundredth of each horizon, into results/quick/
+# The same, up to a hundredth of the longest horizon, into results/quick/
 quick:
     {{ triworld }} reproduce --quick
+
+# The headline with another seed, into results/experiments/seed-SEED/
+reseed seed:
+    mkdir -p target
+    sed 's/^seed = .*/seed = {{ seed }}/' experiments/paper.toml > target/paper.toml
+    {{ triworld }} run target/paper.toml --out {{ found }}/seed-{{ seed }}
 
 # Every other experiment, into results/experiments/
 experiments:
     for name in published-tsallis-inf published-linucb published-rarely-switching \
-        published-corruption published-drift published-instances published-large-gap \
-        tuning challenger counterexample scaling corruption breaking optimism; do \
+        published-corruption published-drift published-instances published-large-gap published-ids \
+        tuning paper-constants small-gaps exploration challenger counterexample scaling \
+        corruption breaking optimism; do \
         {{ triworld }} run experiments/$name.toml --out {{ found }}/$name || exit; \
     done
+    {{ triworld }} tune experiments/paper-tuning.toml --out {{ found }}/paper-tuning --trials 32 --runs 8
     {{ triworld }} audit experiments/audit.toml --out {{ found }}/audit
     {{ triworld }} worst-case experiments/worst-case.toml --out {{ found }}/worst-case
 
@@ -28,7 +36,7 @@ league:
     {{ triworld }} tune experiments/league.toml --out results/league --trials 32 --runs 12 --keep
     {{ triworld }} run results/league/tuned.toml --out results/league
     {{ triworld }} worst-case results/league/manifest.json --out results/league/worst-case \
-        --leaders --environment "stochastic d=5" --trials 100
+        --leaders --environment "Rademacher d=4" --trials 100
 
 # The tests that need only Rust
 test:

@@ -7,6 +7,7 @@ use triworld_core::{Algorithm, Arms, Problem};
 
 use crate::description::Facts;
 use crate::draw::{Recipe, Redraw};
+use crate::repetitions::RepetitionRule;
 use crate::tuning::Range;
 use crate::world::{Adversary, Corruption, Noise, Scene};
 use crate::{Host, Measure, Objective, Rows};
@@ -50,7 +51,7 @@ pub struct Environment {
     pub corruption: Option<Corruption>,
     /// Ascending.
     pub horizons: Vec<u64>,
-    /// Runs for each algorithm and horizon.
+    /// Runs for each algorithm and horizon, unless the algorithm has a number of its own.
     pub repetitions: u32,
     /// What follows from the above.
     pub facts: Facts,
@@ -95,6 +96,7 @@ pub struct Contender {
     /// Its section's `tune`, and the ranges that follow from that or from its kind.
     pub(crate) tune: Option<Table>,
     pub(crate) ranges: Vec<Range>,
+    pub(crate) repetitions: Vec<RepetitionRule>,
     /// Whether it has a lockstep path.
     pub(crate) in_step: bool,
     /// Whether its policy estimates its own regret.
@@ -119,6 +121,13 @@ pub(crate) struct Cell<'a> {
     pub horizon: u64,
 }
 
+impl Cell<'_> {
+    pub fn repetitions(self) -> u32 {
+        RepetitionRule::count_in(&self.contender.repetitions, &self.environment.name, self.horizon)
+            .unwrap_or(self.environment.repetitions)
+    }
+}
+
 impl Experiment {
     pub(crate) fn cells_in<'a>(
         &'a self,
@@ -137,10 +146,8 @@ impl Experiment {
 
     /// The number of runs in the grid.
     pub fn runs(&self) -> u64 {
-        let runs = |environment| {
-            self.cells_in(environment).count() as u64 * u64::from(environment.repetitions)
-        };
-        self.environments.iter().map(runs).sum()
+        let cells = self.environments.iter().flat_map(|environment| self.cells_in(environment));
+        cells.map(|cell| u64::from(cell.repetitions())).sum()
     }
 
     /// Keeps the horizons up to 1/`divisor` of each environment's longest, and always its shortest.

@@ -19,6 +19,7 @@ mod measure;
 mod objective;
 mod record;
 mod registry;
+mod repetitions;
 mod replay;
 mod rows;
 mod schedule;

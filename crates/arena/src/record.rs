@@ -39,6 +39,9 @@ pub struct Record {
     /// is oblivious.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub estimated_regret: Option<f64>,
+    /// The expected `regret` of uniform play on the means of this run. Formats 1 and 2 lack it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uniform_regret: Option<f64>,
 }
 
 impl Record {
@@ -59,31 +62,43 @@ impl Record {
 
     /// Whether format 1 recorded it, with one regret.
     pub fn is_format_1(&self) -> bool {
-        self.dynamic_regret.is_none()
+        self.format() == 1
+    }
+
+    /// The format of the release that played it. A later format records more.
+    #[doc(hidden)]
+    pub fn format(&self) -> u32 {
+        1 + u32::from(self.dynamic_regret.is_some()) + u32::from(self.uniform_regret.is_some())
     }
 
     /// Whether the two are equal in all that both recorded.
     pub fn agrees_with(&self, other: &Self) -> bool {
-        if self.is_format_1() == other.is_format_1() {
-            return self == other;
+        let (old, new) =
+            if self.format() <= other.format() { (self, other) } else { (other, self) };
+        if old.format() == new.format() {
+            return old == new;
         }
-        self.shared_by_all_formats() == other.shared_by_all_formats()
+        old.limited_to(old) == new.limited_to(old)
     }
 
-    /// Without the later regrets, and without the bound, which format 1 put a little low for FTRL.
-    fn shared_by_all_formats(&self) -> Self {
+    /// Without the numbers that `old`, a record of an earlier format, lacks.
+    fn limited_to(&self, old: &Self) -> Self {
+        // detect-switch has had an estimated regret only since format 3.
+        let (since_2, estimates) = (!old.is_format_1(), old.estimated_regret.is_some());
         let point = |point: &CurvePoint| CurvePoint {
-            bound: None,
-            dynamic_regret: None,
-            corrupted_regret: None,
-            estimated_regret: None,
+            // Format 1 put FTRL's bound a little low.
+            bound: point.bound.filter(|_| since_2),
+            dynamic_regret: point.dynamic_regret.filter(|_| since_2),
+            corrupted_regret: point.corrupted_regret.filter(|_| since_2),
+            estimated_regret: point.estimated_regret.filter(|_| estimates),
             ..*point
         };
         Self {
             curve: self.curve.iter().map(point).collect(),
-            dynamic_regret: None,
-            corrupted_regret: None,
-            estimated_regret: None,
+            dynamic_regret: self.dynamic_regret.filter(|_| since_2),
+            corrupted_regret: self.corrupted_regret.filter(|_| since_2),
+            estimated_regret: self.estimated_regret.filter(|_| estimates),
+            uniform_regret: None,
             ..self.clone()
         }
     }

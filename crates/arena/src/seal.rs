@@ -26,6 +26,7 @@ impl Record {
             dynamic_regret,
             corrupted_regret,
             estimated_regret,
+            uniform_regret,
             ..
         } = *self;
         let mut numbers = vec![
@@ -62,6 +63,8 @@ impl Record {
             numbers.extend([round as f64, regret.into(), phase.map_or(f64::INFINITY, f64::from)]);
             numbers.extend(optional.map(|value| value.map_or(f64::INFINITY, f64::from)));
         }
+        // It comes last, so that a record without it keeps the checksum of format 2.
+        numbers.extend(uniform_regret);
         let identity = Identity::new(if proof == Proof::Unproven { "unproven" } else { "record" });
         identity.text(key).numbers(&numbers).hex()[..16].to_owned()
     }

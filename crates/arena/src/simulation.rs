@@ -110,6 +110,7 @@ pub fn simulate<const N: usize>(
         dynamic_regret: Some(regrets[lane].dynamic),
         corrupted_regret: regrets[lane].corrupted,
         estimated_regret: regrets[lane].estimated,
+        uniform_regret: Some(regrets[lane].uniform),
         corruption_spent: worlds[lane].corruption_spent(),
         switches: policy.switches_of(lane).to_vec(),
         theta_sum: worlds[lane].theta_sum(),

@@ -4,15 +4,8 @@
 
 use triworld_arena::input::Files;
 
-macro_rules! embed {
-    ($($path:literal),*) => {
-        Files::embedded(&[$(($path, include_str!(concat!("../builtin/", $path)))),*])
-    };
-}
-
 pub const PAPER: &str = "paper.toml";
-pub const FILES: Files =
-    embed!("paper.toml", "data/d4-k12/arms.csv", "data/d4-k12/theta.csv", "data/wine.csv");
+pub const FILES: Files = Files::embedded(&[(PAPER, include_str!("../builtin/paper.toml"))]);
 
 /// What `init` can write.
 #[derive(Clone, Copy, Default, clap::ValueEnum)]

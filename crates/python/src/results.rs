@@ -41,6 +41,7 @@ impl Results {
         columns.set_item("dynamic_regret", self.column(|run| number(run.dynamic_regret)))?;
         columns.set_item("corrupted_regret", self.column(|run| number(run.corrupted_regret)))?;
         columns.set_item("estimated_regret", self.column(|run| number(run.estimated_regret)))?;
+        columns.set_item("uniform_regret", self.column(|run| number(run.uniform_regret)))?;
         Ok(columns)
     }
 

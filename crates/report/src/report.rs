@@ -73,6 +73,12 @@ impl<'a> Report<'a> {
         tables::terminal(&self.table)
     }
 
+    /// The three worlds side by side for a terminal, if the experiment has them.
+    #[doc(hidden)]
+    pub fn terminal_headline(&self) -> Option<String> {
+        self.table.headline().map(tables::headline)
+    }
+
     /// What a reader should know before trusting the numbers.
     pub fn warnings(&self) -> &[String] {
         &self.table.warnings

@@ -45,9 +45,7 @@ pub fn summary(analysis: &Analysis) -> Csv {
         .column("measure", |(.., cell)| cell.measure.name())
         .optional_names("worst_member", |(setting, _, cell)| setting.worst_member(cell))
         .column("spread", |(.., cell)| cell.regret.deviation().map(|_| cell.regret.spread().name()))
-        .column("failure_share", |(.., cell)| {
-            cell.regret.failures() as f64 / cell.regret.count() as f64
-        })
+        .column("failure_share", |(.., cell)| cell.failures as f64 / cell.regret.count() as f64)
         .csv()
 }
 
@@ -72,6 +70,7 @@ pub fn growth(analysis: &Analysis) -> Csv {
                 .exponent
                 .map(|_| if series.growth.from_increments { "increments" } else { "slope" })
         })
+        .column("conclusion", |(_, series)| series.growth.conclusion)
         .csv()
 }
 

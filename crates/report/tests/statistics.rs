@@ -224,6 +224,48 @@ fn a_cost_that_saturates_is_no_power_and_hides_none() {
 }
 
 #[test]
+fn a_horizon_before_learning_is_no_evidence_of_slow_growth() {
+    // EXP2 on d5-k20 under an attack that has not ended by T = 10⁴.
+    let regret = |t: f64| [7721.0, 10_802.0, 14_891.0][t.log10().round() as usize - 4];
+    let found = fit(regret, GRIDS[1], 0.01, &mut Stream::seed_from_u64(1));
+    assert_eq!((found.verdict, found.conclusion), (Verdict::Undecided, "slower than T"));
+}
+
+#[test]
+fn the_interval_beside_a_power_of_t_lies_in_its_class() {
+    let (mut stream, mut decided) = (Stream::seed_from_u64(1), 0);
+    for (power, class) in [(0.5, 0.4..0.6), (0.56, 0.4..0.6), (0.93, 0.9..1.1)] {
+        for (cost, noise) in [(0.0, 0.1), (300.0, 0.03), (3e3, 0.01), (-200.0, 0.02)] {
+            for _ in 0..100 {
+                let found = fit(|t| cost + 3.0 * t.powf(power), GRIDS[0], noise, &mut stream);
+                let Some(Interval { low, high }) = found.interval else { continue };
+                if found.verdict != Verdict::Undecided {
+                    assert!(class.contains(&low) && class.contains(&high), "{found:?}");
+                    decided += 1;
+                }
+            }
+        }
+    }
+    assert!(decided > 800, "{decided}");
+}
+
+#[test]
+fn undecided_growth_says_what_the_data_rule_out() {
+    let shapes: [(Shape, f64, &str); 5] = [
+        (|t| 3.0 * t.powf(0.27), 0.02, "slower than √T"),
+        (|t| 0.1 * t.powf(0.75), 0.02, "between √T and T"),
+        (|t| t.powf(0.6), 0.05, "between polylog and T"),
+        // The constant lowers the slope to 0.06, but the gain is that of 3√T.
+        (|t| 6e4 + 3.0 * t.sqrt(), 0.05, "slower than T"),
+        (f64::sqrt, 0.02, "√T"),
+    ];
+    for (shape, noise, conclusion) in shapes {
+        let found = fit(shape, &[1e5, 1e6, 1e7], noise, &mut Stream::seed_from_u64(1));
+        assert_eq!(found.conclusion, conclusion, "{found:?}");
+    }
+}
+
+#[test]
 fn a_late_failure_has_no_exponent_until_it_has_set_in() {
     let mut stream = Stream::seed_from_u64(1);
     let failing = |from: f64| move |t: f64| 60.0 + 0.3 * (t - from).max(0.0);
@@ -296,25 +338,17 @@ fn worst(members: &[(f64, f64)], stream: &mut Stream) -> (Worst, f64) {
 }
 
 #[test]
-fn the_worst_of_equal_members_has_no_bias_and_a_clear_worst_is_itself() {
-    let (mut picked, mut corrected) = (0.0, 0.0);
+fn the_worst_member_has_the_highest_mean_and_its_interval_allows_for_the_choice() {
     let covered = share("the worst of eight equal members", 2000, |stream| {
         let (found, highest) = worst(&[(10.0, 4.0); 8], stream);
-        (picked, corrected) = (picked + highest / 2000.0, corrected + found.regret.mean() / 2000.0);
+        assert!((found.regret.mean() - highest).abs() < 1e-12 && covers(found.interval, highest));
         covers(found.interval, 10.0)
     });
-    println!(
-        "in standard errors, the highest mean is {:.2} too high and ours {:.2}",
-        picked - 10.0,
-        corrected - 10.0
-    );
-    // The highest of eight normal draws has mean 1.42.
-    assert!((picked - 11.42).abs() < 0.06 && (corrected - 10.0).abs() < 0.2 && covered > 0.95);
+    assert!(covered > 0.95);
 
     let mut stream = Stream::seed_from_u64(1);
-    let (found, highest) = worst(&[(1.0, 1.0), (10.0, 1.0), (2.0, 1.0)], &mut stream);
-    assert!(found.member == 1 && (found.regret.mean() - highest).abs() < 1e-12);
-    assert_eq!(found.interval, found.regret.interval());
+    let (found, _) = worst(&[(1.0, 1.0), (10.0, 1.0), (2.0, 1.0)], &mut stream);
+    assert_eq!((found.member, found.interval), (1, found.regret.interval()));
     // A noisy member never drags it under what another is sure to reach.
     assert!(
         (0..200).all(|_| worst(&[(10.0, 0.1), (0.0, 100.0)], &mut stream).0.regret.mean() > 9.8)

@@ -24,8 +24,8 @@ struct Held {
 }
 
 /// Of two records of one run, the better proven one counts, and then the one with more regrets.
-pub fn rank(record: &Record, proof: Proof) -> (Proof, bool) {
-    (proof, !record.is_format_1())
+pub fn rank(record: &Record, proof: Proof) -> (Proof, u32) {
+    (proof, record.format())
 }
 
 impl Holdings {
@@ -102,7 +102,7 @@ impl Holdings {
                 "lines of journal.jsonl that are torn or damaged",
             ),
             (disputed, "runs that journal.jsonl and runs.csv give differently"),
-            (outdated, "runs of format 1 that lack the regret to be shown"),
+            (outdated, "runs of an earlier format that lack the regret to be shown"),
         ];
         results.notices.extend(
             notices

@@ -10,7 +10,7 @@ use triworld_arena::{Description, FailedRuns, InputError, Timing, sha256};
 use crate::error::Rendered;
 
 /// The version of the results folder that this release writes.
-pub const FORMAT: u32 = 2;
+pub const FORMAT: u32 = 3;
 
 /// manifest.json.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -14,7 +14,7 @@ use crate::frame::{Frame, unguarded};
 
 /// Format 1 has this many of the columns.
 const IN_EVERY_FORMAT: usize = 8;
-const COLUMNS: [&str; 11] = [
+const COLUMNS: [&str; 12] = [
     "environment",
     "algorithm",
     "horizon",
@@ -26,6 +26,7 @@ const COLUMNS: [&str; 11] = [
     "dynamic_regret",
     "corrupted_regret",
     "estimated_regret",
+    "uniform_regret",
 ];
 
 pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
@@ -41,6 +42,7 @@ pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
         dynamic,
         corrupted,
         estimated,
+        uniform,
     ] = COLUMNS;
     Frame::of(records)
         .names(environment, |record| &record.environment)
@@ -54,6 +56,7 @@ pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
         .column(dynamic, |record| record.dynamic_regret)
         .column(corrupted, |record| record.corrupted_regret)
         .column(estimated, |record| record.estimated_regret)
+        .column(uniform, |record| record.uniform_regret)
         .csv()
 }
 
@@ -87,7 +90,7 @@ pub fn read(path: &Path) -> Result<(Vec<Record>, usize), InputError> {
     read.map_err(|error| damaged(path, error.to_string().lines().next().unwrap_or_default()))
 }
 
-fn parse(cells: [&str; 11]) -> Option<Record> {
+fn parse(cells: [&str; COLUMNS.len()]) -> Option<Record> {
     fn value<T: FromStr>(text: &str) -> Option<T> {
         text.parse().ok().filter(|_| text.parse().is_ok_and(f64::is_finite))
     }
@@ -103,5 +106,6 @@ fn parse(cells: [&str; 11]) -> Option<Record> {
     (record.switches, record.theta_sum) = (list(cells[6])?, list(cells[7])?);
     (record.dynamic_regret, record.corrupted_regret, record.estimated_regret) =
         (optional(cells[8])?, optional(cells[9])?, optional(cells[10])?);
+    record.uniform_regret = optional(cells[11])?;
     Some(record)
 }

@@ -7,7 +7,7 @@ mod statements;
 use std::num::NonZeroUsize;
 
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
-use triworld_core::algorithms::Ftrl;
+use triworld_core::algorithms::{Ftrl, LEAST_EXPLORATION};
 use triworld_core::catalogue::Kind;
 
 use crate::identity::Identity;
@@ -152,7 +152,11 @@ fn judge(statement: &Statement, cell: Cell, runs: &[Totals], failure: Verdict) -
             .min_by(|&a, &b| total(a).total_cmp(&total(b)))
             .unwrap_or(0)
     };
+    let multiplier = cell.contender.algorithm.parameters.get("exploration_multiplier");
+    let is_allowed = |multiplier: &f64| (LEAST_EXPLORATION..1.0).contains(multiplier);
+    let multiplier = multiplier.and_then(toml::Value::as_float).filter(is_allowed);
     let setting = Setting {
+        largest_step: multiplier.map_or(1.0, f64::recip),
         environment: cell.environment,
         horizon: cell.horizon as f64,
         best: lowest(&|run, arm| run.means[arm]),

@@ -11,6 +11,8 @@ pub struct Setting<'a> {
     /// x*: the best arm on average over the runs, and the same on the corrupted means.
     pub best: usize,
     pub best_corrupted: usize,
+    /// A, the size that the proof allows ℓ̂_t/β_t to have: 1, or up to 1.79 with less exploration.
+    pub largest_step: f64,
 }
 
 pub struct Statement {
@@ -87,17 +89,17 @@ pub const STATEMENTS: [Statement; 11] = [
     },
     Statement {
         name: "exploration",
-        text: "max g(π)/(β_t γ_t) ≤ 1, from which the next follows",
+        text: "max g(π)/(β_t γ_t) ≤ A, which is 1, or 1/m for an exploration multiplier m from 0.558 to 1",
         in_expectation: false,
         needs: &[],
-        sides: |run, _| (run.exploration, 1.0),
+        sides: |run, setting| (run.exploration, setting.largest_step),
     },
     Statement {
         name: "estimate",
-        text: "max |ℓ̂_t(x)|/β_t ≤ 1",
+        text: "max |ℓ̂_t(x)|/β_t ≤ A",
         in_expectation: false,
         needs: &[BoundedLosses],
-        sides: |run, _| (run.estimate, 1.0),
+        sides: |run, setting| (run.estimate, setting.largest_step),
     },
     Statement {
         name: "bias",

@@ -5,6 +5,7 @@ use triworld_core::{Guarantees, Proviso};
 use super::KindDescription;
 use crate::Contender;
 use crate::identity::Identity;
+use crate::repetitions::RepetitionRule;
 
 /// One algorithm.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,6 +43,8 @@ pub struct AlgorithmDescription {
     /// [`Contender::tuned`].
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub tuned: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) repetitions: Vec<RepetitionRule>,
 }
 
 fn shown() -> bool {
@@ -63,6 +66,7 @@ impl AlgorithmDescription {
             environments: contender.environments.clone(),
             tune: contender.tune.clone(),
             tuned: contender.tuned,
+            repetitions: contender.repetitions.clone(),
         }
     }
 
@@ -76,7 +80,8 @@ impl AlgorithmDescription {
     }
 
     /// Its name without the swept values.
-    pub(crate) fn section_name(&self) -> &str {
+    #[doc(hidden)]
+    pub fn section_name(&self) -> &str {
         super::unswept_name(&self.name, &self.sweep)
     }
 
@@ -92,6 +97,7 @@ impl AlgorithmDescription {
 
     /// As a file writes it, with these `parameters`.
     pub(crate) fn section(&self, mut parameters: Table) -> Table {
+        let rules = Some(&self.repetitions).filter(|rules| !rules.is_empty());
         let keys = [
             ("kind", Some(self.algorithm.kind.as_str().into())),
             ("name", Some(self.name.as_str().into())),
@@ -99,6 +105,7 @@ impl AlgorithmDescription {
             ("environments", self.environments.clone().map(Into::into)),
             ("tune", self.tune.clone().map(Into::into)),
             ("tuned", self.tuned.then(|| true.into())),
+            ("repetitions", rules.and_then(|rules| toml::Value::try_from(rules).ok())),
         ];
         parameters
             .extend(keys.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));

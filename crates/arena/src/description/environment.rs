@@ -7,6 +7,7 @@ use triworld_core::blocks::Allocation;
 use super::{AlgorithmDescription, CorruptionDescription, KindDescription};
 use crate::draw::{Recipe, Redraw, Role};
 use crate::identity::Identity;
+use crate::repetitions::RepetitionRule;
 use crate::{Environment, Measure, Objective, Rows};
 
 /// One environment, with the values that are generated or fitted once written out.
@@ -21,7 +22,7 @@ pub struct EnvironmentDescription {
     pub world: WorldKind,
     /// Ascending.
     pub horizons: Vec<u64>,
-    /// Runs for each algorithm and horizon.
+    /// Runs for each algorithm and horizon, unless the algorithm has a number of its own.
     pub repetitions: u32,
     /// The noise.
     pub noise: KindDescription,
@@ -171,6 +172,18 @@ impl EnvironmentDescription {
     /// Whether `name` is its own, its section's or its family's.
     pub fn answers_to(&self, name: &str) -> bool {
         answers_to(name, &self.name, &self.sweep, self.family.as_deref())
+    }
+
+    /// Its name without the swept values.
+    #[doc(hidden)]
+    pub fn section_name(&self) -> &str {
+        super::unswept_name(&self.name, &self.sweep)
+    }
+
+    /// How many runs `algorithm` has here at `horizon`.
+    pub fn repetitions_of(&self, algorithm: &AlgorithmDescription, horizon: u64) -> u32 {
+        RepetitionRule::count_in(&algorithm.repetitions, &self.name, horizon)
+            .unwrap_or(self.repetitions)
     }
 
     /// The number of arms, K.

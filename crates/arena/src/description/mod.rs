@@ -97,9 +97,10 @@ impl Description {
         });
         let algorithms = self.algorithms.iter().map(|item| {
             let kept_to = item.environments.iter().map(|names| format!(" {names:?}"));
+            let rules = item.repetitions.iter().filter_map(|rule| serde_json::to_string(rule).ok());
             (
                 format!("the algorithm `{}`", item.name),
-                item.fingerprint.clone() + &kept_to.collect::<String>(),
+                item.fingerprint.clone() + &kept_to.chain(rules).collect::<String>(),
             )
         });
         environments.chain(algorithms).collect()
@@ -112,25 +113,23 @@ impl Description {
         self.algorithms.retain(|algorithm| {
             environments.iter().any(|environment| environment.admits(algorithm))
         });
-        for names in
-            self.algorithms.iter_mut().filter_map(|algorithm| algorithm.environments.as_mut())
-        {
+        let prune = |names: &mut Vec<String>| {
             names.retain(|name| environments.iter().any(|environment| environment.name == *name));
+            !names.is_empty()
+        };
+        for algorithm in &mut self.algorithms {
+            algorithm.environments.as_mut().map(prune);
+            algorithm.repetitions.retain_mut(|rule| rule.environments.as_mut().is_none_or(prune));
         }
     }
 
     /// What no loaded experiment could have, if a description that was read has it.
     pub fn flaw(&self) -> Option<&'static str> {
-        let runs = self
-            .environments
-            .iter()
-            .map(|item| item.horizons.len() as u128 * u128::from(item.repetitions))
-            .sum::<u128>();
-        let runs = runs * self.algorithms.len() as u128;
+        let runs = self.runs().take(limits::RUNS as usize + 1).count() as u64;
         let ascends = |horizons: &[u64]| {
             horizons.first().is_some_and(|&first| first > 0) && horizons.is_sorted_by(|a, b| a < b)
         };
-        if runs == 0 || runs > limits::RUNS.into() {
+        if runs == 0 || runs > limits::RUNS {
             Some("its grid is empty or too large")
         } else if !self.environments.iter().all(|item| {
             let has_arms = !item.rows.is_empty()
@@ -153,7 +152,7 @@ impl Description {
                     },
                 );
             cells.flat_map(move |(algorithm, horizon)| {
-                (0..environment.repetitions).map(move |repetition| Run {
+                (0..environment.repetitions_of(algorithm, horizon)).map(move |repetition| Run {
                     seed: self.seed,
                     environment,
                     algorithm,
@@ -182,7 +181,7 @@ impl<'a> Run<'a> {
     }
 
     /// `record`, which was kept under this run's key, with the names that the run has now. `None` if
-    /// it lacks the regret that the report shows, as one of format 1 may.
+    /// it lacks the regret that the report shows, as one of an earlier format may.
     pub fn claim(&self, record: &Record) -> Option<Record> {
         let (environment, algorithm, horizon, repetition) = self.place();
         self.regret(record)?;

@@ -7,7 +7,8 @@ use triworld_core::catalogue::unknown;
 use super::sweep::Variant;
 use super::{name, ranges};
 use crate::description::answers_to;
-use crate::input::{Document, Node, Result};
+use crate::input::{Document, Node, Result, limits};
+use crate::repetitions::RepetitionRule;
 use crate::{Contender, Environment, Registry};
 
 /// Reads the section, and fails if the algorithm refuses one of `environments`.
@@ -18,11 +19,11 @@ pub fn read(
     environments: &[Environment],
     warnings: &mut Vec<String>,
 ) -> Result<Contender> {
-    let own_keys = ["figure", "environments", "tune", "tuned"]
+    let own_keys = ["figure", "environments", "tune", "tuned", "repetitions"]
         .map(|key| node.unclaimed(&registry.algorithms, key));
     let reserved: Vec<_> =
         ["name", "sweep"].into_iter().chain(own_keys.into_iter().flatten()).collect();
-    let [figure, kept_to, tune, tuned] = own_keys.map(|key| node.get(key?));
+    let [figure, kept_to, tune, tuned, repetitions] = own_keys.map(|key| node.get(key?));
     let algorithm = node.configure(&registry.algorithms, &reserved)?;
     let mut contender = Contender {
         name: variant.name(&name(node, algorithm.kind)?),
@@ -31,6 +32,7 @@ pub fn read(
         tuned: tuned.map_or(Ok(false), |node| node.flag())?,
         ranges: ranges::read(tune.as_ref(), &algorithm, &variant.swept, &registry.algorithms)?,
         tune: tune.and_then(|node| node.value.as_table().cloned()),
+        repetitions: repetitions.map_or(Ok(Vec::new()), |node| rules(&node, environments))?,
         sweep: variant.swept.clone(),
         algorithm,
         in_step: false,
@@ -55,6 +57,41 @@ pub fn of_section(
     (contender.in_step, contender.estimates) =
         try_starting(&contender, &document.root(), environments, &mut Vec::new())?;
     Ok(contender)
+}
+
+/// The section's `repetitions`: a number, or a list of rules.
+fn rules(node: &Node, environments: &[Environment]) -> Result<Vec<RepetitionRule>> {
+    let rule = |node: &Node| {
+        let mut count = node.clone();
+        if node.value.is_table() {
+            node.table(&["count", "environments", "up_to"])?;
+            count = node.require("count", "count = 64")?;
+        }
+        let rule = RepetitionRule {
+            count: count.count(1..=limits::RUNS)? as u32,
+            environments: node
+                .get("environments")
+                .map(|node| named(&node, environments))
+                .transpose()?,
+            up_to: node.get("up_to").map(|node| node.count(1..=limits::HORIZON)).transpose()?,
+        };
+        // The means of a redrawn θ have been checked only for the environment's own repetitions.
+        let is_unchecked = |environment: &&Environment| {
+            environment.theta_recipe.is_some()
+                && rule.covers(&environment.name)
+                && rule.count > environment.repetitions
+        };
+        match environments.iter().find(is_unchecked) {
+            Some(Environment { name, repetitions, .. }) => Err(count.error(format!(
+                "`{name}` draws only {repetitions} values of theta; raise its `repetitions`, and give the other algorithms fewer"
+            ))),
+            None => Ok(rule),
+        }
+    };
+    match node.value.is_array() {
+        true => node.items("a list of rules such as { count = 64 }")?.iter().map(rule).collect(),
+        false => Ok(vec![rule(node)?]),
+    }
 }
 
 /// The environments that the list at `node` names, by their own names, their sections' or their families'.

@@ -92,11 +92,15 @@ pub(crate) fn check(
     };
     let runs =
         environments.iter().map(runs).sum::<Result<u64>>()?.saturating_mul(algorithms.len() as u64);
-    if runs > limits::RUNS {
-        return Err(InputError::new(
+    let too_many = |runs: u64| {
+        let limit = limits::RUNS;
+        InputError::new(
             path,
-            format!("has {runs} runs, over the limit of {}; split the experiment", limits::RUNS),
-        ));
+            format!("has {runs} runs, over the limit of {limit}; split the experiment"),
+        )
+    };
+    if runs > limits::RUNS {
+        return Err(too_many(runs));
     }
 
     let folder = path.parent().unwrap_or(Path::new(""));
@@ -135,6 +139,7 @@ pub(crate) fn check(
             path,
             "its arms change each round, and every algorithm needs fixed arms; add one that does not, such as `linucb`",
         )),
+        runs if runs > limits::RUNS => Err(too_many(runs)),
         _ => Ok(experiment),
     }
 }

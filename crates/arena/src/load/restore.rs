@@ -37,6 +37,7 @@ pub fn restore(
     for (contender, described) in experiment.algorithms.iter_mut().zip(&description.algorithms) {
         (contender.name, contender.sweep) = (described.name.clone(), described.sweep.clone());
         contender.environments.clone_from(&described.environments);
+        contender.repetitions.clone_from(&described.repetitions);
         contender.ranges.retain(|range| !described.sweep.contains_key(&range.key));
     }
     Ok(Experiment {
@@ -151,14 +152,15 @@ pub fn with_short_names(mut root: Table) -> Table {
             .into();
         }
     };
+    let shorten_list = |table: &mut Value| {
+        let names = table.get_mut("environments").and_then(Value::as_array_mut);
+        names.into_iter().flatten().for_each(shorten);
+    };
     for section in root.iter_mut().filter_map(|(_, value)| value.as_array_mut()).flatten() {
         section.get_mut("name").into_iter().for_each(shorten);
-        section
-            .get_mut("environments")
-            .and_then(Value::as_array_mut)
-            .into_iter()
-            .flatten()
-            .for_each(shorten);
+        shorten_list(section);
+        let rules = section.get_mut("repetitions").and_then(Value::as_array_mut);
+        rules.into_iter().flatten().for_each(shorten_list);
     }
     root
 }

@@ -87,7 +87,9 @@ impl Hosting {
             warnings: Vec::new(),
         };
         alone.environments[0].horizons = vec![cell.horizon];
+        alone.environments[0].repetitions = cell.repetitions();
         alone.algorithms[0].environments = None;
+        alone.algorithms[0].repetitions.clear();
         let answer = self.host.play(
             &serde_json::to_string(&alone).map_err(|error| error.to_string())?,
             repetitions,

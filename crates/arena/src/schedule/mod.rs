@@ -76,8 +76,8 @@ impl<'a> Plan<'a> {
         let (mut batches, hosting) = (Vec::new(), Hosting::of(experiment));
         for environment in &experiment.environments {
             let seeded = Arc::new(Identity::of_environment(environment).count(experiment.seed));
-            let repetitions: Vec<u32> = (0..environment.repetitions).collect();
             for cell in experiment.cells_in(environment) {
+                let repetitions: Vec<u32> = (0..cell.repetitions()).collect();
                 let groups =
                     repetitions.chunks(if cell.contender.in_step && environment.suits_lanes() {
                         LANES

@@ -55,6 +55,7 @@ impl<'a> Bench<'a> {
         };
         let mut description = Description { seed: reseeded(original.seed), ..original.clone() };
         description.retain_environments(|environment| !environment.held_out);
+        description.algorithms.iter_mut().for_each(|algorithm| algorithm.repetitions.clear());
         for environment in &mut description.environments {
             let longest = environment.horizons[environment.horizons.len() - 1];
             environment.horizons = vec![tuner.horizon.unwrap_or(longest)];

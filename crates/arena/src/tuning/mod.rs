@@ -12,7 +12,7 @@ use std::sync::atomic::AtomicBool;
 
 use toml::Table;
 
-use crate::description::AlgorithmDescription;
+use crate::description::{AlgorithmDescription, WorldKind};
 use crate::identity::Identity;
 use crate::search::Search;
 use crate::{Description, Experiment, Registry, RunError};
@@ -81,6 +81,8 @@ pub struct Scope {
     pub name: Option<String>,
     /// Each family, and each environment that is in none, with its members. A family's regret is its worst member's.
     pub settings: Vec<(String, Vec<String>)>,
+    /// For each of those, whether all its members are in the stochastic world.
+    is_stochastic: Vec<bool>,
 }
 
 /// One setting of the parameters.
@@ -99,7 +101,7 @@ pub struct Trial {
 pub struct Outcome {
     /// In the order of [`Scope::settings`].
     pub regrets: Measured,
-    /// The worst of their ratios to the best seen.
+    /// How they compare with the lowest seen, where 1 is best. A trial that cannot be chosen has none.
     pub score: Option<f64>,
 }
 
@@ -137,14 +139,20 @@ impl Scope {
                 None => settings.push((name.clone(), vec![environment.name.clone()])),
             }
         }
-        Self { name: None, settings }
+        let is_stochastic = |(_, members): &(String, Vec<String>)| {
+            let mut own = experiment.environments.iter().filter(|one| members.contains(&one.name));
+            own.all(|member| member.world == WorldKind::Stochastic)
+        };
+        Self { name: None, is_stochastic: settings.iter().map(is_stochastic).collect(), settings }
     }
 
     fn each_alone(&self) -> Vec<Self> {
-        self.settings
-            .iter()
-            .map(|setting| Self { name: Some(setting.0.clone()), settings: vec![setting.clone()] })
-            .collect()
+        let alone = |(setting, &is_stochastic): (&(String, Vec<String>), &bool)| Self {
+            name: Some(setting.0.clone()),
+            settings: vec![setting.clone()],
+            is_stochastic: vec![is_stochastic],
+        };
+        self.settings.iter().zip(&self.is_stochastic).map(alone).collect()
     }
 
     fn environments(&self) -> impl Iterator<Item = &String> {

@@ -3,7 +3,7 @@
 use toml::Table;
 
 use super::bench::{Bench, Memory};
-use super::score::Reference;
+use super::score::Scorer;
 use super::{Choice, Measured, Outcome, Range, Scope, Trial, Tuner};
 use crate::RunError;
 use crate::description::AlgorithmDescription;
@@ -46,10 +46,8 @@ impl Stages<'_> {
                 &mut self.memory,
             )?);
             progress(tried.len() as f64 / planned as f64);
-            let reference = reference(&measured);
-            Ok::<_, RunError>(
-                measured[1..].iter().map(|regrets| rank(&reference, regrets)).collect(),
-            )
+            let scorer = Scorer::new(&scope.is_stochastic, &measured, &measured[0]);
+            Ok::<_, RunError>(measured[1..].iter().map(|regrets| scorer.rank(regrets)).collect())
         })?;
 
         // Lucky settings crowd the top, so the one that it came with has a place whatever its rank.
@@ -64,11 +62,12 @@ impl Stages<'_> {
             &Vec::from_iter(finalists.iter().map(|&index| &tried[index])),
             &mut self.memory,
         )?;
-        let (in_search, in_final) =
-            (reference(&measured), reference(measured.iter().chain(&finals)));
+        let given = if finalists.first() == Some(&0) { &finals[0] } else { &measured[0] };
+        let in_search = Scorer::new(&scope.is_stochastic, &measured, &measured[0]);
+        let in_final = Scorer::new(&scope.is_stochastic, measured.iter().chain(&finals), given);
         let sound = finalists.iter().zip(&finals).filter(|(_, regrets)| regrets.is_ok());
         let Some((&chosen, _)) =
-            sound.min_by(|a, b| rank(&in_final, a.1).total_cmp(&rank(&in_final, b.1)))
+            sound.min_by(|a, b| in_final.rank(a.1).total_cmp(&in_final.rank(b.1)))
         else {
             let reason = finals.iter().chain(&measured).find_map(|regrets| regrets.clone().err());
             return Err(RunError::Policy(format!(
@@ -103,17 +102,7 @@ impl Stages<'_> {
 }
 
 impl Outcome {
-    fn of(regrets: Measured, reference: &Reference) -> Self {
-        Self { score: regrets.as_ref().ok().map(|regrets| reference.score(regrets)), regrets }
+    fn of(regrets: Measured, scorer: &Scorer) -> Self {
+        Self { score: scorer.score(&regrets), regrets }
     }
-}
-
-fn reference<'a>(trials: impl IntoIterator<Item = &'a Measured>) -> Reference {
-    Reference::of(
-        &trials.into_iter().filter_map(|regrets| regrets.as_deref().ok()).collect::<Vec<_>>(),
-    )
-}
-
-fn rank(reference: &Reference, regrets: &Measured) -> f64 {
-    regrets.as_ref().map_or(f64::INFINITY, |regrets| reference.rank(regrets))
 }

@@ -40,7 +40,7 @@ impl<'a, const N: usize> Deal<'a, N> {
             self.thetas.iter_mut().zip(world.theta()).for_each(|(own, &entry)| own[lane] = entry);
         }
         let classes = self.dealer.deal(self.offer.lanes_mut());
-        let best = dispatch(
+        let (best, average_gap) = dispatch(
             #[inline(always)]
             |_| {
                 match classes {
@@ -53,15 +53,19 @@ impl<'a, const N: usize> Deal<'a, N> {
                     }
                     None => self.offer.products(&self.thetas, &mut self.means),
                 }
+                let mut total = Lanes::ZERO;
                 for mean in self.means.iter_mut() {
                     // Adding zero turns −0 into 0.
                     *mean = *mean * self.sign + 0.0;
+                    total += *mean;
                 }
-                Lanes::lowest(&self.means).0
+                let (best, lowest) = Lanes::lowest(&self.means);
+                (best, total / self.means.len() as f64 - lowest)
             },
         );
         for (lane, world) in worlds.iter_mut().enumerate() {
-            world.face(self.means.iter().map(|mean| mean[lane]), best[lane] as i32 as usize);
+            let means = self.means.iter().map(|mean| mean[lane]);
+            world.face(means, best[lane] as i32 as usize, average_gap[lane]);
         }
         &self.offer
     }

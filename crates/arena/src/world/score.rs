@@ -14,6 +14,8 @@ pub struct Regrets {
     pub dynamic: f64,
     pub corrupted: Option<f64>,
     pub estimated: Option<f64>,
+    /// What `fixed` would be under uniform play, in expectation.
+    pub uniform: f64,
 }
 
 /// Sums over the rounds. A stretch of rounds with one θ_t is added when it ends.
@@ -28,6 +30,8 @@ pub struct Score {
     anchor_regret: Sum,
     /// Where the arms change, Σ_t (min (mean + c_t) − min mean).
     best_shift: Sum,
+    /// Where the arms change, Σ_t (average mean − min mean).
+    uniform: f64,
 }
 
 impl Score {
@@ -40,6 +44,7 @@ impl Score {
             theta_sum: vec![Sum::default(); timeline.theta.len()],
             anchor_regret: Sum::default(),
             best_shift: Sum::default(),
+            uniform: 0.0,
         }
     }
 
@@ -49,10 +54,11 @@ impl Score {
         self.excess.add(means[arm] - means[self.anchor]);
     }
 
-    /// Where the arms change, each round's anchor is its own best arm.
+    /// Where the arms change, each round's anchor is its own best arm. The average arm loses `average_gap` more.
     #[inline(always)]
-    pub fn aim_at(&mut self, best: usize) {
+    pub fn aim_at(&mut self, best: usize, average_gap: f64) {
         self.anchor = best;
+        self.uniform += average_gap;
     }
 
     /// Where the arms change, notes that this round had an attack.
@@ -97,6 +103,7 @@ impl Score {
                 dynamic: regret,
                 corrupted: campaign.map_or(Some(regret), corrupted),
                 estimated: None,
+                uniform: self.uniform,
             };
         }
         let theta_sum: Vec<f64> =
@@ -104,7 +111,8 @@ impl Score {
         let (anchor, totals) =
             (dot(arms.raw(self.anchor), &theta_sum), arms.means(&theta_sum).collect::<Vec<_>>());
         let against = |best: f64| self.excess.total + (anchor - best);
-        let fixed = against(least(totals.iter().copied()));
+        let best = least(totals.iter().copied());
+        let fixed = against(best);
         let corrupted = |campaign: &Campaign| {
             let shifted = campaign
                 .totals()?
@@ -119,6 +127,7 @@ impl Score {
             dynamic: (self.excess.total + anchor_regret).max(fixed).max(0.0),
             corrupted: campaign.map_or(Some(fixed), corrupted),
             estimated: estimate(lowest(&totals)).filter(|regret| regret.is_finite()),
+            uniform: totals.iter().map(|total| total - best).sum::<f64>() / totals.len() as f64,
         }
     }
 

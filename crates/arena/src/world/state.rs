@@ -48,9 +48,9 @@ impl<'a> World<'a> {
 
     /// Where the arms change, begins a round whose arms have these mean losses, the lowest at `best`.
     #[inline(always)]
-    pub fn face(&mut self, means: impl Iterator<Item = f64>, best: usize) {
+    pub fn face(&mut self, means: impl Iterator<Item = f64>, best: usize, average_gap: f64) {
         self.timeline.set_means(means);
-        self.score.aim_at(best);
+        self.score.aim_at(best, average_gap);
         let round = self.score.rounds + 1;
         if let Some(campaign) =
             self.campaign.as_mut().filter(|campaign| campaign.is_in_season(round))

@@ -72,11 +72,12 @@ pub fn search(
         (Vec::new(), Vec::new(), SideTables::new("worst-case"));
     for base in &bases {
         let horizon = budget.horizon.or(base.horizons.last().copied()).unwrap_or(1);
+        let family = search.family(base, horizon);
         for algorithm in experiment.algorithms.iter().filter(|algorithm| base.admits(algorithm)) {
             let (done, searches) =
                 (winners.len() as f64, (bases.len() * experiment.algorithms.len()) as f64);
-            let (candidate, searched_regret) = search
-                .worst(base, algorithm, horizon, &|part| progress((done + part) / searches))?;
+            let (candidate, searched_regret) =
+                search.worst(family, algorithm, &|part| progress((done + part) / searches))?;
             let start = |name: &str| name.chars().take(80).collect::<String>();
             let mut name = format!("worst for {}", start(&algorithm.name));
             if bases.len() > 1 {
@@ -87,7 +88,7 @@ pub fn search(
             }
             let mut horizons = vec![horizon / 100, horizon / 10, horizon];
             horizons.retain(|&horizon| horizon > 0);
-            let mut section = candidate.section(base, horizon, &mut |rows| large.write(rows));
+            let mut section = family.section(candidate, &mut |rows| large.write(rows));
             section.insert("name".into(), name.as_str().into());
             section.insert(
                 "horizons".into(),
@@ -105,6 +106,7 @@ pub fn search(
         }
     }
     let mut algorithms = experiment.algorithms.clone();
+    algorithms.iter_mut().for_each(|algorithm| algorithm.repetitions.clear());
     // One that is kept to some environments plays in those that were found from them.
     for names in algorithms.iter_mut().filter_map(|algorithm| algorithm.environments.as_mut()) {
         *names = winners

@@ -74,6 +74,20 @@ fn it_fails_when_exploration_is_cut_to_a_tenth() {
 }
 
 #[test]
+fn it_passes_for_a_small_c_and_the_least_exploration_that_the_proof_allows() {
+    let failed = |exploration: f64| {
+        let keys = format!(
+            "{{ kind = 'ftrl', c_multiplier = 0.1, exploration_multiplier = {exploration} }}"
+        );
+        let findings = audit(&on_d4_k12(&keys, 20_000), 20_000, None).unwrap();
+        let failed = findings.into_iter().filter(|finding| finding.verdict == Verdict::Fails);
+        failed.map(|finding| finding.name).collect::<Vec<_>>()
+    };
+    assert_eq!(failed(0.558), [""; 0]);
+    assert!(failed(0.55).contains(&"exploration"));
+}
+
+#[test]
 fn its_regret_and_bound_are_those_of_the_recorded_runs() {
     let experiment = on_d4_k12("{ kind = 'ftrl' }", 3000);
     let (findings, records) = (audit(&experiment, 3000, None).unwrap(), play(&experiment));
@@ -137,4 +151,21 @@ fn the_search_finds_no_less_than_the_world_without_an_adversary() {
         "{worst} against {plain}\n{}",
         found.file
     );
+}
+
+#[test]
+fn the_search_shifts_the_level_of_the_losses_to_hurt_too_little_exploration() {
+    let base = experiment(
+        "horizons = [1e5]\nrepetitions = 64\nalgorithm = [{ kind = 'ftrl', c_multiplier = 0.04, exploration_multiplier = 0.06 }]\n\
+         [[environment]]\nname = 'w'\narms = [[1, 0], [0, 1]]\ntheta = [0.1, -0.1]\nnoise = { kind = 'rademacher', scale = 0.1 }",
+    );
+    let budget = Budget { trials: 40.try_into().unwrap(), horizon: None };
+    let found =
+        search(&Description::of(&base), &Registry::default(), budget, None, &|_| ()).unwrap();
+    let fresh = experiment(&found.file);
+    let (adversary, facts) = (&fresh.environments[0].adversary, &fresh.environments[0].facts);
+    let level = adversary.as_ref().unwrap().parameters["level"].as_float().unwrap();
+    assert!(level < -0.4 && !facts.leaves_unit_range(), "{}", found.file);
+    let worst = mean_regret(&play(&fresh), |record| record.horizon == 100_000).0;
+    assert!(worst > 10.0 * mean_regret(&play(&base), |_| true).0, "{worst}");
 }

@@ -35,6 +35,40 @@ fn estimated_regret_has_the_mean_of_regret_over_many_short_runs() {
     }
 }
 
+#[test]
+fn detect_switchs_estimate_has_the_mean_of_its_regret_through_both_phases_and_restarts() {
+    let text = "horizons = [4000]\nrepetitions = 4000\n\
+        algorithm = [{ kind = 'detect-switch', test_scale = 1e-5, allocation_scale = 3 }]\n\
+        [[environment]]\nname = 'w'\narms = [[1, 0], [0, 1], [-0.3, 0.6]]\ntheta = [0.5, -0.4]\n\
+        noise = { kind = 'rademacher', scale = 0.3 }\nadversary = { kind = 'switch', at = 0.1 }";
+    let runs = play(&experiment(text));
+    // The third change of phase begins phase 2 for the second time.
+    assert!(runs.iter().filter(|run| run.switches.len() >= 3).count() > 3000);
+    let (gap, variance) =
+        mean_and_variance(runs.iter().map(|run| run.estimated_regret.unwrap() - run.regret));
+    let margin = 4.0 * variance.sqrt();
+    assert!(gap.abs() < margin && margin < 10.0, "{gap} ± {margin}");
+}
+
+#[test]
+fn uniform_regret_is_what_uniform_play_has_in_every_kind_of_environment() {
+    let sphere = "generate = 'sphere', dimension = 3";
+    for keys in [
+        format!("{}adversary = {{ kind = 'switch' }}\nobjective = 'reward'", d4_k12()),
+        format!("arms = {{ {sphere}, count = 5, redraw = 'repetition' }}\ntheta = [0.5, 0, 0.2]"),
+        format!("arms = {{ {sphere}, count = 5, redraw = 'round' }}\ntheta = [0.5, 0, 0.2]"),
+        format!("contexts = {{ {sphere}, redraw = 'round' }}\ntheta = [[0.5, 0, 0], [0, 0.3, 0]]"),
+        "contexts = { rows = [[1, 0], [0.2, 1], [0.9, 2]], label = -1 }".into(),
+    ] {
+        let runs = play(&experiment(&format!(
+            "horizons = [2000]\nrepetitions = 200\nalgorithm = [{{ kind = 'uniform' }}]\n[[environment]]\nname = 'w'\n{keys}"
+        )));
+        let ratios = runs.iter().map(|run| run.regret / run.uniform_regret.unwrap());
+        let (ratio, variance) = mean_and_variance(ratios);
+        assert!((ratio - 1.0).abs() < 4.0 * variance.sqrt() && variance < 1e-4, "{keys}: {ratio}");
+    }
+}
+
 /// A separate C program gives 11,568, with a standard deviation of 196.
 #[test]
 fn under_a_switch_ftrls_estimated_regret_has_a_tenth_of_the_spread() {

@@ -33,3 +33,11 @@ fn challenger_exp2_has_the_regrets_of_a_separate_c_program() {
         );
     }
 }
+
+/// The figures are from 32 runs of the first author's code, with their standard errors.
+#[test]
+fn ids_has_the_regrets_of_kirschners_code() {
+    let records = played("published-ids.toml");
+    agrees(&records, "large gaps", "ids", (31.22, 0.34));
+    agrees(&records, "large gaps", "ids-asymptotic", (8.81, 0.32));
+}

@@ -165,3 +165,23 @@ fn a_shift_moves_every_arm_until_a_budget_that_grows_with_t_is_spent() {
     let both = "corruption = { kind = 'shift', by = 0.25, budget = 0.5, rounds = 3 }";
     assert_eq!(observe(both, &[1], 9).1.corruption_spent, 0.5);
 }
+
+#[test]
+fn a_level_is_added_to_every_mean_and_needs_a_constant_feature() {
+    let loaded = |arms: &str| {
+        let text = format!(
+            "horizons = [10]\nalgorithm = [{{ kind = 'uniform' }}]\n[[environment]]\nname = 'w'\narms = {arms}\n\
+             theta = [0.2, 0]\nadversary = {{ kind = 'seesaw', first = 0.3, growth = 9, level = -0.4 }}"
+        );
+        load_with(text, &[], &Registry::default())
+    };
+    // Three rounds of θ and seven of −θ, each with −0.4/0.5 on the constant feature.
+    let sum = &play(&loaded("[[1, 0.5], [-1, 0.5], [0, 0.5]]").unwrap())[0].theta_sum;
+    assert!((sum[0] + 0.8).abs() < 1e-12 && (sum[1] + 8.0).abs() < 1e-12, "{sum:?}");
+    for arms in [
+        "[[1, 0], [-1, 0], [0, 1]]",
+        "{ generate = 'cube', dimension = 2, count = 2, redraw = 'round' }",
+    ] {
+        assert!(loaded(arms).err().unwrap().message.contains("give them an `intercept`"));
+    }
+}

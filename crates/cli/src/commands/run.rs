@@ -20,6 +20,8 @@ use crate::failure::{Failure, GO_ON, Outcome};
 use crate::progress::{Progress, duration};
 
 const QUICK_DIVISOR: u64 = 100;
+/// `reproduce` prints no more warnings than this, so that its table stays on the screen.
+const MOST_WARNINGS: usize = 3;
 
 static STOPPING: AtomicBool = AtomicBool::new(false);
 
@@ -33,14 +35,22 @@ pub fn reproduce(
     let mut experiment = load(Path::new(builtin::PAPER), builtin::FILES, registry)?;
     if quick {
         experiment.shorten(QUICK_DIVISOR);
-        say!(
-            "note: these horizons are too short to show the theorem; FTRL passes EXP2 only after them"
-        );
+        say!("note: these horizons are too short to tell every kind of growth from the others");
     }
     let folder =
         lock(&out.unwrap_or_else(|| if quick { "results/quick" } else { "results" }.into()))?;
     let results = complete(&experiment, None, &folder, Reuse::Journalled, threads)?;
-    publish(&Report::new(&results), &folder, output)?;
+    let report = Report::new(&results);
+    report.write(&folder)?;
+    write!(output, "{}", report.terminal_headline().unwrap_or_else(|| report.terminal_table()))?;
+    output.flush()?;
+    let (shown, rest) = report.warnings().split_at(report.warnings().len().min(MOST_WARNINGS));
+    shown.iter().for_each(|warning| warn(warning));
+    let page = folder.path().join("index.html");
+    match rest.len() {
+        0 => say!("the report is {}", page.display()),
+        more => say!("the report is {}; it has {more} more of these notes", page.display()),
+    }
     no_failures(&results)
 }
 

@@ -16,3 +16,4 @@ mod slurm;
 mod statements;
 mod tables;
 mod tuning;
+mod verdicts;

@@ -140,6 +140,19 @@ fn all_25_algorithms_give_their_released_runs_on_fixed_arms_changing_arms_and_co
 }
 
 #[test]
+fn a_format_2_folder_is_resumed_and_gains_the_estimates_of_detect_switch_when_they_are_shown() {
+    let desk = Desk::with("");
+    desk.copy_in(fixture("runs-b7b63a7"), "old");
+    let file = std::fs::read_to_string(fixture("runs-b7b63a7.toml")).unwrap();
+    desk.write("study.toml", &file);
+    desk.run("run study.toml --out old").ends(0, "reused 252 of 252");
+    desk.write("study.toml", file.replace("theta = { gap", "measure = 'estimated'\ntheta = { gap"));
+    desk.run("run study.toml --out old")
+        .ends(0, "lack the regret to be shown: 6\nreused 246 of 252");
+    desk.run("verify old").done();
+}
+
+#[test]
 fn every_released_command_flag_kind_and_key_is_still_there() {
     let desk = Desk::with("");
     for line in include_str!("../interface/b7b63a7.flags.txt").lines() {
@@ -178,10 +191,10 @@ fn the_committed_results_are_those_of_this_code() {
     assert_eq!(Description::of(&experiment).difference(&results.manifest.experiment), None);
     assert_eq!(results.missing().count(), 0);
     let short = Plan::new(&experiment)
-        .only(|(_, _, horizon, repetition)| horizon == 30_000 && repetition < 8)
+        .only(|(_, _, horizon, repetition)| horizon == 10_000 && repetition < 8)
         .play(None)
         .unwrap();
-    assert_eq!(short.records.len(), 9 * 6 * 8);
+    assert_eq!(short.records.len(), 14 * 5 * 8);
     assert!(short.records.iter().all(|record| results.find(record.place()) == Some(record)));
 
     let desk = Desk::with("");
@@ -193,14 +206,7 @@ fn the_committed_results_are_those_of_this_code() {
 
 #[test]
 fn the_packaged_copies_match_the_experiments() {
-    for name in [
-        "paper.toml",
-        "data/d4-k12/arms.csv",
-        "data/d4-k12/theta.csv",
-        "data/wine.csv",
-        "data/digits.csv",
-        "data/README.md",
-    ] {
+    for name in ["paper.toml", "data/digits.csv", "data/README.md"] {
         let [original, copy] = ["experiments", "crates/cli/builtin"]
             .map(|folder| std::fs::read(in_repository(folder).join(name)).unwrap());
         assert!(original == copy, "copy experiments/{name} to crates/cli/builtin/");

@@ -12,24 +12,87 @@ fn two_arms(name: &str, gap: f64, keys: &str) -> String {
 }
 
 #[test]
-fn the_headline_has_the_theorems_verdicts() {
+fn reproduce_prints_the_headline_and_at_most_three_warnings() {
     let desk = Desk::with("");
-    desk.copy_in(in_repository("results"), ".");
-    for (environment, algorithms, verdict) in [
-        ("stochastic", "ftrl", "polylog"),
-        ("corrupted", "ftrl", "polylog"),
-        ("stochastic", "exp2", "√T"),
-        ("adversarial", "ftrl exp2", "√T"),
-        ("adversarial", "oful uniform", "linear"),
-    ] {
-        for algorithm in algorithms.split(' ') {
-            assert_eq!(
-                desk.row("growth.csv", environment, algorithm).text("verdict"),
-                verdict,
-                "{algorithm} in {environment}"
-            );
-        }
+    let answer = desk.run("reproduce --quick --out out").done();
+    let table = desk.read("out/table.md");
+    let short = table.split("\n\n").next().unwrap();
+    for name in ["FTRL (tuned)", "EXP2 (tuned)", "OFUL (tuned)", "FTRL as printed"] {
+        assert!(answer.output.contains(name) && short.contains(name), "{name}");
     }
+    assert!(answer.errors.matches("warning:").count() <= 3, "{}", answer.errors);
+    let (figure, latex) = (desk.read("out/figures/regret.svg"), desk.read("out/table.tex"));
+    let full = table.split("\n\n").nth(1).unwrap();
+    for text in [&*answer.output, short, full, &figure, latex.split("\\clearpage").next().unwrap()]
+    {
+        assert!(!text.contains("arms.seed"), "{text}");
+    }
+    for row in short.lines().skip(2) {
+        assert!(row.split(" | ").skip(1).all(|cell| cell.matches("<br>").count() == 1), "{row}");
+        assert_eq!(row.contains('†'), row.contains("Detect-switch"), "{row}");
+    }
+}
+
+#[test]
+fn a_dagger_marks_only_the_constants_that_a_proof_does_not_cover() {
+    let cases = [
+        ("kind = 'ftrl', c_multiplier = 0.01", false),
+        ("kind = 'ftrl', exploration_multiplier = 0.56", false),
+        ("kind = 'ftrl', exploration_multiplier = 0.55", true),
+        ("kind = 'exp2', rate_multiplier = 5, exploration_multiplier = 2", false),
+        ("kind = 'exp2', exploration_multiplier = 0.55", true),
+        ("kind = 'oful', ridge = 9, radius_multiplier = 2", false),
+        ("kind = 'oful', radius_multiplier = 0.9", true),
+    ];
+    let entry = |(index, (keys, _))| format!("{{ name = 'a{index}', {keys} }}");
+    let entries: Vec<_> = cases.into_iter().enumerate().map(entry).collect();
+    let world = two_arms("w", 0.5, "");
+    let desk =
+        Desk::with(&format!("horizons = [9]\nalgorithm = [{}]\n{world}", entries.join(", ")));
+    desk.run(RUN).done();
+    let table = desk.read("out/table.md");
+    for (row, (keys, is_marked)) in table.lines().skip(2).zip(cases) {
+        assert!(row.contains("O(") && row.contains('†') == is_marked, "{keys}: {row}");
+    }
+}
+
+#[test]
+fn an_algorithm_can_have_its_own_repetitions_in_some_cells() {
+    let study = |rules: &str| {
+        format!(
+            "horizons = [10, 100]\nrepetitions = 3\nalgorithm = [{{ kind = 'uniform' }}, {{ kind = 'exp2', repetitions = {rules} }}]\n{}{}",
+            two_arms("a", 0.5, "family = 'f'"),
+            two_arms("b", 0.2, "")
+        )
+    };
+    let desk =
+        Desk::with(&study("[{ count = 2 }, { count = 9, environments = ['f'], up_to = 10 }]"));
+    let answer = desk.run(RUN).ends(0, "reused 0 of 27 runs");
+    assert!(answer.output.contains("2 to 3 runs") && !answer.errors.contains("missing"));
+    assert!(!answer.output.contains("only"), "{}", answer.output);
+    let summary = desk.rows("out/summary.csv");
+    let own = summary.iter().filter(|row| row.text("algorithm") == "exp2").skip(2);
+    assert_eq!(own.map(|row| row.text("repetitions")).collect::<Vec<_>>(), ["9", "2", "2", "2"]);
+    desk.run("verify out").done();
+    desk.run("run out/manifest.json --out out").ends(0, "reused 27 of 27 runs");
+    desk.run("worst-case study.toml --out worst --environment b --trials 2").done();
+    desk.run("tune study.toml --out tuned --trials 2").done();
+    desk.run("run tuned/tuned.toml --out tuned").ends(0, "of 27 runs");
+
+    desk.write("study.toml", study("4"));
+    desk.run(RUN).ends(0, "reused 22 of 28 runs");
+    for (rules, said) in [
+        ("[{ count = 2, environments = ['c'] }]", "unknown environment"),
+        ("[{ up_to = 10 }]", "count = 64"),
+        ("0", "from 1"),
+        ("900000", "over the limit"),
+    ] {
+        desk.write("study.toml", study(rules));
+        desk.run("check study.toml").ends(2, said);
+    }
+    let redrawn = "{ generate = 'sphere', redraw = 'repetition' }";
+    desk.write("study.toml", study("4").replace("[0.5, 0]", redrawn));
+    desk.run("check study.toml").ends(2, "`a` draws only 3 values of theta");
 }
 
 #[test]

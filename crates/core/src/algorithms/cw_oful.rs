@@ -142,7 +142,7 @@ impl Algorithm for CwOful {
     fn provisos(&self) -> Vec<Proviso> {
         Proviso::unless(
             [self.ridge, self.alpha, self.threshold] == [None; 3]
-                && self.radius_multiplier.is_one()
+                && self.radius_multiplier.is_at_least(1.0)
                 && self.threshold_multiplier.is_one(),
         )
     }

@@ -18,6 +18,7 @@ use crate::{
 ///
 /// **Departures.** It explores with the G-optimal design rather than John's ellipsoid; the two
 /// agree on symmetric arm sets. γ is capped at ½, which binds only for T < 4d ln K / 3.
+/// The bound holds for any `rate_multiplier`, and for an `exploration_multiplier` of at least 0.558.
 ///
 /// **Cost.** O(Kd² + d³) a round.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -53,7 +54,7 @@ impl Algorithm for Exp2 {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::unless(self.is_as_proved())
+        Proviso::unless(self.exploration_multiplier.is_at_least(super::LEAST_EXPLORATION))
     }
 
     fn is_unit_free(&self) -> bool {
@@ -66,7 +67,7 @@ impl Algorithm for Exp2 {
 }
 
 impl Exp2 {
-    pub(super) fn is_as_proved(&self) -> bool {
+    pub(super) fn has_papers_constants(&self) -> bool {
         self.rate_multiplier.is_one() && self.exploration_multiplier.is_one()
     }
 
@@ -88,7 +89,7 @@ fn start<const N: usize>(exp2: &Exp2, problem: &Problem) -> Result<Run<N>> {
     let (Lanes([beta]), Lanes([gamma])) =
         exp2.tuning(arms.dimension() as f64, arms.log_count(), Lanes([problem.horizon() as f64]));
     // 2√(3dT ln K) = 2β ln K, which needs γ = ηd.
-    let bound = (gamma < 0.5 && exp2.is_as_proved()).then(|| 2.0 * beta * arms.log_count());
+    let bound = (gamma < 0.5 && exp2.has_papers_constants()).then(|| 2.0 * beta * arms.log_count());
     Ok(Run { weights: ExponentialWeights::new(arms.exploration()?), beta, gamma, bound })
 }
 

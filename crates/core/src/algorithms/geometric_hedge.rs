@@ -51,7 +51,7 @@ impl Algorithm for GeometricHedge {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::unless(self.rate_multiplier.is_one() && self.exploration_multiplier.is_one())
+        Proviso::unless(self.exploration_multiplier.is_at_least(super::LEAST_EXPLORATION))
     }
 
     fn is_unit_free(&self) -> bool {

@@ -97,7 +97,7 @@ impl Algorithm for LinTs {
     fn provisos(&self) -> Vec<Proviso> {
         [
             vec![Proviso::ShortArms],
-            Proviso::unless(self.scale.is_none() && self.radius_multiplier.is_one()),
+            Proviso::unless(self.scale.is_none() && self.radius_multiplier.is_at_least(1.0)),
         ]
         .concat()
     }

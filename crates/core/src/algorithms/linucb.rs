@@ -133,7 +133,7 @@ impl Algorithm for LinUcb {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::unless(self.radius_multiplier.is_one())
+        Proviso::unless(self.radius_multiplier.is_at_least(1.0))
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {

@@ -51,6 +51,13 @@ pub use linucb::LinUcbRadius;
 pub use oful::Radius;
 pub use tsallis_inf::Estimator;
 
+/// The least `exploration_multiplier` that the proofs for exponential weights allow.
+///
+/// With the multiplier m, a loss estimate times the learning rate is some a ≥ −1/m. The proofs need
+/// exp(−a) + a − 1 ≤ a², which holds for a ≥ −1.793.
+#[doc(hidden)]
+pub const LEAST_EXPLORATION: f64 = 0.558;
+
 // Keys that mean the same in every algorithm that has them.
 const DELTA: Parameter = Parameter::optional("delta", "δ, the chance of failure that is allowed");
 const HORIZON_DELTA: Parameter =
@@ -82,7 +89,7 @@ const EXPLORATION_MULTIPLIER: Parameter = Parameter::optional(
     "exploration_multiplier",
     "a factor on the share of exploration that goes with that rate; by default 1",
 )
-.tuned(0.003, 3.0);
+.tuned(LEAST_EXPLORATION, 3.0);
 
 /// Implements both ways of starting an algorithm, given a function from `(&Self, &Problem)` to a
 /// run in any number of lanes.
@@ -147,3 +154,14 @@ fn lone_ridge_cost(arms: &crate::Arms) -> f64 {
 
 #[cfg(test)]
 mod testing;
+
+#[test]
+fn the_least_exploration_is_where_the_quadratic_bound_on_exp_ends() {
+    let holds_from = |start: f64| {
+        let mut points = (0..1000).map(|step| start + f64::from(step) / 100.0);
+        points.all(|a| (-a).exp_m1() + a <= a * a)
+    };
+    assert!(
+        holds_from(-1.0 / LEAST_EXPLORATION) && !holds_from(-1.0 / (LEAST_EXPLORATION - 0.001))
+    );
+}

@@ -96,7 +96,7 @@ impl Kind for Oful {
 
 impl Oful {
     fn is_as_proved(&self) -> bool {
-        self.radius == Radius::default() && self.radius_multiplier.is_one()
+        self.radius == Radius::default() && self.radius_multiplier.is_at_least(1.0)
     }
 }
 

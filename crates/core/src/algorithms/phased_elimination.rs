@@ -78,7 +78,7 @@ impl Algorithm for PhasedElimination {
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::unless(self.radius_multiplier.is_one())
+        Proviso::unless(self.radius_multiplier.is_at_least(1.0))
     }
 
     fn is_unit_free(&self) -> bool {

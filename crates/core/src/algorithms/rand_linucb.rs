@@ -18,8 +18,8 @@ const TOP_WEIGHT: f64 = 1e-6;
 ///
 /// **Reference.** Vaswani, Mehrabian, Durand and Kveton, AISTATS 2020, through the authors' code.
 ///
-/// **Departures.** Their code has S = √d, and a λ in V that is not the one in ρ. It breaks ties uniformly
-/// at random. The distribution that it reports is the one given z.
+/// **Departures.** The authors' code has S = √d, a further factor σ = ½ in ρ, and a λ in V that is not
+/// the one in ρ. It breaks ties uniformly at random. The distribution that it reports is the one given z.
 ///
 /// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
 /// and O(d²) for each arm that could be picked.

@@ -119,6 +119,18 @@ impl Covariance {
         &self.per_arm
     }
 
+    /// (Σ a_x x)ᵀ S⁻¹ (Σ b_x x), for two weightings a and b of the arms.
+    pub(crate) fn product(&self, left: impl Fn(usize) -> f64, right: &[f64]) -> f64 {
+        let exploration = &*self.exploration;
+        let sum = |weight: &dyn Fn(usize) -> f64, i: usize| -> f64 {
+            (0..exploration.count()).map(|arm| weight(arm) * exploration.point(arm)[i]).sum()
+        };
+        let right: Vec<f64> =
+            (0..exploration.dimension()).map(|i| sum(&|arm| right[arm], i)).collect();
+        let rows = self.inverse.chunks_exact(right.len()).enumerate();
+        rows.map(|(i, row)| sum(&left, i) * dot(row, &right)).sum()
+    }
+
     /// Writes Σ_z λ_z (xᵀ S⁻¹ z)² for each arm x: how fast Σ_z λ_z ‖z‖²_{S⁻¹} falls as p_x grows.
     pub fn sensitivities(&mut self, lambda: &[f64], sensitivities: &mut [f64]) {
         self.accumulate(lambda);

@@ -18,6 +18,10 @@ impl Multiplier {
     pub fn is_one(&self) -> bool {
         self.0 == 1.0
     }
+
+    pub(crate) fn is_at_least(self, factor: f64) -> bool {
+        self.0 >= factor
+    }
 }
 
 impl Default for Multiplier {

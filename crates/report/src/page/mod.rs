@@ -43,6 +43,10 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
         (title.to_owned(), lead),
         ("Table".to_owned(), page.table(table)),
     ];
+    if table.headline().is_some() && !analysis.has_one_horizon() {
+        // The three worlds and their table are the result, so they come before the charts.
+        sections.rotate_left(1);
+    }
     for world in WorldKind::ALL {
         if analysis.settings.iter().any(|setting| setting.world == world) {
             sections.push((world_title(world), page.world(world)?));

@@ -8,6 +8,10 @@ const LINEAR: (f64, f64) = (0.9, 1.1);
 /// A curve is flat when it could hide no term b√T with b this large. Losses are of size 1, and the
 /// algorithms that do have √T regret have b from 1 up.
 const HIDDEN_COEFFICIENT: f64 = 0.1;
+/// The smallest b of an algorithm that does have the regret b√T.
+const LEAST_COEFFICIENT: f64 = 1.0;
+/// Uniform play's regret in a round, where that was not recorded.
+pub(super) const USUAL_UNIFORM_REGRET: f64 = 0.5;
 const HIDDEN: &str = "the increments grow faster than the slope";
 
 /// How regret grows with the horizon.
@@ -33,6 +37,15 @@ impl Verdict {
             Self::Undecided => "undecided",
         }
     }
+
+    /// The exponents of a class that is a power of T.
+    fn powers(self) -> Option<(f64, f64)> {
+        match self {
+            Self::SquareRoot => Some(SQUARE_ROOT),
+            Self::Linear => Some(LINEAR),
+            Self::Polylog | Self::Undecided => None,
+        }
+    }
 }
 
 /// How fast regret grows over the longest horizons, and what that shows.
@@ -53,13 +66,23 @@ pub struct Growth {
     pub verdict: Verdict,
     /// Why the verdict is undecided, if it is.
     pub reason: Option<&'static str>,
+    /// The verdict's name; or for an undecided one what the data still show, such as "slower than √T".
+    pub conclusion: &'static str,
 }
 
 type Regrets<'a> = [(u64, &'a Sample)];
 
 impl Growth {
-    /// Takes the runs' regrets at ascending horizons.
+    /// Takes the runs' regrets at ascending horizons. Uniform play is taken to have the regret T/2.
     pub fn fit(regrets: &[(u64, &Sample)]) -> Self {
+        let is_early = |&(horizon, sample): &(u64, &Sample)| {
+            !has_learned(sample.mean(), USUAL_UNIFORM_REGRET * horizon as f64)
+        };
+        Self::fit_after(regrets, regrets.iter().rposition(is_early).map_or(0, |last| last + 1))
+    }
+
+    /// [`Growth::fit`], where the algorithm has not begun to learn in the first `early` horizons.
+    pub(super) fn fit_after(regrets: &Regrets, early: usize) -> Self {
         let mut growth = Self {
             window: None,
             exponent: None,
@@ -67,15 +90,16 @@ impl Growth {
             from_increments: false,
             verdict: Verdict::Undecided,
             reason: None,
+            conclusion: Verdict::Undecided.name(),
         };
-        match growth.judge(regrets) {
-            Ok(verdict) => growth.verdict = verdict,
+        match growth.judge(regrets, early) {
+            Ok(verdict) => (growth.verdict, growth.conclusion) = (verdict, verdict.name()),
             Err(reason) => growth.reason = Some(reason),
         }
         growth
     }
 
-    fn judge(&mut self, regrets: &Regrets) -> Result<Verdict, &'static str> {
+    fn judge(&mut self, regrets: &Regrets, early: usize) -> Result<Verdict, &'static str> {
         let [.., _, (longest, _)] = *regrets else { return Err("one horizon") };
         let decade = last(regrets, 10);
         self.window = Some((decade[0].0, longest));
@@ -95,17 +119,22 @@ impl Growth {
         (self.exponent, self.interval) = (Some(exponent), slope);
         let slope = slope.ok_or("one repetition")?;
 
+        let learned = &regrets[early..];
         let evidence = Evidence {
             decade,
             slope,
             wide: Increments::over_two_decades(regrets),
             latest: Increments::latest(regrets),
+            has_learned: learned.len() >= decade.len(),
+            since_learning: Increments::over_two_decades(learned),
         };
         let verdict = evidence.verdict();
-        if matches!(verdict, Ok(Verdict::SquareRoot | Verdict::Linear))
+        self.conclusion = evidence.limits().unwrap_or(self.conclusion);
+        // The interval that is shown must be one that places the growth in its class.
+        if let Some(class) = verdict.ok().and_then(Verdict::powers)
             && let Some(wide) = evidence.wide
             && let Some((gained, interval)) = wide.exponent()
-            && !interval.holds(exponent)
+            && (!lies_in(slope, class) || lies_in(interval, class) && !interval.holds(exponent))
         {
             (self.exponent, self.interval, self.from_increments) =
                 (Some(gained), Some(interval), true);
@@ -124,13 +153,21 @@ struct Evidence<'a> {
     slope: Interval,
     wide: Option<Increments<'a>>,
     latest: Option<Increments<'a>>,
+    /// Whether the algorithm has begun to learn at every horizon of the decade.
+    has_learned: bool,
+    /// `wide`, over only those horizons at which it has.
+    since_learning: Option<Increments<'a>>,
 }
 
 impl Evidence<'_> {
-    fn verdict(&self) -> Result<Verdict, &'static str> {
-        // The slope that log³T has here. At short horizons it hides √T.
+    /// The slope that log³T has here. At short horizons it hides √T.
+    fn cubed_log(&self) -> f64 {
         let logs = self.decade.iter().map(|(horizon, _)| libm::log(*horizon as f64));
-        let cubed_log = 3.0 * self.decade.len() as f64 / logs.sum::<f64>();
+        3.0 * self.decade.len() as f64 / logs.sum::<f64>()
+    }
+
+    fn verdict(&self) -> Result<Verdict, &'static str> {
+        let cubed_log = self.cubed_log();
         let above_logs = |(low, high): (f64, f64)| (low.max(cubed_log), high);
         let slow = self.slope.high < cubed_log.min(POLYLOG.1);
 
@@ -140,8 +177,10 @@ impl Evidence<'_> {
             Ok(Verdict::SquareRoot)
         } else if slow && self.increments().any(|steps| steps.exceed(POLYLOG.1)) {
             Err(HIDDEN)
-        } else if slow && (self.is_flat() || self.grows_like_a_log()) {
+        } else if slow && self.has_learned && (self.is_flat() || self.grows_like_a_log()) {
             Ok(Verdict::Polylog)
+        } else if slow && self.wide.is_some() && self.since_learning.is_none() {
+            Err("too few horizons follow the start of learning")
         } else if self.wide.is_none() {
             Err("two horizons")
         } else if slow {
@@ -151,13 +190,38 @@ impl Evidence<'_> {
         }
     }
 
+    /// The classes that are ruled out, in words. The slope must rule one out, and no increments
+    /// may say otherwise.
+    fn limits(&self) -> Option<&'static str> {
+        let under = |exponent: f64| {
+            self.slope.high < exponent && !self.increments().any(|steps| steps.exceed(exponent))
+        };
+        let over = |exponent: f64| {
+            self.slope.low > exponent.max(self.cubed_log())
+                && !self.increments().any(|steps| steps.fall_short_of(exponent))
+        };
+        // A constant cost lowers the slope, so the gain too must be less than that of √T.
+        let gains_little = self.gain_in_roots().is_some_and(|gain| gain.high < LEAST_COEFFICIENT);
+        if under(SQUARE_ROOT.0) && self.has_learned && gains_little {
+            return Some("slower than √T");
+        }
+        match (over(SQUARE_ROOT.1), over(POLYLOG.1), under(LINEAR.0)) {
+            (true, _, true) => Some("between √T and T"),
+            (true, _, false) => Some("faster than √T"),
+            (false, true, true) => Some("between polylog and T"),
+            (false, true, false) => Some("faster than polylog"),
+            (false, false, true) => Some("slower than T"),
+            (false, false, false) => None,
+        }
+    }
+
     fn increments(&self) -> impl Iterator<Item = Increments<'_>> {
-        self.wide.into_iter().chain(self.latest)
+        [self.wide, self.latest, self.since_learning].into_iter().flatten()
     }
 
     /// Whether the exponent is shown to be between `low` and `high`.
     fn shows(&self, (low, high): (f64, f64)) -> bool {
-        let by_slope = low < self.slope.low && self.slope.high < high;
+        let by_slope = lies_in(self.slope, (low, high));
         let by_increments =
             self.wide.is_some_and(|steps| steps.exceed(low) && steps.fall_short_of(high));
         (by_slope || by_increments)
@@ -166,16 +230,34 @@ impl Evidence<'_> {
 
     /// Increments that collapse are a cost that has just been paid off, and say nothing of what follows.
     fn grows_like_a_log(&self) -> bool {
-        self.wide
-            .is_some_and(|steps| steps.fall_short_of(POLYLOG.1) && !steps.fall_short_of(POLYLOG.0))
+        [self.wide, self.since_learning].iter().all(|steps| {
+            steps.is_some_and(|steps| {
+                steps.fall_short_of(POLYLOG.1) && !steps.fall_short_of(POLYLOG.0)
+            })
+        })
     }
 
     fn is_flat(&self) -> bool {
-        let ((start, first), (end, last)) = (self.decade[0], self.decade[self.decade.len() - 1]);
-        let allowed = HIDDEN_COEFFICIENT * ((end as f64).sqrt() - (start as f64).sqrt());
-        let gain = Interval::of_sum(last.mean() - first.mean(), [(1.0, last), (-1.0, first)]);
-        gain.is_some_and(|gain| -allowed < gain.low && gain.high < allowed)
+        self.gain_in_roots()
+            .is_some_and(|gain| lies_in(gain, (-HIDDEN_COEFFICIENT, HIDDEN_COEFFICIENT)))
     }
+
+    /// The b for which b√T gains as much over the decade as the regret does.
+    fn gain_in_roots(&self) -> Option<Interval> {
+        let ((start, first), (end, last)) = (self.decade[0], self.decade[self.decade.len() - 1]);
+        let weight = 1.0 / ((end as f64).sqrt() - (start as f64).sqrt());
+        Interval::of_sum(weight * (last.mean() - first.mean()), [(weight, last), (-weight, first)])
+    }
+}
+
+/// Whether an algorithm whose regret is `regret` has begun to learn. Until it has, its regret is
+/// held down by the horizon, so the increments from there say nothing of how it grows later.
+pub(super) fn has_learned(regret: f64, uniform_regret: f64) -> bool {
+    regret < 0.25 * uniform_regret
+}
+
+fn lies_in(interval: Interval, (low, high): (f64, f64)) -> bool {
+    low < interval.low && interval.high < high
 }
 
 /// The horizons within `factor` of the longest, and at least two.

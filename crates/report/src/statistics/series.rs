@@ -4,7 +4,13 @@ use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription};
 use triworld_arena::{CurvePoint, Measure, Record};
 use triworld_core::linalg::{dot, least};
 
+use super::growth::{USUAL_UNIFORM_REGRET, has_learned};
 use super::{Growth, Interval, Sample, Worst};
+
+/// A run fails when it has this share of uniform play's regret, and also this multiple of √(dT ln T).
+/// The second keeps out the worlds whose gaps are too small for any algorithm to learn.
+const FAILING_SHARE: f64 = 0.25;
+const UNAVOIDABLE: f64 = 3.0;
 
 /// One algorithm in one setting, over the horizons.
 pub struct Series<'a> {
@@ -29,6 +35,10 @@ pub struct Cell<'a> {
     pub runs: Vec<(u32, f64)>,
     pub regret: Sample,
     pub interval: Option<Interval>,
+    /// How many runs did little better than uniform play, or far worse than the usual run.
+    pub failures: usize,
+    /// Whether the regret, and the corruption too, are small beside the regret of uniform play.
+    has_learned: bool,
 }
 
 impl<'a> Series<'a> {
@@ -50,17 +60,18 @@ impl<'a> Series<'a> {
             let cells: Vec<&Cell> =
                 members.iter().map(|member| member.at(horizon)).collect::<Option<_>>()?;
             let runs: Vec<_> = cells.iter().map(|cell| (&cell.runs[..], cell.floor)).collect();
-            let Worst { member, runs, regret, interval } = Worst::of(&runs)?;
-            Some(Cell { runs, regret, interval, ..*cells[member] })
+            let Worst { member, interval, .. } = Worst::of(&runs)?;
+            Some(Cell { interval, ..cells[member].clone() })
         };
         Self::new(members[0].algorithm, horizons.iter().filter_map(worst).collect(), horizons)
     }
 
     fn new(algorithm: &'a AlgorithmDescription, cells: Vec<Cell<'a>>, horizons: &[u64]) -> Self {
         let regrets: Vec<_> = cells.iter().map(|cell| (cell.horizon, &cell.regret)).collect();
+        let early = cells.iter().rposition(|cell| !cell.has_learned).map_or(0, |last| last + 1);
         Self {
             algorithm,
-            growth: Growth::fit(&regrets),
+            growth: Growth::fit_after(&regrets, early),
             cells,
             last_horizon: horizons.last().copied().unwrap_or_default(),
         }
@@ -105,8 +116,22 @@ impl<'a> Cell<'a> {
         let regret = Sample::new(runs.iter().map(|run| run.1))?;
         let floor = least(records.iter().map(|record| floor(environment, measure, record)));
         let interval = regret.interval_above(floor);
+        let horizon = records[0].horizon;
+        let (dimension, rounds) = (environment.facts.dimension as f64, horizon as f64);
+        let unavoidable = UNAVOIDABLE * (dimension * rounds * libm::log(rounds).max(1.0)).sqrt();
+        let far_above_usual = regret.far_above_usual();
+        let fails = |record: &&Record| {
+            let like_uniform = (FAILING_SHARE * uniform(measure, record)).max(unavoidable);
+            record.measured(measure).is_some_and(|own| own > like_uniform.min(far_above_usual))
+        };
+        let mean = |of: &dyn Fn(&Record) -> f64| {
+            records.iter().map(of).sum::<f64>() / records.len() as f64
+        };
+        let cost = regret.mean().max(mean(&|record| record.corruption_spent));
         Some(Self {
-            horizon: records[0].horizon,
+            failures: records.iter().filter(fails).count(),
+            has_learned: has_learned(cost, mean(&|record| uniform(measure, record))),
+            horizon,
             environment,
             records,
             measure,
@@ -155,6 +180,14 @@ impl<'a> Cell<'a> {
         }
         mean + own_best - least(totals)
     }
+}
+
+/// The regret that uniform play would have had in the run of `record`.
+fn uniform(measure: Measure, record: &Record) -> f64 {
+    let fixed = record.uniform_regret.unwrap_or(USUAL_UNIFORM_REGRET * record.horizon as f64);
+    // The difference of the two regrets does not depend on the plays.
+    let dynamic = record.dynamic_regret.filter(|_| measure == Measure::Dynamic);
+    fixed + dynamic.map_or(0.0, |dynamic| dynamic - record.regret)
 }
 
 /// The least regret that any play could have had in the run of `record`.

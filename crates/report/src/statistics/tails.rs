@@ -63,11 +63,17 @@ impl Sample {
     /// Where the median is near or under 0, the distance from it is measured in median absolute
     /// deviations, and at least in single losses.
     pub fn failures(&self) -> usize {
+        let limit = self.far_above_usual();
+        self.values().iter().filter(|&&value| value > limit).count()
+    }
+
+    /// The regret from which a run counts among [`Sample::failures`].
+    pub(super) fn far_above_usual(&self) -> f64 {
         let median = self.quantile(0.5);
         let distances = Self::new(self.values().iter().map(|value| (value - median).abs()));
         let usual =
             distances.map_or(0.0, |distances| distances.quantile(0.5)).max(median.abs()).max(1.0);
-        self.values().iter().filter(|&&value| value > median + (FAILURE - 1.0) * usual).count()
+        median + (FAILURE - 1.0) * usual
     }
 
     /// Whether there are too few runs for their spread to trust a standard error.

@@ -83,7 +83,7 @@ fn tabular(pieces: &[Piece]) -> String {
 fn pieces(block: &Block) -> Vec<Piece> {
     let title = vec![format!("\\textbf{{{}}}", escape(&block.title))];
     let columns = block.columns.iter().map(|column| {
-        [&column.name].into_iter().chain(column.lines()).map(|line| escape(line)).collect()
+        [column.name.clone()].into_iter().chain(column.lines()).map(|line| escape(&line)).collect()
     });
     let heading = lines([title].into_iter().chain(columns).collect(), "\\midrule\n");
     let mut pieces: Vec<Piece> = Vec::new();
@@ -117,7 +117,7 @@ fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
         other => other.text(),
     }];
     match entry {
-        Some(Entry { regret, interval, growth, remarks, wins }) => {
+        Some(Entry { regret, interval, growth, remarks, wins, .. }) => {
             let regret =
                 if *wins { format!("\\textbf{{{}}}", escape(regret)) } else { escape(regret) };
             lines.push(regret + &escape(interval));

@@ -1,10 +1,13 @@
-use super::{Block, Claim, Entry, LEGEND, Part, Table};
+use super::{Block, Claim, Entry, Heading, LEGEND, Table};
 
-/// The legend follows the headline, or else all the blocks.
+/// The headline comes first in short, and then in full. The legend follows it, or else all the blocks.
 pub fn markdown(table: &Table) -> String {
-    let mut parts: Vec<String> = table.blocks.iter().map(block).collect();
-    let has_headline = table.blocks.first().is_some_and(|block| block.part == Part::Headline);
-    parts.insert(if has_headline { 1 } else { parts.len() }, format!("{}\n", escape(LEGEND)));
+    let headline = table.headline();
+    let blocks =
+        table.blocks.iter().map(|block| grid(block, |column| column.lines().collect(), cell));
+    let short = headline.map(|block| grid(block, |column| vec![column.summary()], short_cell));
+    let mut parts: Vec<String> = short.into_iter().chain(blocks).collect();
+    parts.insert(if headline.is_some() { 2 } else { parts.len() }, format!("{}\n", escape(LEGEND)));
     parts.extend((!table.sources.is_empty()).then(|| format!("{}\n", escape(&table.sources))));
     if !table.warnings.is_empty() {
         parts.push(
@@ -14,15 +17,15 @@ pub fn markdown(table: &Table) -> String {
     parts.join("\n")
 }
 
-fn block(block: &Block) -> String {
+fn grid(
+    block: &Block,
+    details: fn(&Heading) -> Vec<String>,
+    cell: fn(&(Claim, Option<Entry>)) -> String,
+) -> String {
     let line = |first: String, rest: Vec<String>| format!("| {first} | {} |\n", rest.join(" | "));
     let headings = block.columns.iter().map(|column| {
-        [&column.name]
-            .into_iter()
-            .chain(column.lines())
-            .map(|line| escape(line))
-            .collect::<Vec<_>>()
-            .join("<br>")
+        let lines = [column.name.clone()].into_iter().chain(details(column));
+        lines.map(|line| escape(&line)).collect::<Vec<_>>().join("<br>")
     });
     let mut text = line(escape(&block.title), headings.collect());
     text += &line("---".into(), vec!["---".into(); block.columns.len()]);
@@ -35,14 +38,24 @@ fn block(block: &Block) -> String {
     text
 }
 
+/// The growth with the regret, and under that the bound.
+fn short_cell((claim, entry): &(Claim, Option<Entry>)) -> String {
+    let measured =
+        entry.as_ref().map_or(claim.absence().into(), |entry| entry.summary(&regret(entry)));
+    format!("{measured}<br><sub>{}</sub>", escape(&claim.text()))
+}
+
+fn regret(Entry { regret, wins, .. }: &Entry) -> String {
+    if *wins { format!("**{regret}**") } else { regret.clone() }
+}
+
 fn cell((claim, entry): &(Claim, Option<Entry>)) -> String {
     let (absence, claim) = (claim.absence(), escape(&claim.text()));
-    let Some(entry @ Entry { regret, remarks, wins, .. }) = entry else {
+    let Some(entry @ Entry { remarks, .. }) = entry else {
         return if claim.is_empty() { absence.into() } else { format!("{claim}<br>{absence}") };
     };
-    let bold = if *wins { "**" } else { "" };
     let remarks: String = remarks.iter().map(|remark| format!("<br>{}", escape(remark))).collect();
-    format!("{claim}<br>{bold}{regret}{bold}{}{remarks}", entry.interval_and_growth())
+    format!("{claim}<br>{}{}{remarks}", regret(entry), entry.interval_and_growth())
 }
 
 fn escape(text: &str) -> String {

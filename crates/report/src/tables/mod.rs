@@ -14,15 +14,16 @@ use crate::statistics::{Analysis, Cell, Role, Series, Setting};
 pub use claim::Claim;
 pub use latex::latex;
 pub use markdown::markdown;
-pub use terminal::{audit, terminal, tuning, worst_cases};
+pub use terminal::{audit, headline, terminal, tuning, worst_cases};
 
 /// A block is split so that it fits a page.
 const MOST_COLUMNS: usize = 3;
 
-pub const LEGEND: &str = "Each cell gives the paper's bound, the mean regret with its 95% interval, \
-    and, over several horizons, how regret grows with T, with the exponent. † marks a bound that is proved for other constants \
-    than those that ran. Bold marks a mean that paired comparisons put under all others in its column. \
-    K is the number of arms, Δ the smallest gap and C the corruption budget.";
+pub const LEGEND: &str = "Each cell gives the paper's bound and the mean regret with its 95% interval. \
+    Over several horizons it also says how regret grows with the horizon T, with the measured exponent of T in brackets. \
+    † marks a bound whose proof does not cover the constants that were used. \
+    Bold marks a mean that is lower than all others in its column in paired comparisons. \
+    K is the number of arms, d their dimension, Δ the smallest gap and C the corruption budget.";
 
 /// The table's content, apart from any format.
 pub struct Table {
@@ -52,8 +53,9 @@ pub enum Part {
 pub struct Heading {
     pub name: String,
     pub world: WorldKind,
-    /// The horizon and the number of runs.
-    pub detail: String,
+    /// Such as "T = 10⁷", and "16 runs".
+    pub horizon: String,
+    pub runs: String,
     /// What the numbers are, unless they are one environment's static regret.
     pub measure: Option<String>,
     /// Who wins, if there are rivals.
@@ -70,7 +72,8 @@ pub struct Entry {
     pub regret: String,
     /// Empty for one repetition, and otherwise with a space before it.
     pub interval: String,
-    /// The verdict and the exponent; empty for one horizon.
+    /// How regret grows, in words, and the same with the exponent. Both are empty for one horizon.
+    pub conclusion: &'static str,
     pub growth: String,
     /// The worst member of a family, and what is odd about the runs.
     pub remarks: Vec<String>,
@@ -112,6 +115,11 @@ impl Table {
             warnings: notes::warnings(analysis),
         }
     }
+
+    /// The three worlds side by side, if the experiment has them.
+    pub fn headline(&self) -> Option<&Block> {
+        self.blocks.first().filter(|block| block.part == Part::Headline)
+    }
 }
 
 impl Block {
@@ -119,7 +127,10 @@ impl Block {
         let cell = |setting: &Setting, index: usize| {
             let series = &setting.series[index];
             let entry = Entry::of(series).map(|mut entry| {
-                let member = series.longest().and_then(|cell| setting.worst_member(cell));
+                let member = series.longest().and_then(|cell| match part {
+                    Part::Headline => worst_section(setting, cell),
+                    _ => setting.worst_member(cell),
+                });
                 entry.remarks.extend(member.map(|member| format!("in {member}")));
                 Entry { wins: setting.rivalry.clear_winner() == Some(index), ..entry }
             });
@@ -138,9 +149,25 @@ impl Block {
     }
 }
 
+/// The section of a family's worst member, if the family has several. Swept values are not fit for print.
+fn worst_section<'a>(setting: &Setting, cell: &Cell<'a>) -> Option<&'a str> {
+    let section = cell.environment.section_name();
+    setting.environments.iter().any(|other| other.section_name() != section).then_some(section)
+}
+
 impl Heading {
     fn of(setting: &Setting) -> Self {
-        let runs = setting.environments.iter().map(|environment| environment.repetitions).min();
+        let horizon = setting.longest_horizon();
+        let counts = || {
+            setting.environments.iter().flat_map(|environment| {
+                let algorithms = setting.series.iter().map(|series| series.algorithm);
+                algorithms
+                    .filter(|algorithm| environment.admits(algorithm))
+                    .map(|algorithm| environment.repetitions_of(algorithm, horizon))
+            })
+        };
+        let (fewest, most) = (counts().min().unwrap_or(0), counts().max().unwrap_or(0));
+        let range = if fewest < most { format!("{fewest} to ") } else { String::new() };
         let is_redrawn =
             setting.environments.iter().all(|environment| environment.has_many_instances());
         let unit = if is_redrawn { "instance" } else { "run" };
@@ -151,11 +178,8 @@ impl Heading {
         Self {
             name: setting.name.to_owned(),
             world: setting.world,
-            detail: format!(
-                "T = {}, {}",
-                number::horizon(setting.longest_horizon()),
-                number::counted(runs.unwrap_or(0).into(), unit)
-            ),
+            horizon: format!("T = {}", number::horizon(horizon)),
+            runs: range + &number::counted(most.into(), unit),
             measure: worst
                 .into_iter()
                 .chain(measure)
@@ -165,8 +189,13 @@ impl Heading {
     }
 
     /// What goes under the name.
-    pub fn lines(&self) -> impl Iterator<Item = &String> {
-        [&self.detail].into_iter().chain(&self.measure)
+    pub fn lines(&self) -> impl Iterator<Item = String> {
+        [format!("{}, {}", self.horizon, self.runs)].into_iter().chain(self.measure.clone())
+    }
+
+    /// The same in one short line.
+    pub fn summary(&self) -> String {
+        self.measure.iter().fold(self.horizon.clone(), |text, measure| format!("{text}, {measure}"))
     }
 }
 
@@ -179,6 +208,16 @@ impl Entry {
             format!("{}, {}", self.interval, self.growth)
         }
     }
+
+    /// The growth and then `regret`, which is this entry's in the reader's markup.
+    pub fn summary(&self, regret: &str) -> String {
+        if self.conclusion.is_empty() {
+            regret.into()
+        } else {
+            format!("{}: {regret}", self.conclusion)
+        }
+    }
+
     fn of(series: &Series) -> Option<Self> {
         let (cell, growth) = (series.longest()?, &series.growth);
         let (regret, two_places) = (&cell.regret, |value| number::fixed(value, 2));
@@ -189,24 +228,25 @@ impl Entry {
                 number::interval(exponent, growth.interval, two_places, two_places)
             )
         });
-        let (count, failures) = (regret.count(), regret.failures());
+        let (count, failures) = (regret.count(), cell.failures);
+        let planned = cell.environment.repetitions_of(series.algorithm, cell.horizon);
         let remarks = [
-            (count < cell.environment.repetitions as usize)
+            (count < planned as usize)
                 .then(|| format!("(only {})", number::counted(count as u64, "run"))),
-            (failures > 0).then(|| {
+            (0 < failures && failures < count).then(|| {
                 format!(
                     "median {}; {failures} of {count} fail",
                     number::regret(regret.quantile(0.5))
                 )
             }),
+            (failures == count).then(|| "every run fails".into()),
         ];
+        let conclusion = growth.window.map_or("", |_| growth.conclusion);
         Some(Self {
             regret: number::regret(regret.mean()),
             interval: interval(cell),
-            growth: growth
-                .window
-                .map(|_| growth.verdict.name().to_owned() + &exponent.unwrap_or_default())
-                .unwrap_or_default(),
+            conclusion,
+            growth: conclusion.to_owned() + &exponent.unwrap_or_default(),
             remarks: remarks.into_iter().flatten().collect(),
             wins: false,
         })

@@ -10,18 +10,22 @@ use crate::statistics::{Analysis, Series, Setting, Spread};
 const MOST_LISTED: usize = 6;
 
 pub fn sources(experiment: &Description) -> String {
-    let mut sentences = Vec::new();
+    let mut sources: Vec<(String, Vec<&str>)> = Vec::new();
     for algorithm in
         experiment.algorithms.iter().filter(|algorithm| !algorithm.guarantees.source.is_empty())
     {
         let Guarantees { source, caveat, .. } = &algorithm.guarantees;
         let caveat = caveat.as_ref().map(|caveat| format!(" ({caveat})")).unwrap_or_default();
-        let sentence = format!("{}: {source}{caveat}.", algorithm.algorithm.kind);
-        if !sentences.contains(&sentence) {
-            sentences.push(sentence);
+        let (source, name) = (format!("{source}{caveat}"), algorithm.section_name());
+        match sources.iter_mut().find(|(known, _)| *known == source) {
+            Some((_, names)) => names.extend((!names.contains(&name)).then_some(name)),
+            None => sources.push((source, vec![name])),
         }
     }
-    sentences.join(" ")
+    let sentence = |(source, names): (String, Vec<&str>)| {
+        Some(format!("{}: {source}.", listed(names.into_iter().map(String::from))?))
+    };
+    sources.into_iter().filter_map(sentence).collect::<Vec<_>>().join(" ")
 }
 
 pub fn warnings(analysis: &Analysis) -> Vec<String> {
@@ -60,10 +64,11 @@ pub fn outcome(setting: &Setting) -> Option<String> {
 }
 
 fn missing_runs(setting: &Setting) -> Option<String> {
-    let planned = setting.horizons.len() * setting.environments[0].repetitions as usize;
-    let admitted =
-        setting.series.iter().filter(|series| setting.environments[0].admits(series.algorithm));
+    let environment = setting.environments[0];
+    let admitted = setting.series.iter().filter(|series| environment.admits(series.algorithm));
     let missing = admitted.filter_map(|series| {
+        let runs = |&horizon: &u64| environment.repetitions_of(series.algorithm, horizon) as usize;
+        let planned: usize = setting.horizons.iter().map(runs).sum();
         let missing = planned - series.cells.iter().map(|cell| cell.runs.len()).sum::<usize>();
         (missing > 0).then(|| format!("{} ({missing} of {planned})", series.algorithm.name))
     });

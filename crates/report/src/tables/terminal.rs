@@ -5,7 +5,7 @@ use triworld_arena::description::written;
 use triworld_arena::tuning::{Choice, Trial};
 use triworld_arena::worst_case::Winner;
 
-use super::{Entry, Part, Row, Table, label, number};
+use super::{Block, Entry, Part, Row, Table, label, number};
 use crate::statistics::Analysis;
 
 /// A few lines for each setting. Families stand for their members.
@@ -29,6 +29,23 @@ pub fn terminal(table: &Table) -> String {
         }
     }
     text
+}
+
+/// The headline with two lines in a cell: the growth with the regret, and the paper's bound.
+pub fn headline(block: &Block) -> String {
+    let line =
+        |first: &str, cell: &dyn Fn(usize) -> String| [first.into(), cell(0), cell(1), cell(2)];
+    let rows = block.rows.iter().flat_map(|row| {
+        let measured = |index: usize| match &row.cells[index] {
+            (_, Some(entry)) => entry.summary(&entry.regret),
+            (claim, None) => claim.absence().into(),
+        };
+        let bound = |index: usize| row.cells[index].0.text();
+        [line("", &|_| String::new()), line(&row.algorithm, &measured), line("", &bound)]
+    });
+    let names = line(&block.title, &|index| block.columns[index].name.clone());
+    let details = line("", &|index| block.columns[index].summary());
+    aligned(names.each_ref().map(String::as_str), &[], [details].into_iter().chain(rows)) + "\n"
 }
 
 pub fn worst_cases(analysis: &Analysis, winners: &[Winner]) -> String {
@@ -82,7 +99,7 @@ pub fn tuning(choices: &[Choice]) -> String {
         ]
     };
     format!(
-        "the worst ratio of regret to the best seen, in the final\n{}",
+        "the score in the final, where 1 is the lowest regret that was seen\n{}",
         aligned(["algorithm", "before", "after", "choice"], &[1, 2], choices.iter().map(row))
     )
 }

@@ -34,15 +34,17 @@ impl Kind for Alternating {
 }
 
 impl Alternating {
-    fn shifted(&self, scene: Scene, side: f64) -> impl Iterator<Item = f64> {
-        scene.theta.iter().zip(&self.shift).map(move |(entry, shift)| entry + side * shift)
+    /// θ − shift and θ + shift.
+    fn phases(&self, scene: Scene) -> [Vec<f64>; 2] {
+        let entries = || scene.theta.iter().zip(&self.shift);
+        [-1.0, 1.0].map(|side| entries().map(|(entry, shift)| entry + side * shift).collect())
     }
 }
 
 impl Adversary for Alternating {
     fn extremes(&self, scene: Scene) -> Result<Vec<Vec<f64>>> {
         scene.require_like_theta("shift", &self.shift)?;
-        Ok([-1.0, 1.0].map(|side| self.shifted(scene, side).collect()).into())
+        Ok(self.phases(scene).into())
     }
 
     fn is_oblivious(&self) -> bool {
@@ -50,6 +52,6 @@ impl Adversary for Alternating {
     }
 
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
-        super::by_turns(1.0, self.growth, move |side| self.shifted(scene, side))
+        super::by_turns(1.0, self.growth, self.phases(scene))
     }
 }

@@ -54,17 +54,13 @@ pub fn adversaries() -> Catalogue<dyn Adversary> {
 /// Writes θ_t into the turn and returns the last round for which it stands.
 pub type Strategy<'a> = Box<dyn FnMut(Turn) -> u64 + 'a>;
 
-/// `theta(−1)`, `theta(1)`, … in phases whose lengths grow geometrically from `first`.
-fn by_turns<'a, I: Iterator<Item = f64>>(
-    first: f64,
-    growth: f64,
-    theta: impl Fn(f64) -> I + 'a,
-) -> Strategy<'a> {
-    let (mut side, mut length, mut end) = (-1.0, first, 0.0);
+/// The two `thetas` by turns, in phases whose lengths grow geometrically from `first`.
+fn by_turns<'a>(first: f64, growth: f64, thetas: [Vec<f64>; 2]) -> Strategy<'a> {
+    let (mut side, mut length, mut end) = (0, first, 0.0);
     Box::new(move |mut turn| {
-        turn.set(theta(side));
+        turn.set(thetas[side].iter().copied());
         end += length;
-        (side, length) = (-side, length * growth);
+        (side, length) = (1 - side, length * growth);
         end as u64
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::algorithms::Exp2;
 use crate::blocks::ExponentialWeights;
-use crate::kernels::Lanes;
+use crate::kernels::{Buffer, Lanes};
 use crate::{Arms, Result, Stream};
 
 /// A lane that is in phase 2 idles: it learns nothing, and its clock stands still.
@@ -24,6 +24,8 @@ pub struct AdversarialPhase<const N: usize> {
     unit: Lanes<N>,
     contenders: Lanes<N>,
     totals: Vec<f64>,
+    /// The learner's estimated regret against each arm, over the epochs before this one.
+    earlier_regrets: Buffer<N>,
 }
 
 /// What phase 1 hands to phase 2.
@@ -51,6 +53,7 @@ impl<const N: usize> AdversarialPhase<N> {
             unit: Lanes::ZERO,
             contenders: Lanes::ZERO,
             totals: vec![0.0; arms.count()],
+            earlier_regrets: Buffer::zeros(arms.count()),
         })
     }
 
@@ -96,8 +99,16 @@ impl<const N: usize> AdversarialPhase<N> {
         (alone && kept_up).then_some(Detection { leader, rounds: self.rounds[lane], totals })
     }
 
+    /// Over this phase of every epoch.
+    pub fn estimated_regret(&self, lane: usize, arm: usize) -> f64 {
+        self.earlier_regrets[arm][lane] + self.learner.estimated_regret(lane, arm)
+    }
+
     /// Begins the next epoch.
     pub fn restart(&mut self, lane: usize) {
+        for arm in 0..self.arms.count() {
+            self.earlier_regrets[arm][lane] = self.estimated_regret(lane, arm);
+        }
         self.learner.clear_lane(lane);
         self.shortest[lane] = 2.0 * self.rounds[lane];
         (self.rounds[lane], self.loss_sum[lane]) = (0.0, 0.0);

@@ -1,4 +1,5 @@
 mod adversarial_phase;
+mod regret_estimate;
 mod stochastic_phase;
 
 use serde::{Deserialize, Serialize};
@@ -135,7 +136,7 @@ impl Algorithm for DetectSwitch {
     fn provisos(&self) -> Vec<Proviso> {
         let as_proved = self.constants == Constants::Theory
             && self.test_scale.or(self.allocation_scale).is_none()
-            && self.learner().is_as_proved();
+            && self.learner().has_papers_constants();
         [vec![Proviso::LinearCorruption], Proviso::unless(as_proved)].concat()
     }
 
@@ -226,6 +227,11 @@ impl<const N: usize> Lockstep<N> for Run<N> {
         } else {
             probabilities.copy_from_slice(self.stochastic[lane].distribution());
         }
+    }
+
+    fn estimated_regret_of(&self, lane: usize, arm: usize) -> Option<f64> {
+        let phase_two = self.stochastic[lane].regret.against(arm);
+        Some(self.adversarial.estimated_regret(lane, arm) + phase_two)
     }
 
     fn diagnose_lane(&self, lane: usize, diagnostics: &mut Diagnostics) {

@@ -1,6 +1,7 @@
 //! Phase 2: play driven by the allocation problem, and the two tests that end it.
 
 use super::adversarial_phase::Detection;
+use super::regret_estimate::RegretEstimate;
 use crate::blocks::{Allocation, RobustSampler};
 use crate::{Arms, Problem, Result, Stream};
 
@@ -20,6 +21,8 @@ pub struct StochasticPhase {
     /// Σ_{τ>t₀} (1 + 2 ‖x‖²_{S(p_τ)⁻¹}) for each arm, up to `Epoch::tested`.
     variance_sums: Vec<f64>,
     epoch: Epoch,
+    /// Over this phase of every epoch.
+    pub regret: RegretEstimate,
 }
 
 #[derive(Default)]
@@ -57,6 +60,7 @@ impl StochasticPhase {
             gaps: vec![0.0; arms.count()],
             variance_sums: vec![0.0; arms.count()],
             epoch: Epoch::default(),
+            regret: RegretEstimate::new(arms)?,
         })
     }
 
@@ -69,6 +73,7 @@ impl StochasticPhase {
             Epoch { detected: rounds, rounds, tested: rounds, regret_limit, ..Epoch::default() };
         self.variance_sums.fill(0.0);
         self.sampler.clear();
+        self.regret.expect(totals.iter().map(|total| total / rounds));
         self.allocate();
     }
 
@@ -83,6 +88,7 @@ impl StochasticPhase {
     /// Says whether the world still looks stochastic.
     pub fn observe_and_test(&mut self, arm: usize, loss: f64) -> bool {
         self.sampler.observe(arm, loss);
+        self.regret.observe(arm, loss);
         let epoch = &mut self.epoch;
         epoch.rounds += 1.0;
         epoch.loss_sum += loss;
@@ -114,6 +120,7 @@ impl StochasticPhase {
         self.sampler.play(|arm| (weights[arm] + if is_leader(arm) { share } else { 0.0 }) / 2.0);
         self.epoch.leader_probability = leaders().map(|arm| self.sampler.distribution()[arm]).sum();
         self.epoch.solved = self.epoch.rounds;
+        self.regret.play(self.sampler.distribution());
     }
 
     /// Whether every gap, estimated over the whole epoch, is within [0.39, 1.81] of its frozen value.

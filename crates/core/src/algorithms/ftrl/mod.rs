@@ -2,6 +2,7 @@ mod proof;
 
 use serde::{Deserialize, Serialize};
 
+use super::LEAST_EXPLORATION;
 use crate::blocks::ExponentialWeights;
 use crate::catalogue::{Kind, Parameter, require_positive};
 use crate::kernels::Lanes;
@@ -27,6 +28,7 @@ use proof::Proof;
 /// **Reference.** Kong, Zhao and Li, COLT 2023: Algorithm 1, tuned as in Theorem 1.
 ///
 /// **Departures.** None while both multipliers are 1. With one arm, ln K is taken as ln 2.
+/// The bounds hold for any `c_multiplier`, and for an `exploration_multiplier` of at least 0.558.
 ///
 /// **Cost.** O(Kd² + d³) a round.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -55,7 +57,7 @@ impl Kind for Ftrl {
             "exploration_multiplier",
             "a factor on g/β_t, the share of exploration",
         )
-        .tuned(0.003, 3.0),
+        .tuned(LEAST_EXPLORATION, 3.0),
     ];
 
     fn check(&self) -> Result<()> {
@@ -66,7 +68,7 @@ impl Kind for Ftrl {
 
 impl Ftrl {
     fn is_as_proved(&self) -> bool {
-        self.c_multiplier == 1.0 && self.exploration_multiplier == 1.0
+        self.exploration_multiplier >= LEAST_EXPLORATION
     }
 }
 
@@ -85,7 +87,9 @@ impl Algorithm for Ftrl {
             needs_bounded_losses: true,
             needs_unique_best: true,
             needs_weak_attacker: true,
-            caveat: (!self.is_as_proved()).then(|| "proved for multipliers of 1".into()),
+            caveat: (!self.is_as_proved()).then(|| {
+                format!("the proof needs an exploration multiplier of at least {LEAST_EXPLORATION}")
+            }),
             ..Guarantees::default()
         }
     }
