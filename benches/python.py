@@ -1,4 +1,4 @@
-"""What the harness adds to a Python policy's round, and what a second worker gains."""
+"""What the harness adds to a Python policy, and what a second worker gains."""
 
 import sys
 import tempfile
@@ -43,13 +43,44 @@ def seconds(kind: str, redraw: str, horizon: int, repetitions: int, workers: int
     return min(times)
 
 
+class Timed(tw.Policy):
+    """Notes when each of its runs ends."""
+
+    def __init__(self, problem: tw.Problem, rng: np.random.Generator, log: str) -> None:
+        self.log, self.left = log, problem.horizon
+
+    def choose(self, arms: np.ndarray) -> int:
+        return int(np.argmax(arms @ arms[0]))
+
+    def observe(self, arm: int, value: float) -> None:
+        self.left -= 1
+        if not self.left:
+            with open(self.log, "a") as log:
+                print(time.time(), file=log)
+
+
+def share_of_check(workers: int) -> float:
+    """The share of time that playing a run again adds to a study of 32 repetitions."""
+    with tempfile.TemporaryDirectory() as folder:
+        world = {"name": "bench", "arms": np.eye(5), "theta": np.arange(5) / 10}
+        section = {"kind": Timed, "log": f"{folder}/log"}
+        experiment = {"horizons": [10**5], "environment": [world], "algorithm": [section]}
+        started = time.time()
+        tw.run(experiment | {"repetitions": 32}, f"{folder}/out", workers=workers)
+        whole, ends = time.time() - started, np.sort(np.loadtxt(f"{folder}/log"))
+    added = float(ends[-1] - ends[31])
+    return added / (whole - added)
+
+
 def main() -> int:
     added = {redraw: seconds("idle", redraw, 10**6, 4, 1) / 4 for redraw in ("never", "round")}
     one, two = (seconds("my-linucb", "round", 25_000, 16, workers) for workers in (1, 2))
     print(f"a policy that does nothing, fixed arms:    {added['never']:.2f} µs a round")
     print(f"a policy that does nothing, changing arms: {added['round']:.2f} µs a round")
     print(f"LinUCB in NumPy: {one:.1f} s on one worker, {two:.1f} s on two: {one / two:.2f}×")
-    return int(max(added.values()) >= 2 or one / two < 1.7)
+    check = share_of_check(workers=2)
+    print(f"playing a run again adds {check:.1%} to 32 repetitions on two workers")
+    return int(check >= 0.1 or max(added.values()) >= 2 or one / two < 1.7)
 
 
 if __name__ == "__main__":

@@ -97,6 +97,8 @@ pub struct Contender {
     pub(crate) tune: Option<Table>,
     pub(crate) ranges: Vec<Range>,
     pub(crate) repetitions: Vec<RepetitionRule>,
+    /// The place of its section among the file's algorithms.
+    pub(crate) section: usize,
     /// Whether it has a lockstep path.
     pub(crate) in_step: bool,
     /// Whether its policy estimates its own regret.
@@ -119,6 +121,13 @@ pub(crate) struct Cell<'a> {
     pub contender: &'a Contender,
     /// T.
     pub horizon: u64,
+}
+
+impl Contender {
+    /// Whether it is written in another language.
+    pub(crate) fn is_foreign(&self) -> bool {
+        self.algorithm.code.is_some()
+    }
 }
 
 impl Cell<'_> {

@@ -6,6 +6,8 @@
 pub mod audit;
 pub mod description;
 pub mod input;
+#[doc(hidden)]
+pub mod repeatability;
 pub mod tuning;
 pub mod world;
 pub mod worst_case;
@@ -34,6 +36,8 @@ pub use experiment::{Contender, Environment, Experiment};
 pub use identity::sha256;
 pub use input::InputError;
 pub use journal::{Journal, JournalLine};
+#[doc(hidden)]
+pub use load::{drawing_keys, load_with_frames};
 pub use load::{load, load_table, restore};
 pub use measure::Measure;
 pub use objective::Objective;

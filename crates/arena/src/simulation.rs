@@ -19,6 +19,11 @@ pub trait Watcher<const N: usize> {
     /// Each lane has played this many more rounds.
     fn advance(&mut self, _rounds: u64) {}
 
+    /// Whether to end the runs after round `played`, with a part of their curves, and not go on to `next`.
+    fn has_seen_enough(&self, _played: u64, _next: u64) -> bool {
+        false
+    }
+
     /// A round has been played, and the policy is about to observe it.
     #[inline(always)]
     fn see(
@@ -60,6 +65,9 @@ pub fn simulate<const N: usize>(
     let (mut diagnostics, mut distribution) = ([Diagnostics::default(); N], vec![0.0; count]);
     let mut played = 0;
     for checkpoint in checkpoints {
+        if played > 0 && watcher.has_seen_enough(played, checkpoint) {
+            break;
+        }
         while played < checkpoint {
             let stop = checkpoint.min(played + watcher.stride());
             for round in played + 1..stop + 1 {

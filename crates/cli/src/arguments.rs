@@ -289,6 +289,12 @@ pub struct TableFlags {
     /// Use only this row, counted from 0
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     row: Option<i64>,
+    /// What to do with columns of text
+    #[arg(long, value_parser = ["skip", "one-hot"])]
+    text: Option<String>,
+    /// What to do with rows that have a missing cell
+    #[arg(long, value_parser = ["refuse", "drop"])]
+    missing: Option<String>,
 }
 
 impl TableFlags {
@@ -301,6 +307,8 @@ impl TableFlags {
         (options.columns, options.drop) =
             (self.columns.as_ref().map(columns), self.drop.as_ref().map(columns));
         options.key = self.key.clone();
+        options.one_hot = self.text.as_deref() == Some("one-hot");
+        options.drop_missing = self.missing.as_deref() == Some("drop");
         options
     }
 }

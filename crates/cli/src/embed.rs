@@ -17,6 +17,10 @@ pub use crate::console::redirect;
 pub use crate::failure::Failure;
 use crate::{commands, console};
 
+/// The environment variable in which a task on a cluster finds the file with its plug-ins' code.
+#[doc(hidden)]
+pub const FROZEN_CODE: &str = "TRIWORLD_CODE";
+
 /// Runs a command line, and returns its exit status.
 ///
 /// `plug` makes the registry from the files that `--plugin` names. `launcher` is the command that
@@ -56,6 +60,7 @@ pub fn run(
     let results =
         commands::complete_watched(experiment, None, &folder, Reuse::All, threads, watch)?;
     Report::new(&results).write(&folder)?;
+    results.manifest.repeatability_warnings().for_each(|warning| console::warn(&warning));
     Ok(results)
 }
 

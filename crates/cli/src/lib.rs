@@ -43,6 +43,7 @@ mod commands;
 mod console;
 mod failure;
 mod progress;
+mod signals;
 
 use std::collections::HashSet;
 use std::ffi::OsString;

@@ -11,6 +11,8 @@ pub struct Player {
     choice: Option<usize>,
     /// The round's arms, if they change.
     offer: Option<Offer>,
+    /// Whether this round's arms are still to be shown.
+    awaits_arms: bool,
 }
 
 impl Player {
@@ -24,6 +26,7 @@ impl Player {
         }
         Ok(Self {
             offer: problem.arms().changing().map(Offer::new),
+            awaits_arms: problem.arms().changing().is_some(),
             policy: algorithm.start(problem)?,
             stream: Stream::seed_from_u64(seed),
             count: problem.arms().count(),
@@ -38,7 +41,7 @@ impl Player {
         })?;
         offer.set_checked(numbers)?;
         self.policy.see_arms(offer);
-        self.choice = None;
+        (self.choice, self.awaits_arms) = (None, false);
         Ok(())
     }
 
@@ -56,7 +59,13 @@ impl Player {
     }
 
     /// Ends the round: `arm`, which need not be the one chosen, lost `loss`. An error changes nothing.
+    ///
+    /// Where the arms change, it is an error if the round did not begin with [`Player::see_arms`].
     pub fn observe(&mut self, arm: usize, loss: f64) -> Result<()> {
+        if self.awaits_arms {
+            let message = "the arms change, and this round's were not shown; call `see_arms` before `choose` in every round";
+            return Err(Error::Arms(message.into()));
+        }
         if arm >= self.count {
             return Err(Error::parameter(
                 "arm",
@@ -66,7 +75,7 @@ impl Player {
         require("loss", loss, loss.abs() <= Self::LARGEST_LOSS, "from -1e12 to 1e12")?;
         self.choose();
         self.policy.observe(arm, loss);
-        self.choice = None;
+        (self.choice, self.awaits_arms) = (None, self.offer.is_some());
         Ok(())
     }
 }
@@ -75,6 +84,18 @@ impl Player {
 mod tests {
     use super::*;
     use crate::{Arms, algorithms};
+
+    #[test]
+    fn a_round_on_changing_arms_that_were_not_shown_is_an_error() {
+        let arms = Arms::each_round(crate::Layout::rows(2, 1), 1.0).unwrap();
+        let problem = Problem::new(arms, 9).unwrap();
+        let mut player = Player::new(&algorithms::Greedy::default(), &problem, 1).unwrap();
+        for _ in 0..2 {
+            assert!(matches!(player.observe(0, 0.5), Err(Error::Arms(_))));
+            player.see_arms(&[1.0, -1.0]).unwrap();
+            player.observe(0, 0.5).unwrap();
+        }
+    }
 
     #[test]
     fn bad_arguments_are_errors_and_wild_ones_cause_no_panic() {

@@ -1,5 +1,6 @@
 //! Running experiments: from the command line, from a function, and in a worker.
 
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -8,10 +9,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use pyo3::prelude::*;
 use triworld::arena::input::Files;
-use triworld::arena::{self, Experiment, Registry, load_table};
+use triworld::arena::{self, Experiment, Registry, load_with_frames};
 use triworld::embed::{self, Effort, Failure, Watch};
 
 use crate::errors::{input, raised};
+use crate::frame::Frame;
 use crate::registry;
 use crate::results::Results;
 
@@ -60,10 +62,23 @@ impl Job {
         out: PathBuf,
         threads: Option<NonZeroUsize>,
         kinds: &Bound<PyAny>,
-        workers: &Bound<PyAny>,
+        host: &Bound<PyAny>,
     ) -> PyResult<Results> {
-        self.with(&source, kinds, workers, |experiment, _, watch| {
+        self.with(source, kinds, host, |experiment, _, watch| {
             embed::run(experiment, &out, threads, watch).map(Results)
+        })
+    }
+
+    /// Only loads it, and returns a hash of all that decides the runs of each environment.
+    fn fingerprints(
+        &self,
+        source: Source,
+        kinds: &Bound<PyAny>,
+        host: &Bound<PyAny>,
+    ) -> PyResult<Vec<String>> {
+        self.with(source, kinds, host, |experiment, _, _| {
+            let environments = arena::Description::of(experiment).environments;
+            Ok(environments.into_iter().map(|own| own.fingerprint).collect())
         })
     }
 
@@ -75,44 +90,46 @@ impl Job {
         effort: (u32, u32, Option<u64>, bool, bool),
         threads: Option<NonZeroUsize>,
         kinds: &Bound<PyAny>,
-        workers: &Bound<PyAny>,
+        host: &Bound<PyAny>,
     ) -> PyResult<(String, String)> {
         let (trials, runs, horizon, per_environment, keep) = effort;
         let effort = Effort { trials, runs, horizon, per_environment, keep };
-        let (table, written) =
-            self.with(&source, kinds, workers, |experiment, registry, watch| {
-                embed::announce(experiment);
-                embed::tune((experiment, &source.0), &out, effort, registry, threads, watch)
-            })?;
+        let path = source.0.clone();
+        let (table, written) = self.with(source, kinds, host, |experiment, registry, watch| {
+            embed::announce(experiment);
+            embed::tune((experiment, &path), &out, effort, registry, threads, watch)
+        })?;
         Ok((table, serde_json::to_string(&written.root["algorithm"]).map_err(input)?))
     }
 }
 
-/// A path, and the experiment as JSON if the path only names it.
-type Source = (PathBuf, Option<String>);
+/// A path. If it only names the experiment, then also that as JSON, and the frames in it.
+type Source<'py> = (PathBuf, Option<String>, HashMap<String, Frame<'py>>);
 
 impl Job {
     /// Loads `source`, and does `work` on it without the interpreter.
     fn with<T: Send>(
         &self,
-        (path, json): &Source,
+        (path, json, frames): Source,
         kinds: &Bound<PyAny>,
-        workers: &Bound<PyAny>,
+        host: &Bound<PyAny>,
         work: impl FnOnce(&Experiment, &Registry, Watch) -> Result<T, Failure> + Send,
     ) -> PyResult<T> {
         embed::print_each_panic_once();
         embed::redirect(tell);
-        let (registry, table) = (
-            registry::of(kinds, Some(workers))?,
-            json.as_deref().map(registry::table).transpose()?,
-        );
+        let (registry, table) =
+            (registry::of(kinds, Some(host))?, json.as_deref().map(registry::table).transpose()?);
+        let frames: HashMap<_, _> =
+            frames.into_iter().map(|(name, frame)| (name, frame.into())).collect();
         let load = |path: &Path| match table {
-            Some(table) => Ok(load_table(table, path, Files::DISK.telling(tell), &registry)?),
+            Some(table) => {
+                Ok(load_with_frames(table, frames, path, Files::DISK.telling(tell), &registry)?)
+            }
             None => embed::read_experiment(path, &registry),
         };
         kinds.py().detach(|| {
             // Loading calls the functions that draw arms and θ.
-            let loaded = catch_unwind(AssertUnwindSafe(|| load(path)));
+            let loaded = catch_unwind(AssertUnwindSafe(|| load(&path)));
             let loaded = loaded.map_err(|payload| {
                 input(format!(
                     "{}: in a first draw, {}",

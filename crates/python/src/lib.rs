@@ -3,6 +3,7 @@
 #![cfg(feature = "python")]
 
 mod errors;
+mod frame;
 mod job;
 mod player;
 mod policy;
@@ -17,7 +18,16 @@ mod _engine {
     #[pymodule_export]
     use crate::player::{Player, check};
     #[pymodule_export]
+    use crate::registry::is_real_range;
+    #[pymodule_export]
     use crate::results::Results;
     #[pymodule_export]
+    const FROZEN_CODE: &str = triworld::embed::FROZEN_CODE;
+    #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        pyo3::types::PyModuleMethods::add(module, "DRAWING_KEYS", triworld::arena::drawing_keys())
+    }
 }

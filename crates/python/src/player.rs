@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
-use triworld::contract::{self, Violation};
+use triworld::contract::{self, Rule, Violation};
 use triworld::prelude::{Arms, Problem, Registry};
 
 use crate::errors::input;
@@ -65,9 +65,26 @@ pub fn check(
         .configure(kind, registry::table(parameters)?)
         .map_err(input)?
         .value;
-    let said = |violation: Violation, is_bias| (violation.found, violation.remedy, is_bias);
+    let said =
+        |violation: Violation, is_bias| (violation.found.clone(), remedy(&violation), is_bias);
     Ok(match contract::check_leniently(&*algorithm) {
         Ok(bias) => bias.map(|bias| said(bias, true)),
         Err(violation) => Some(said(violation, false)),
     })
+}
+
+/// The remedy in Python's terms, where those differ from Rust's.
+fn remedy(violation: &Violation) -> &'static str {
+    match violation.rule {
+        Rule::DoesNotFail => "handle this case",
+        Rule::IsDeterministic => {
+            "take all randomness from `rng`, and keep no state outside the policy"
+        }
+        Rule::Learns => {
+            "maximise what `observe` is given, or set `objective = \"loss\"`, and choose defaults that learn"
+        }
+        Rule::UsesTheRoundsArms => "choose among the arms that `choose` was given in this round",
+        Rule::BreaksTiesFairly => "break ties at random, as `triworld.argmax` does",
+        _ => violation.remedy,
+    }
 }

@@ -20,17 +20,32 @@ struct Named {
     name: String,
     summary: String,
     code: String,
+    required: Vec<String>,
+    optional: Vec<String>,
+}
+
+impl Named {
+    fn parameters(&self, purpose: &'static str) -> impl Iterator<Item = Parameter> {
+        let required =
+            self.required.iter().map(move |key| Parameter::required(key.clone().leak(), purpose));
+        required.chain(
+            self.optional.iter().map(move |key| Parameter::optional(key.clone().leak(), purpose)),
+        )
+    }
 }
 
 #[derive(FromPyObject)]
-struct Signature {
-    required: Vec<String>,
-    optional: Vec<String>,
+struct OfPolicy {
     /// As JSON.
     defaults: String,
     ranges: HashMap<String, (f64, f64)>,
     takes_changing_arms: bool,
     wants_rewards: bool,
+}
+
+#[pyfunction]
+pub fn is_real_range(low: f64, high: f64, are_floats: bool) -> bool {
+    triworld::arena::tuning::is_real_range(low, high, are_floats)
 }
 
 pub fn table(json: &str) -> PyResult<Table> {
@@ -44,15 +59,8 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
     let mut registry = Registry::default();
     for kind in kinds.getattr("policies")?.try_iter()? {
         let kind = kind?;
-        let Named { name, summary, code } = kind.extract()?;
-        let Signature { required, optional, defaults, ranges, takes_changing_arms, wants_rewards } =
-            kind.extract()?;
-        let required = required
-            .into_iter()
-            .map(|key| Parameter::required(key.leak(), "an argument of its __init__"));
-        let optional = optional
-            .into_iter()
-            .map(|key| Parameter::optional(key.leak(), "an argument of its __init__"));
+        let named: Named = kind.extract()?;
+        let OfPolicy { defaults, ranges, takes_changing_arms, wants_rewards } = kind.extract()?;
         let tuned =
             |key: Parameter| ranges.get(key.name).map_or(key, |&(low, high)| key.tuned(low, high));
         let kind = AssertUnwindSafe(Arc::new(kind.unbind()));
@@ -65,10 +73,10 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
                 wants_rewards,
             })
         };
-        let (keys, foreign) = (
-            Vec::from_iter(required.chain(optional).map(tuned)).leak(),
-            Foreign { code, make: Arc::new(make) },
-        );
+        let keys =
+            Vec::from_iter(named.parameters("an argument of its __init__").map(tuned)).leak();
+        let Named { name, summary, code, .. } = named;
+        let foreign = Foreign { code, make: Arc::new(make) };
         registry.algorithms = registry.algorithms.with_foreign(
             name.leak(),
             summary.leak(),
@@ -79,13 +87,17 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
     }
     for kind in kinds.getattr("sources")?.try_iter()? {
         let kind = kind?;
-        let (Named { name, summary, code }, kind) =
+        let (named, kind): (Named, _) =
             (kind.extract()?, AssertUnwindSafe(Arc::new(kind.unbind())));
-        let make =
-            move |_: &Table| -> Arc<dyn ArmSource> { Arc::new(PythonSource(Arc::clone(&kind))) };
+        let make = move |parameters: &Table| -> Arc<dyn ArmSource> {
+            let parameters = serde_json::to_string(parameters).unwrap_or_default();
+            Arc::new(PythonSource { kind: Arc::clone(&kind), parameters })
+        };
+        let keys = Vec::from_iter(named.parameters("an argument of the function")).leak();
+        let Named { name, summary, code, .. } = named;
         let foreign = Foreign { code, make: Arc::new(make) };
         registry.sources =
-            registry.sources.with_foreign(name.leak(), summary.leak(), &[], Table::new(), foreign);
+            registry.sources.with_foreign(name.leak(), summary.leak(), keys, Table::new(), foreign);
     }
     if let Some(workers) = workers.filter(|_| kinds.is_truthy().unwrap_or(true)) {
         registry.host = Some(Arc::new(Workers(AssertUnwindSafe(workers.clone().unbind()))));
@@ -93,7 +105,7 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
     Ok(registry)
 }
 
-/// The package's `Workers`. A thread that waits for one does not hold the interpreter.
+/// The package's `Host`. A thread that waits for a worker does not hold the interpreter.
 struct Workers(AssertUnwindSafe<Py<PyAny>>);
 
 impl Host for Workers {
@@ -105,6 +117,12 @@ impl Host for Workers {
                 .call_method1("play", (cell, repetitions))
                 .and_then(|answer| answer.extract());
             answer.map_err(|error| error.value(python).to_string())
+        })
+    }
+
+    fn frozen_code(&self) -> Option<Vec<u8>> {
+        Python::attach(|python| {
+            self.0.bind(python).call_method0("frozen_code").ok()?.extract().ok()
         })
     }
 

@@ -9,19 +9,29 @@ use triworld::prelude::{ArmSource, Draw, RngExt};
 use crate::errors::or_fail;
 
 /// A `SourceKind` of the package, which checks the shape and the numbers of each draw.
-pub struct PythonSource(pub Arc<Py<PyAny>>);
+pub struct PythonSource {
+    pub kind: Arc<Py<PyAny>>,
+    /// As JSON.
+    pub parameters: String,
+}
 
 impl ArmSource for PythonSource {
+    fn own_shape(&self) -> Option<(usize, usize)> {
+        Some(or_fail(|python| {
+            self.kind.bind(python).call_method1("shape", (&self.parameters,))?.extract()
+        }))
+    }
+
     fn start(&self, _dimension: usize) -> Draw<'_> {
         let mut next: Option<Py<PyAny>> = None;
         Box::new(move |vectors, stream| {
             or_fail(|python| {
                 let draw = match next.take() {
                     Some(draw) => draw,
-                    None => self.0.call_method1(
+                    None => self.kind.call_method1(
                         python,
                         "start",
-                        (stream.random::<[u64; 4]>(), vectors.len()),
+                        (&self.parameters, stream.random::<[u64; 4]>()),
                     )?,
                 };
                 let drawn = next.insert(draw).bind(python).call0()?;

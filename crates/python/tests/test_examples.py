@@ -7,10 +7,11 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
-import tomllib
 from conftest import COMMAND, EXAMPLES, ROOT, shell, study, write
 
 import triworld as tw
+
+tomllib = __import__("tomllib" if sys.version_info >= (3, 11) else "tomli")
 
 
 def assert_agrees(regrets, figure, error):

@@ -1,24 +1,13 @@
 """The contract test."""
 
+import json
 import warnings
 from typing import Any
 
 from . import _engine, _errors
 from ._errors import ContractError
-from ._experiment import as_json
 from ._kinds import Kinds
 from ._policy import Policy
-
-# The remedies are written for Rust.
-_IN_PYTHON = {
-    "`stream`": "`rng`",
-    "`blocks::Minimiser`": "`triworld.argmax`",
-    "`see_arms` showed": "`choose` was given",
-    ", or return an error from `start`": "",
-    "minimise losses rather than maximise rewards": (
-        'maximise what `observe` is given, or set `objective = "loss"`'
-    ),
-}
 
 
 def check(policy: type[Policy], /, *, strict: bool = False, **parameters: Any) -> None:
@@ -29,15 +18,17 @@ def check(policy: type[Policy], /, *, strict: bool = False, **parameters: Any) -
     Favouring an arm for its position, as `numpy.argmax` does, is a warning unless `strict`.
     """
     kinds = Kinds()
-    broken = _engine.check(kinds, kinds.policy(policy).name, as_json(parameters))
+    kind = kinds.policy(policy)
+    # The contract asks a policy to take its random numbers from `rng`.
+    kind.seeds_global_generators = False
+    encoded = {key: kinds.encode(value) for key, value in parameters.items()}
+    broken = _engine.check(kinds, kind.name, json.dumps(encoded))
     raised = _errors.take()
     if raised is not None and not isinstance(raised, Exception):
         raise raised
     if broken is None:
         return
     found, remedy, is_bias = broken
-    for rust, python in _IN_PYTHON.items():
-        remedy = remedy.replace(rust, python)
     message = f"{found}. To mend it: {remedy}."
     if strict or raised or not is_bias:
         raise ContractError(message) from raised

@@ -1,4 +1,7 @@
-"""A hash of all the code and values that a class or function depends on.
+"""A hash of the code and values that a class or function visibly depends on.
+
+It is only a quick first test of whether stored runs can be reused. The engine decides by playing
+one of them again.
 
 It follows what goes to a worker. What can be imported goes by name, so its files are hashed, with
 those of the user's modules that they import. What a script or a notebook defines goes by value, so
@@ -21,6 +24,7 @@ import cloudpickle
 import numpy as np
 
 from ._local import PLUGIN_PREFIX, Snapshot, files_of, imports_in
+from ._pickling import is_importable, reduced
 
 # What the interpreter puts in a class by itself, and that changes no run.
 _INCIDENTAL = {
@@ -37,13 +41,27 @@ _INCIDENTAL = {
 }
 
 
-def digest(thing: object, snapshot: Snapshot) -> str | None:
-    """None if some of its source cannot be had. The files that it reads are added to `snapshot`."""
+def digest(thing: object, snapshot: Snapshot, modules: set[str]) -> str | None:
+    """None if some of its source cannot be had.
+
+    The files that it reads are added to `snapshot`, and the modules that it names to `modules`.
+    """
     walk = _Walk(snapshot)
     # Every run has a generator of NumPy's.
     walk.module("numpy")
     walk.value(thing)
+    modules.update(walk.modules)
     return walk.hash.hexdigest() if walk.has_all_source else None
+
+
+def digest_of_value(thing: object) -> str | None:
+    """A hash that is the same in two processes that have run the same files."""
+    walk = _ValueWalk({})
+    try:
+        walk.value(thing)
+    except Exception:
+        return None
+    return walk.hash.hexdigest()
 
 
 def unrepeatable() -> str:
@@ -128,19 +146,23 @@ class _Walk:
 
     def other(self, thing: Any) -> None:
         """An object is what pickling makes of it."""
+        # A compiled function, as of numba or jax, pickles differently in each process.
+        if callable(thing) and isinstance(
+            inner := getattr(thing, "__wrapped__", None), FunctionType
+        ):
+            self.module(type(thing).__module__)
+            return self.value((type(thing).__name__, inner))
         try:
             reducer = cloudpickle.Pickler.dispatch_table.get(type(thing))
-            reduced = reducer(thing) if reducer else thing.__reduce_ex__(4)
+            parts = reduced(thing) or (reducer(thing) if reducer else thing.__reduce_ex__(4))
         except Exception:
             self.has_all_source = False
-            return
-        if isinstance(reduced, str):
+            return self.add(type(thing).__name__)
+        if isinstance(parts, str):
             self.module(getattr(thing, "__module__", None) or "builtins")
-            self.value((reduced, getattr(thing, "__wrapped__", None)))
+            self.value((parts, getattr(thing, "__wrapped__", None)))
         else:
-            self.value(
-                tuple(list(part) if isinstance(part, Iterator) else part for part in reduced)
-            )
+            self.value(tuple(list(part) if isinstance(part, Iterator) else part for part in parts))
 
     def function(self, function: FunctionType) -> None:
         # Dataclasses and the like write methods of their own, under the name of a written class.
@@ -151,12 +173,10 @@ class _Walk:
             inspect.getsource(function.__code__)
         except OSError:
             self.has_all_source &= is_generated
-        cells = []
-        for cell in function.__closure__ or ():
-            with contextlib.suppress(ValueError):
-                cells.append(cell.cell_contents)
         self.code(function.__code__, function.__globals__)
-        self.value((function.__defaults__, function.__kwdefaults__, cells, vars(function)))
+        self.value(
+            (function.__defaults__, function.__kwdefaults__, _closure(function), vars(function))
+        )
 
     def code(self, code: CodeType, scope: dict[str, Any]) -> None:
         self.add(
@@ -178,15 +198,27 @@ class _Walk:
                 self.value(scope[step.argval])
 
 
-def is_importable(thing: Any) -> bool:
-    """Whether a worker can find a class or a function by its name."""
-    found = sys.modules.get(thing.__module__)
-    if thing.__module__ == "__main__" or (getattr(found, "__spec__", None) is None):
-        return False
-    for name in thing.__qualname__.split("."):
-        found = getattr(found, name, None)
-    # Types written in C are often not where they say they are, and have no source to walk.
-    return found is thing or (isinstance(thing, type) and thing.__module__ == "builtins")
+class _ValueWalk(_Walk):
+    """Takes a module by its name, and a function by its place in its file."""
+
+    def module(self, name: str) -> None:
+        self.add(name)
+
+    def value(self, thing: Any) -> None:
+        if not isinstance(thing, FunctionType) or id(thing) in self.seen:
+            return super().value(thing)
+        self.seen[id(thing)] = (len(self.seen), thing)
+        self.add(thing.__module__, thing.__code__.co_name, thing.__code__.co_firstlineno)
+        if not is_importable(thing):
+            self.value(_closure(thing))
+
+
+def _closure(function: FunctionType) -> list[object]:
+    cells = []
+    for cell in function.__closure__ or ():
+        with contextlib.suppress(ValueError):
+            cells.append(cell.cell_contents)
+    return cells
 
 
 @functools.cache

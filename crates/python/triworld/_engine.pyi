@@ -3,16 +3,22 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ._frames import Frame
 from ._kinds import Kinds
-from ._workers import Workers
+from ._workers import Host
+
+Source = tuple[str | PathLike[str], str | None, dict[str, Frame]]
 
 VERSION: str
+FROZEN_CODE: str
+DRAWING_KEYS: list[str]
 
 def main(
     words: Sequence[str],
     launcher: Sequence[str],
-    plug: Callable[[list[Path]], tuple[Kinds, Workers]],
+    plug: Callable[[list[Path]], tuple[Kinds, Host]],
 ) -> int: ...
+def is_real_range(low: float, high: float, are_floats: bool) -> bool: ...
 def check(kinds: Kinds, kind: str, parameters: str) -> tuple[str, str, bool] | None: ...
 
 class Job:
@@ -20,20 +26,21 @@ class Job:
     def stop(self) -> None: ...
     def run(
         self,
-        source: tuple[str | PathLike[str], str | None],
+        source: Source,
         out: str | PathLike[str],
         threads: int | None,
         kinds: Kinds,
-        workers: Workers,
+        host: Host,
     ) -> Results: ...
+    def fingerprints(self, source: Source, kinds: Kinds, host: Host) -> list[str]: ...
     def tune(
         self,
-        source: tuple[str | PathLike[str], str | None],
+        source: Source,
         out: str | PathLike[str],
         effort: tuple[int, int, int | None, bool, bool],
         threads: int | None,
         kinds: Kinds,
-        workers: Workers,
+        host: Host,
     ) -> tuple[str, str]: ...
 
 class Guest:

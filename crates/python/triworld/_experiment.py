@@ -1,39 +1,139 @@
-"""From a dict, with arrays, functions and classes in it, to the keys of an experiment file."""
+"""From a dict, with frames, functions and classes in it, to the keys of an experiment file."""
 
-import inspect
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ._errors import InputError
+from ._frames import Frame, frame_of, is_plain, is_table
 from ._kinds import Kinds
 
 NAME = "the experiment"
 _DRAWN = ("arms", "contexts", "theta")
+_TABLES = (*_DRAWN, "thetas")
+_READER_KEYS = {"header", "columns", "drop", "key", "transpose", "row", "text", "missing"}
+
+Section = Mapping[str, Any]
 
 
-def as_json(value: Mapping[str, Any], kinds: Kinds | None = None) -> str:
-    """The functions and classes that it names are added to `kinds`."""
-    return json.dumps(_plain(value, "", kinds))
+class Translation:
+    """An experiment as JSON, and the frames that it names as if they were files.
 
+    The functions and classes in the experiment are added to `kinds`.
+    """
 
-def _plain(value: Any, key: str, kinds: Kinds | None) -> Any:
-    if kinds is not None and key in _DRAWN:
-        value = _drawn(value, key, kinds)
-    if isinstance(value, Mapping):
-        if key == "thetas" and hasattr(value.get("file"), "__array__"):
-            return _plain(value["file"], key, kinds)
-        return {
-            str(name): _plain(item, str(name), kinds)
-            for name, item in value.items()
-            if item is not None
+    def __init__(self, experiment: Section, kinds: Kinds) -> None:
+        self._kinds = kinds
+        self.frames: dict[str, Frame] = {}
+        readers = {"algorithm": self._algorithm, "environment": self._environment}
+        self.json = json.dumps(
+            {
+                str(key): _each(value, readers[key], key) if key in readers else plain(value, key)
+                for key, value in _given(experiment).items()
+            }
+        )
+
+    def _algorithm(self, section: Section) -> Any:
+        kind = section.get("kind")
+        policy = self._kinds.policy(kind) if isinstance(kind, type) else self._kinds.find(kind)
+        if policy is None:
+            return plain(section, "algorithm")
+        own = policy.signature.names
+        # A sweep of "options.depth" needs `options` as a table.
+        opened = {path.partition(".")[0] for path in _swept(section) if "." in path}
+
+        def value(key: str, given: Any) -> Any:
+            is_own = key in own and key not in opened
+            return self._kinds.encode(given) if is_own else plain(given, key)
+
+        def read(key: str, given: Any) -> Any:
+            is_lists = key in ("sweep", "tune") and key not in own and isinstance(given, Mapping)
+            return _lists(given, value) if is_lists else value(key, given)
+
+        keys = _given({**section, "kind": policy.name}, but=own)
+        return {str(key): read(key, given) for key, given in keys.items()}
+
+    def _environment(self, section: Section) -> Any:
+        sweep, swept = section.get("sweep"), _swept(section)
+
+        def has_own(path: str) -> bool:
+            role, _, key = path.partition(".")
+            function = _function(section.get(role)) if role in _DRAWN else None
+            return function is not None and key in self._kinds.source(function).keys
+
+        def value(path: str, given: Any) -> Any:
+            key = path.rpartition(".")[2]
+            if has_own(path):
+                return self._kinds.encode(given)
+            if key in _DRAWN and _function(given):
+                first = {
+                    name.removeprefix(f"{key}."): next(iter(values), None)
+                    for name, values in swept.items()
+                    if name.startswith(f"{key}.") and _is_list(values)
+                }
+                return self._generated(key, given, first)
+            if key in _TABLES:
+                return self._table(key, given)
+            if key == "file" and is_table(given):
+                return self._frame(path.split(".")[0], given)
+            if key == "adversary" and isinstance(given, Mapping):
+                return {str(name): value(str(name), item) for name, item in _given(given).items()}
+            return plain(given, key)
+
+        found = {
+            str(key): value(key, one) for key, one in _given(section).items() if key != "sweep"
         }
-    if kinds is not None and key == "kind" and isinstance(value, type):
-        return kinds.policy(value).name
+        if sweep is not None:
+            found["sweep"] = _lists(swept, value) if swept else plain(sweep, "sweep")
+        return found
+
+    def _generated(self, role: str, given: Any, swept: Section) -> Any:
+        """A function as a generator. `swept` has one value of each of its keys that is swept."""
+        keys = {"generate": given} if callable(given) else given
+        source = self._kinds.source(keys["generate"])
+        own = {key: self._kinds.encode(item) for key, item in keys.items() if key in source.keys}
+        tried = {key: self._kinds.encode(item) for key, item in swept.items() if key in source.keys}
+        shape, yields = source.first_draw(json.dumps(own | tried, sort_keys=True))
+        if role == "contexts" and len(shape) == 2 and shape[0] > 1:
+            raise InputError(
+                f"{source.name} gave {shape[0]} rows; return one context, or give `arms`"
+            )
+        if role == "theta" and yields and "redraw" not in keys:
+            raise InputError(
+                f"{source.name} yields, but `theta` is drawn only once for each run; return one "
+                'vector, or give a θ for each round with {"kind": "replay", "thetas": array} '
+                "as the `adversary`"
+            )
+        redraw = "round" if role == "contexts" or (role == "arms" and yields) else "repetition"
+        rest = {key: item for key, item in keys.items() if key not in own and key != "generate"}
+        return {"redraw": redraw, **plain(rest, role), **own, "generate": source.name}
+
+    def _table(self, role: str, given: Any) -> Any:
+        keys = _given(given) if isinstance(given, Mapping) else {"file": given}
+        place = "file" if "file" in keys else "rows"
+        table, rest = keys.get(place), {key: one for key, one in keys.items() if key != place}
+        if not is_table(table):
+            return plain(given, role)
+        if not is_plain(table) or _READER_KEYS & set(rest):
+            return {"file": self._frame(role, table), **plain(rest, role)}
+        return plain({"rows": table, **rest} if rest else table, role)
+
+    def _frame(self, role: str, table: Any) -> str:
+        name = f"the table of {role}"
+        twins = sum(known.startswith(name) for known in self.frames)
+        name += f" {twins + 1}" if twins else ""
+        self.frames[name] = frame_of(table, name, is_vector=role == "theta")
+        return name
+
+
+def plain(value: Any, key: str) -> Any:
+    """`value` as a file would have it. A key with the value None is left out."""
+    if isinstance(value, Mapping):
+        return {str(name): plain(item, str(name)) for name, item in _given(value).items()}
     if hasattr(value, "__array__"):
         array = np.asarray(value)
         # Numbers need no look at each of them.
@@ -41,41 +141,53 @@ def _plain(value: Any, key: str, kinds: Kinds | None) -> Any:
             return (array.astype(float) if array.dtype.kind == "b" else array).tolist()
         value = array.tolist()
     if isinstance(value, list | tuple | range):
-        return [
-            _plain(item, f"an item of {key}" if key in _DRAWN else key, kinds) for item in value
-        ]
+        return [plain(item, key) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
         return value
     raise InputError(
-        f"{NAME}: `{key.removeprefix('an item of ')}` holds {value!r:.60}; "
-        "give finite numbers, text, lists or dicts"
+        f"{NAME}: `{key}` holds {value!r:.60}; give finite numbers, text, lists or dicts"
     )
 
 
-def _drawn(value: Any, key: str, kinds: Kinds) -> Any:
-    """A function becomes a generator with its sizes, and an array in place of a file its rows."""
-    keys = {"generate": value} if callable(value) else value
-    if not isinstance(keys, Mapping):
-        return value
-    if callable(function := keys.get("generate")):
-        source = kinds.source(function)
-        count, dimension = (1, *source.shape)[-2:]
-        if key == "contexts" and count > 1:
-            raise InputError(f"{source.name} gave {count} rows; return one context, or give `arms`")
-        each_round = key == "contexts" or (key == "arms" and inspect.isgeneratorfunction(function))
-        sizes = {"generate": source.name, "dimension": dimension, "count": count}
-        return {"redraw": "round" if each_round else "repetition", **keys, **sizes}
-    table: Any = keys.get("file", keys.get("rows"))
-    if not hasattr(table, "__array__"):
-        return keys
-    rest = {name: item for name, item in keys.items() if name not in ("file", "rows")}
-    if hasattr(table, "columns") and isinstance(label := rest.get("label"), str):
-        if label not in table.columns:
-            raise InputError(
-                f"{NAME}: the frame has no column {label!r}; use one of {list(table.columns)}"
-            )
-        classes = np.unique(np.asarray(table[label]), return_inverse=True)[1]
-        table, rest["label"] = np.column_stack([table.drop(columns=label), classes]), -1
-    return table if key == "theta" and not rest else {"rows": table, **rest}
+def _given(section: Section, but: list[str] | None = None) -> Section:
+    """Without the keys whose value is None, except for those in `but`."""
+    return {key: one for key, one in section.items() if one is not None or key in (but or [])}
+
+
+def _each(sections: Any, read: Callable[[Section], Any], key: str) -> Any:
+    """Anything but a list of dicts is left for the engine to refuse."""
+    if isinstance(sections, Mapping):
+        return read(sections)
+    if not isinstance(sections, list | tuple):
+        return plain(sections, key)
+    return [read(one) if isinstance(one, Mapping) else plain(one, key) for one in sections]
+
+
+def _swept(section: Section, key: str = "sweep") -> dict[str, Any]:
+    """The lists of its sweep, by their dotted paths."""
+    sweep = section.get(key)
+    found: dict[str, Any] = {}
+    for name, values in sweep.items() if isinstance(sweep, Mapping) else ():
+        inner = {f"{name}.{path}": one for path, one in _swept(sweep, name).items()}  # type: ignore[arg-type]
+        found |= inner or {str(name): values}
+    return found
+
+
+def _lists(lists: Section, value: Callable[[str, Any], Any]) -> Any:
+    """The lists of a sweep, or of ranges to tune."""
+    return {
+        str(key): [value(key, item) for item in items] if _is_list(items) else plain(items, key)
+        for key, items in _given(lists).items()
+    }
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or (is_table(value) and np.ndim(value) > 0)
+
+
+def _function(given: Any) -> Any:
+    """The function that stands for arms, contexts or θ, if one does."""
+    function = given.get("generate") if isinstance(given, Mapping) else given
+    return function if callable(function) else None

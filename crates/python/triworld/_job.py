@@ -4,22 +4,24 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future
+from contextlib import nullcontext
 from numbers import Real
 from typing import Any, TypeVar
 
-from . import _engine, _errors, _experiment, _progress
+from . import _engine, _errors, _generators, _progress
 from ._errors import InputError
+from ._experiment import NAME, Translation
 from ._kinds import Kinds, Plugin
-from ._workers import Workers
+from ._workers import CallingThread, Workers
 
 Experiment = str | os.PathLike[str] | Mapping[str, Any]
 T = TypeVar("T")
 
 
-def whole(name: str, value: object, most: int) -> int:
-    """`value`, if it is a whole number from 1 to `most`."""
-    if not (isinstance(value, Real) and 1 <= float(value) <= most and float(value).is_integer()):
-        raise InputError(f"`{name}` is {value!r}; give a whole number from 1 to {most:,}")
+def whole(name: str, value: object, most: int, least: int = 1) -> int:
+    """`value`, if it is a whole number from `least` to `most`."""
+    if not (isinstance(value, Real) and least <= float(value) <= most and float(value) % 1 == 0):
+        raise InputError(f"`{name}` is {value!r}; give a whole number from {least} to {most:,}")
     return int(float(value))
 
 
@@ -27,18 +29,21 @@ class Job:
     def __init__(
         self, experiment: Experiment, plugins: Iterable[Plugin], workers: int | None
     ) -> None:
-        self.threads = None if workers is None else whole("workers", workers, 10_000)
+        self.threads = None if workers is None else max(1, whole("workers", workers, 10_000, 0))
         if not isinstance(experiment, str | os.PathLike | Mapping):
             raise InputError(f"{experiment!r:.60} is no experiment; give a path or a dict")
         self.kinds = Kinds()
         for plugin in [plugins] if isinstance(plugins, type | str | os.PathLike) else plugins:
             self.kinds.add(plugin)
-        self.source: tuple[str | os.PathLike[str], str | None] = (
-            (_experiment.NAME, _experiment.as_json(experiment, self.kinds))
-            if isinstance(experiment, Mapping)
-            else (experiment, None)
-        )
-        self.engine, self.processes = _engine.Job(), Workers(self.kinds)
+        self.source: _engine.Source
+        if isinstance(experiment, Mapping):
+            with _generators.preserved():
+                translation = Translation(experiment, self.kinds)
+            self.source = NAME, translation.json, translation.frames
+        else:
+            self.source = experiment, None, {}
+        self.engine = _engine.Job()
+        self.host = (CallingThread if workers == 0 else Workers)(self.kinds)
 
     def wait_for(self, call: Callable[[], T]) -> T:
         done: Future[T] = Future()
@@ -50,16 +55,19 @@ class Job:
                 error.__cause__ = _errors.take()
                 done.set_exception(error)
 
-        # Only the main thread hears Ctrl-C, so it must not be the one that works.
-        threading.Thread(target=work, daemon=True).start()
         ended = threading.Event()
         done.add_done_callback(lambda _: ended.set())
-        try:
-            with _progress.bar() as show:
-                while not ended.wait(0.05):
-                    show(self.engine.progress())
-        finally:
-            self.engine.stop()
-            self.processes.close()
-            ended.wait(0.7)
+        draws_here = self.kinds.sources or isinstance(self.host, CallingThread)
+        with _generators.preserved() if draws_here else nullcontext():
+            # Only the main thread hears Ctrl-C, so it must not be the one that works.
+            threading.Thread(target=work, daemon=True).start()
+            try:
+                with _progress.bar() as show:
+                    while not ended.is_set():
+                        self.host.serve(ended, 0.05)
+                        show(self.engine.progress())
+            finally:
+                self.engine.stop()
+                self.host.close()
+                ended.wait(0.7)
         return done.result()

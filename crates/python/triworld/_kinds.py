@@ -1,79 +1,70 @@
 """Users' classes and functions, as the kinds that the engine reads."""
 
+import contextlib
 import inspect
 import json
 import os
-import random
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from . import _engine
 from ._digest import digest, unrepeatable
 from ._errors import InputError, one_line
+from ._generators import State
 from ._local import Snapshot, load_plugin
+from ._parameters import Signature, Values, is_scalar
 from ._policy import Array, Policy, Problem
 from ._progress import tell
 
 Plugin = type[Policy] | str | os.PathLike[str]
-Draw = Callable[[np.random.Generator], Any]
+Draw = Callable[..., Any]
 _RESERVED = ("kind", "name", "sweep")
-
-
-def _generator(seed: list[int], in_worker: bool) -> np.random.Generator:
-    """A worker's global generators are seeded too, for code that uses those."""
-    if in_worker:
-        random.seed(seed[0])
-        np.random.seed([seed[1] & 0xFFFFFFFF, seed[1] >> 32])
-    return np.random.default_rng(seed)
 
 
 class PolicyKind:
     """A subclass of `Policy`, with the parameters of its `__init__`."""
 
-    def __init__(self, policy: type[Policy], code: str) -> None:
+    def __init__(self, policy: type[Policy], name: str, code: str, values: Values) -> None:
         def refuse(fault: str) -> InputError:
             return InputError(f"the policy {policy.__name__} {fault}")
 
-        self.policy, self.code, self.in_worker = policy, code, False
-        self.name = name_of(policy)
+        self.policy, self.name, self.code, self.values = policy, name, code, values
+        self.seeds_global_generators = True
         self.summary = (vars(policy).get("__doc__") or "a Python policy").strip().partition("\n")[0]
         self.takes_changing_arms = not policy.needs_fixed_arms
         self.wants_rewards = policy.objective == "reward"
-        if not (
-            isinstance(self.name, str)
-            and self.name.strip()
-            and self.name.isprintable()
-            and len(self.name) <= 200
-        ):
+        if not (isinstance(name, str) and name.strip() and name.isprintable() and len(name) <= 200):
             raise refuse("has a `kind` that is no name; give it one line of text")
         if policy.objective not in ("reward", "loss"):
             raise refuse(f'has the objective {policy.objective!r}; use "reward" or "loss"')
         if missing := sorted(policy.__abstractmethods__):
             raise refuse(f"lacks {' and '.join(missing)}; add that method")
-        signature = inspect.signature(policy)
         try:
-            taken = signature.bind_partial(None, None).arguments
+            self.signature = signature = Signature(policy, 2)
         except TypeError:
             raise refuse("cannot be started; begin with `__init__(self, problem, rng)`") from None
-        own = [
-            parameter
-            for parameter in signature.parameters.values()
-            if parameter.name not in taken
-            and parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
-        ]
-        if clash := [parameter.name for parameter in own if parameter.name in _RESERVED]:
+        if clash := [key for key in [*signature.required, *signature.defaults] if key in _RESERVED]:
             raise refuse(f"has the parameter `{clash[0]}`, which every section has; rename it")
-        self.required = [
-            parameter.name for parameter in own if parameter.default is parameter.empty
-        ]
-        self.optional = [parameter.name for parameter in own if parameter.name not in self.required]
-        self.ranges = _ranges(policy, [parameter.name for parameter in own])
+        signature.names = [key for key in signature.names if key not in _RESERVED]
+        self.required = signature.required
+        self.optional = [key for key in signature.names if key not in self.required]
+        self.ranges = _ranges(policy, signature.names)
+        # The engine searches whole numbers where the default is one.
         self.defaults = json.dumps(
-            {parameter.name: parameter.default for parameter in own if _is_plain(parameter.default)}
+            {
+                key: float(default) if type(default) is int and _is_real(policy, key) else default
+                for key, default in signature.defaults.items()
+                if is_scalar(default)
+            }
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker reads the attributes from the class that it has imported itself.
+        return PolicyKind, (self.policy, self.name, self.code, self.values)
 
     def start(
         self, parameters: str, facts: tuple[int, int, int, float, Array | None], seed: list[int]
@@ -81,7 +72,13 @@ class PolicyKind:
         problem = Problem(*facts)
         if problem.arms is not None:
             problem.arms.flags.writeable = False
-        policy = self.policy(problem, _generator(seed, self.in_worker), **json.loads(parameters))
+        if self.seeds_global_generators:
+            State(seed).give_to_policy()
+        arguments = self.signature.arguments(parameters, self.values)
+        for key, default in json.loads(self.defaults).items():
+            if type(arguments.get(key)) is type(default) and arguments[key] == default:
+                del arguments[key]
+        policy = self.policy(problem, np.random.default_rng(seed), **arguments)
         distribution = getattr(policy, "distribution", None)
         return policy.choose, policy.observe, distribution if callable(distribution) else None
 
@@ -91,34 +88,59 @@ class SourceKind:
 
     summary = "a Python function"
 
-    def __init__(self, function: Draw, name: str, code: str) -> None:
-        self.function, self.name, self.code, self.in_worker = function, name, code, False
+    def __init__(self, function: Draw, name: str, code: str, values: Values) -> None:
+        self.function, self.name, self.code, self.values = function, name, code, values
         try:
-            first = next(self._draws(np.random.default_rng(0)))
-        except Exception as error:
-            raise InputError(
-                f"{name} gave no first draw: {one_line(error)}; "
-                "it must take a generator, and return an array"
-            ) from error
-        if first.ndim not in (1, 2) or not first.size:
-            raise InputError(
-                f"{name} gave an array of shape {first.shape}; return a vector, or one vector a row"
-            )
-        self.shape = first.shape
+            self.signature = Signature(function, 1)
+        except TypeError:
+            raise InputError(f"{name} must take a generator, and return an array") from None
+        except ValueError:  # A function that is written in C may have no signature.
+            self.signature = Signature(lambda rng: None, 1)
+        self.keys = [key for key in self.signature.names if key not in _engine.DRAWING_KEYS]
+        self.required = [key for key in self.keys if key in self.signature.required]
+        self.optional = [key for key in self.keys if key not in self.required]
+        self._first_draws: dict[str, tuple[tuple[int, ...], bool]] = {}
 
-    def _draws(self, rng: np.random.Generator) -> Iterator[Array]:
-        while not isinstance(drawn := self.function(rng), Iterator):
-            yield np.asarray(drawn, dtype=np.float64)
-        yield from (np.asarray(item, dtype=np.float64) for item in drawn)
+    def first_draw(self, parameters: str) -> tuple[tuple[int, ...], bool]:
+        """The shape of a draw, and whether the function yields."""
+        parameters = json.dumps(json.loads(parameters), sort_keys=True)
+        if parameters not in self._first_draws:
+            try:
+                with State([0] * 4):
+                    first, yields = next(self._draws(parameters, np.random.default_rng(0)))
+            except Exception as error:
+                raise InputError(
+                    f"{self.name} gave no first draw: {one_line(error)}; "
+                    "it must take a generator, and return an array"
+                ) from error
+            if first.ndim not in (1, 2) or not first.size:
+                raise InputError(
+                    f"{self.name} gave an array of shape {first.shape}; "
+                    "return a vector, or one vector a row"
+                )
+            self._first_draws[parameters] = first.shape, yields
+        return self._first_draws[parameters]
+
+    def shape(self, parameters: str) -> tuple[int, ...]:
+        """The number of vectors in a draw, and their length."""
+        return (1, *self.first_draw(parameters)[0])[-2:]
+
+    def _draws(self, parameters: str, rng: np.random.Generator) -> Iterator[tuple[Array, bool]]:
+        arguments = self.signature.arguments(parameters, self.values)
+        while not isinstance(drawn := self.function(rng, **arguments), Iterator):
+            yield np.asarray(drawn, dtype=np.float64), False
+        yield from ((np.asarray(item, dtype=np.float64), True) for item in drawn)
         raise ValueError(f"{self.name} has no more draws; yield one for every round")
 
-    def start(self, seed: list[int], size: int) -> Callable[[], Array]:
-        draws = self._draws(_generator(seed, self.in_worker))
+    def start(self, parameters: str, seed: list[int]) -> Callable[[], Array]:
+        (shape, _), state = self.first_draw(parameters), State(seed)
+        draws = self._draws(parameters, np.random.default_rng(seed))
 
         def draw() -> Array:
-            drawn = next(draws)
-            if drawn.shape != self.shape or drawn.size != size:
-                raise ValueError(f"{self.name} gave the shape {drawn.shape}, after {self.shape}")
+            with state:
+                drawn, _ = next(draws)
+            if drawn.shape != shape:
+                raise ValueError(f"{self.name} gave the shape {drawn.shape}, after {shape}")
             if not abs(drawn).max() <= 1e100:
                 raise ValueError(f"{self.name} gave a number that is not finite")
             return drawn.ravel()
@@ -134,9 +156,22 @@ class Kinds:
     sources: list[SourceKind] = field(default_factory=list)
     plugins: list[Path] = field(default_factory=list)
     snapshot: Snapshot = field(default_factory=dict)
+    values: Values = field(default_factory=Values)
+    modules: set[str] = field(default_factory=set)
+    """The top-level modules that their code names."""
 
     def __bool__(self) -> bool:
         return bool(self.policies or self.sources)
+
+    def for_worker(self) -> "Kinds":
+        """Without the files, which a worker needs before it can unpickle the rest."""
+        return replace(self, plugins=[], snapshot={})
+
+    def import_torch_if_used(self) -> None:
+        """If the first run imported torch itself, that run could not be seeded."""
+        if "torch" in self.modules:
+            with contextlib.suppress(ImportError):
+                __import__("torch")
 
     def add(self, plugin: Plugin) -> None:
         """Adds a policy, or every policy in a file."""
@@ -155,19 +190,21 @@ class Kinds:
         for policy in wanted:
             self.policy(policy)
 
+    def find(self, name: object) -> PolicyKind | None:
+        return next((one for one in self.policies if one.name.lower() == str(name).lower()), None)
+
     def policy(self, policy: type[Policy]) -> PolicyKind:
         if not _is_policy(policy):
             raise InputError(
                 f"{policy!r} is no policy; give a subclass of triworld.Policy, or a file of them"
             )
-        for known in self.policies:
+        # A subclass does not inherit its parent's kind.
+        name = vars(policy).get("kind", policy.__name__.lower())
+        if known := self.find(name):
             if known.policy is policy:
                 return known
-            if known.name.lower() == str(name_of(policy)).lower():
-                raise InputError(
-                    f"two policies have the kind `{known.name}`; give each its own `kind`"
-                )
-        self.policies.append(PolicyKind(policy, self._code(policy, name_of(policy))))
+            raise InputError(f"two policies have the kind `{known.name}`; give each its own `kind`")
+        self.policies.append(PolicyKind(policy, name, self._code(policy, name), self.values))
         return self.policies[-1]
 
     def source(self, function: Draw) -> SourceKind:
@@ -177,20 +214,18 @@ class Kinds:
         name = f"{getattr(function, '__name__', type(function).__name__)}()"
         twins = sum(known.name.lower().startswith(name.lower()) for known in self.sources)
         name += f" {twins + 1}" if twins else ""
-        self.sources.append(SourceKind(function, name, self._code(function, name)))
+        self.sources.append(SourceKind(function, name, self._code(function, name), self.values))
         return self.sources[-1]
 
+    def encode(self, value: object) -> Any:
+        """A parameter of a policy or a function, as the engine holds it."""
+        return self.values.encode(value, lambda thing: self._code(thing, "a parameter"))
+
     def _code(self, thing: object, name: str) -> str:
-        code = digest(thing, self.snapshot)
+        code = digest(thing, self.snapshot, self.modules)
         if code is None:
             tell(f"note: the source of {name} cannot be had, so its runs are never reused")
         return code or unrepeatable()
-
-
-def name_of(policy: type[Policy]) -> str:
-    """A subclass does not inherit its parent's kind."""
-    name: str = vars(policy).get("kind", policy.__name__.lower())
-    return name
 
 
 def _ranges(policy: type[Policy], keys: list[str]) -> dict[str, tuple[float, float]]:
@@ -214,12 +249,14 @@ def _ranges(policy: type[Policy], keys: list[str]) -> dict[str, tuple[float, flo
     return ranges
 
 
+def _is_real(policy: type[Policy], key: str) -> bool:
+    """Whether the range that `policy` declares for `key` is one of real numbers."""
+    if callable(policy.tune) or key not in policy.tune:
+        return False
+    low, high = policy.tune[key]
+    are_floats = isinstance(low, float) and isinstance(high, float)
+    return _engine.is_real_range(float(low), float(high), are_floats)
+
+
 def _is_policy(thing: object) -> bool:
     return isinstance(thing, type) and issubclass(thing, Policy)
-
-
-def _is_plain(default: object) -> bool:
-    """Whether an experiment file could hold it. Any other default is left to Python."""
-    if type(default) is float:
-        return bool(np.isfinite(default))
-    return type(default) in (bool, str) or (type(default) is int and abs(default) < 2**63)

@@ -1,5 +1,6 @@
 """`Player`."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _engine
 from ._errors import InputError
-from ._experiment import as_json
+from ._experiment import plain
 from ._policy import Array
 
 
@@ -35,9 +36,8 @@ class Player:
         for name, value, least in (("horizon", horizon, 1), ("seed", seed, 0)):
             if not least <= value < 2**63 or value != int(value):
                 raise InputError(f"`{name}` is {value}; give a whole number from {least}")
-        self._own = _engine.Player(
-            kind, as_json(parameters), rows.tolist(), int(horizon), noise_bound, int(seed)
-        )
+        keys = json.dumps(plain(parameters, kind))
+        self._own = _engine.Player(kind, keys, rows.tolist(), int(horizon), noise_bound, int(seed))
 
     def choose(self) -> int:
         """This round's arm, counted from 0. It stays the same until a loss is observed."""

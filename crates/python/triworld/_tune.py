@@ -4,9 +4,10 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from ._job import Experiment, Job, whole
-from ._kinds import Plugin
+from ._kinds import Kinds, Plugin
 from ._progress import tell
 
 
@@ -36,14 +37,21 @@ def tune(
     )
     job = Job(experiment, plugins, workers)
     table, sections = job.wait_for(
-        lambda: job.engine.tune(job.source, out, effort, job.threads, job.kinds, job.processes)
+        lambda: job.engine.tune(job.source, out, effort, job.threads, job.kinds, job.host)
     )
     tell(table.rstrip())
     if not isinstance(experiment, Mapping):
         return Path(out) / "tuned.toml"
-    classes = {kind.name: kind.policy for kind in job.kinds.policies}
-    algorithms = [
-        section | {"kind": classes.get(section["kind"], section["kind"])}
-        for section in json.loads(sections)
-    ]
+    algorithms = [_as_given(section, job.kinds) for section in json.loads(sections)]
     return {**experiment, "algorithm": algorithms}
+
+
+def _as_given(section: dict[str, Any], kinds: Kinds) -> dict[str, Any]:
+    """With the class of a Python policy, and with its parameters as Python values."""
+    policy, decode = kinds.find(section["kind"]), kinds.values.decode
+    if policy is None:
+        return section
+    own = {key: decode(value) for key, value in section.items() if key in policy.signature.names}
+    for name in {"sweep", "tune"} & (section.keys() - own.keys()):
+        own[name] = {key: list(map(decode, values)) for key, values in section[name].items()}
+    return section | own | {"kind": policy.policy}

@@ -138,7 +138,7 @@ pub fn write_tuning(folder: &Folder, tuning: &Tuning, written: &Written) -> Resu
         .tables
         .iter()
         .cloned()
-        .chain([("tuned.toml".to_owned(), format!("{heading}{}", written.root))]);
+        .chain([("tuned.toml".to_owned(), format!("{heading}{}", written.text()))]);
     let mut files: Vec<_> = texts.map(|(name, text)| (name, text.into_bytes())).collect();
     files.push(file("tuning.csv", sheets::tuning(&tuning.choices))?);
     folder.publish(Group::Tuning, None, &files)?;

@@ -4,6 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
+use triworld_arena::Journal;
+
 use crate::{Error, Result};
 
 /// Where a file is written before it takes its name. A folder has one writer, so one name does.
@@ -41,7 +43,7 @@ pub fn replace(path: &Path, contents: &[u8]) -> Result<()> {
         path.parent().map(fs::create_dir_all).transpose()?;
         let mut file = File::create(&partial)?;
         file.write_all(contents)?;
-        file.sync_all()?;
+        sync(&file)?;
         drop(file);
         fs::rename(&partial, path)
     };
@@ -49,6 +51,10 @@ pub fn replace(path: &Path, contents: &[u8]) -> Result<()> {
         let _ = fs::remove_file(&partial);
         Error::write(path, error)
     })
+}
+
+fn sync(file: &File) -> io::Result<()> {
+    file.sync_all().or_else(|error| if Journal::cannot_sync(&error) { Ok(()) } else { Err(error) })
 }
 
 /// [`replace`] and [`sync_folder`], unless the file has these contents already.
@@ -64,11 +70,8 @@ pub fn update(path: &Path, contents: &[u8]) -> Result<()> {
 /// some file systems cannot sync one.
 pub fn sync_folder(folder: &Path) -> Result<()> {
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-    match cfg!(unix).then(|| File::open(folder)?.sync_all()) {
-        Some(Err(error))
-            if ![ErrorKind::InvalidInput, ErrorKind::Unsupported, ErrorKind::PermissionDenied]
-                .contains(&error.kind()) =>
-        {
+    match cfg!(unix).then(|| sync(&File::open(folder)?)) {
+        Some(Err(error)) if error.kind() != ErrorKind::PermissionDenied => {
             Err(Error::write(folder, error))
         }
         _ => Ok(()),

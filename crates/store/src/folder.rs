@@ -68,6 +68,12 @@ impl Folder {
                 path.display()
             )),
         }
+        if lock.sync_all().is_err_and(|error| Journal::cannot_sync(&error)) {
+            listener(&format!(
+                "{} is on a file system that cannot wait for the disk; after a power cut, check it with `triworld verify`",
+                path.display()
+            ));
+        }
         Ok(Self { path: path.to_owned(), listener, _lock: lock })
     }
 
@@ -118,6 +124,9 @@ impl Folder {
             if is_same {
                 (manifest.machine, manifest.failures) = (old.machine.clone(), old.failures.clone());
             }
+            let parts = experiment.foreign_parts().map(|(_, fingerprint)| fingerprint);
+            manifest.unrepeatable =
+                parts.filter(|own| old.unrepeatable.contains(*own)).cloned().collect();
             manifest.inherit_timings(old);
         }
         self.write_manifest(&manifest)?;
@@ -150,7 +159,9 @@ impl Folder {
         let is_wanted = |holdings: &Holdings, key: &String| {
             !holdings.is_sealed(key)
                 && (holdings.get(key).is_some()
-                    || !again.contains(key) && !holdings.damaged_keys.contains(key))
+                    || !again.contains(key)
+                        && !holdings.damaged_keys.contains(key)
+                        && !holdings.withdrawn_keys.contains(key))
         };
         if !old.experiment.runs().any(|run| is_wanted(holdings, &run.key())) {
             return Ok(Ok(Tables::default()));

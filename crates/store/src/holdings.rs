@@ -14,6 +14,8 @@ pub struct Holdings {
     /// The keys of the journal's damaged lines, and how many lines those are.
     pub damaged_keys: HashSet<String>,
     damaged_lines: usize,
+    /// The keys whose runs the journal has taken back. The tables must not bring those back.
+    pub withdrawn_keys: HashSet<String>,
 }
 
 struct Held {
@@ -62,6 +64,10 @@ impl Holdings {
             JournalLine::Damaged(key) => {
                 self.damaged_lines += 1;
                 self.damaged_keys.extend(key);
+            }
+            JournalLine::Withdrawn(key) => {
+                self.best.remove(&key);
+                self.withdrawn_keys.insert(key);
             }
             _ => {}
         });

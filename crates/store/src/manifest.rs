@@ -1,4 +1,4 @@
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -26,6 +26,10 @@ pub struct Manifest {
     pub failures: Vec<FailedRuns>,
     /// How long the runs took. Unlike the records, this depends on the machine.
     pub timings: Vec<Timing>,
+    /// The fingerprints of the algorithms and environments that gave another run when one was played again.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub unrepeatable: BTreeSet<String>,
     /// What was run.
     pub experiment: Description,
     /// Whether `experiment` fails the checksum that was written beside it.
@@ -70,30 +74,53 @@ impl Manifest {
             machine: Machine::this(),
             failures: Vec::new(),
             timings: Vec::new(),
+            unrepeatable: BTreeSet::new(),
             experiment,
             altered: false,
         }
     }
 
-    /// Takes over the timings of the environments and algorithms that are unchanged since `old`.
+    /// A sentence, without its full stop, for each algorithm or environment that is not repeatable.
+    #[doc(hidden)]
+    pub fn repeatability_warnings(&self) -> impl Iterator<Item = String> {
+        let parts = self.experiment.foreign_parts();
+        parts.filter(|(_, fingerprint)| self.unrepeatable.contains(*fingerprint)).map(|(part, _)| {
+            format!(
+                "The runs of {part} are not repeatable: one of them gave another result when it was played again. \
+                 The usual causes are state that one run leaves for the next in a global or a class attribute, \
+                 and a random generator that is not `rng`"
+            )
+        })
+    }
+
+    /// Takes over the timings of the environments and algorithms that are unchanged since `old`,
+    /// under the names that they have now.
     pub(crate) fn inherit_timings(&mut self, old: Self) {
-        fn parts(experiment: &Description) -> HashSet<(&String, &String)> {
-            let environments =
-                experiment.environments.iter().map(|item| (&item.name, &item.fingerprint));
-            environments
-                .chain(experiment.algorithms.iter().map(|item| (&item.name, &item.fingerprint)))
-                .collect()
+        type Names<'a> = Vec<(&'a String, &'a String)>;
+        fn names(experiment: &Description) -> [Names<'_>; 2] {
+            [
+                experiment.environments.iter().map(|own| (&own.name, &own.fingerprint)).collect(),
+                experiment.algorithms.iter().map(|own| (&own.name, &own.fingerprint)).collect(),
+            ]
         }
-        let (before, now) = (parts(&old.experiment), parts(&self.experiment));
-        let changed: HashSet<_> = before.difference(&now).map(|(name, _)| *name).collect();
-        self.timings = old
-            .timings
-            .iter()
-            .filter(|timing| {
-                !changed.contains(&timing.environment) && !changed.contains(&timing.algorithm)
-            })
-            .cloned()
-            .collect();
+        fn renamed<'a>(before: &Names<'a>, now: &Names<'a>) -> HashMap<&'a String, &'a String> {
+            // A name that stays has the first claim on its fingerprint.
+            let kept: HashMap<_, _> = now.iter().copied().collect();
+            let moved: HashMap<_, _> = now.iter().map(|&(name, print)| (print, name)).collect();
+            let successor = |&(name, print): &(&'a String, &'a String)| {
+                Some((name, if kept.get(name) == Some(&print) { name } else { *moved.get(print)? }))
+            };
+            before.iter().filter_map(successor).collect()
+        }
+        let (before, now) = (names(&old.experiment), names(&self.experiment));
+        let [environments, algorithms] = [0, 1].map(|part| renamed(&before[part], &now[part]));
+        let timings = old.timings.iter().filter_map(|timing| {
+            let mut own = timing.clone();
+            own.environment.clone_from(environments.get(&timing.environment)?);
+            own.algorithm.clone_from(algorithms.get(&timing.algorithm)?);
+            Some(own)
+        });
+        self.timings = Timing::combine(timings.collect());
     }
 
     /// In this release's format, whichever it was read from.

@@ -37,6 +37,7 @@ impl Results {
                 merged.add_timings(other.manifest.timings.clone());
             }
             merged.manifest.failures.extend(other.manifest.failures.clone());
+            merged.manifest.unrepeatable.extend(other.manifest.unrepeatable.clone());
             merged.absorb(other);
         }
         let mut failures = std::mem::take(&mut merged.manifest.failures);

@@ -93,10 +93,7 @@ impl Results {
                 self.rejected = rejected;
                 (count > 0).then(|| format!("passed over rows of {RUNS} that are damaged, or are not this experiment's: {count}"))
             }
-            Err(error) => Some(format!(
-                "passed over the tables: {}",
-                error.to_string().split(';').next().unwrap_or_default()
-            )),
+            Err(error) => Some(format!("passed over the tables: {error}")),
         };
         self.faulty_tables = fault.is_some();
         self.notices.extend(fault);
@@ -177,8 +174,7 @@ impl Results {
     pub fn add(&mut self, records: Vec<Record>) {
         self.records.extend(records);
         // Of two records of one run, the one with more regrets stays.
-        self.records
-            .sort_by(|a, b| (a.place(), a.is_format_1()).cmp(&(b.place(), b.is_format_1())));
+        self.records.sort_by(|a, b| (a.place(), b.format()).cmp(&(b.place(), a.format())));
         self.records.dedup_by(|later, kept| later.place() == kept.place());
     }
 

@@ -2,6 +2,9 @@ use crate::error::{excerpt, listed};
 use crate::options::resolve;
 use crate::{Column, Error, Result, Value};
 
+const DROP_MISSING: &str = "leave such rows out with `missing = \"drop\"`";
+pub(crate) const ONE_HOT: &str = "encode text with `text = \"one-hot\"`";
+
 /// Columns of cells, with their names if they have any.
 #[derive(Clone, Debug, Default)]
 pub struct Grid {
@@ -18,6 +21,8 @@ pub struct Grid {
     pub(crate) layers: Option<usize>,
     /// The first row of another width, and its width.
     pub(crate) ragged: Option<(usize, usize)>,
+    /// The rows' names, where they are kept apart from the columns, as a data frame's index is.
+    pub(crate) row_names: Option<Vec<String>>,
 }
 
 impl Grid {
@@ -34,6 +39,55 @@ impl Grid {
             grid.cells.extend(row);
         }
         grid
+    }
+
+    /// With a name for each row.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_row_names(self, names: Option<Vec<String>>) -> Self {
+        Self { row_names: names.filter(|names| names.len() == self.height()), ..self }
+    }
+
+    /// As that many tables, one under another.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_layers(self, layers: Option<usize>) -> Self {
+        Self { layers, ..self }
+    }
+
+    /// The number of its cells.
+    #[doc(hidden)]
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Keeps the rows whose place is true in `kept`.
+    pub(crate) fn retain_rows(&mut self, kept: &[bool]) {
+        fn retain<T>(items: &mut Vec<T>, kept: &[bool], in_a_row: usize) {
+            let mut places = 0..;
+            items.retain(|_| places.next().is_some_and(|place| kept[place / in_a_row]));
+        }
+        retain(&mut self.cells, kept, self.width);
+        retain(&mut self.lines, kept, 1);
+        self.row_names.iter_mut().for_each(|names| retain(names, kept, 1));
+    }
+
+    /// Whether `column` has a cell that is neither a number nor missing.
+    pub(crate) fn has_text(&self, column: usize) -> bool {
+        self.column(column).any(|cell| cell.number().is_none() && !cell.is_missing())
+    }
+
+    /// For each row, whether its cell in `column` is missing.
+    pub(crate) fn missing(&self, column: usize) -> impl Iterator<Item = bool> {
+        let is_text = self.has_text(column);
+        self.column(column).map(move |cell| cell.is_missing_in(is_text))
+    }
+
+    pub(crate) fn require_filled(&self, column: usize) -> Result<()> {
+        self.missing(column).position(|is_missing| is_missing).map_or(Ok(()), |row| {
+            let called = self.called(column);
+            Err(self.error(row, &format!("{called} has no value; fill it in, or {DROP_MISSING}")))
+        })
     }
 
     pub(crate) fn height(&self) -> usize {
@@ -110,7 +164,13 @@ impl Grid {
         let otherwise = if could_be_names {
             "set `header = true`".into()
         } else {
-            format!("leave the column out with `drop = [{column}]`")
+            let other = if value.is_missing() { DROP_MISSING } else { ONE_HOT };
+            let other = if value.is_missing() || value.is_word() {
+                format!(", or {other}")
+            } else {
+                String::new()
+            };
+            format!("leave the column out with `drop = [{column}]`{other}")
         };
         Err(self.error(
             row,

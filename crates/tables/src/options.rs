@@ -16,6 +16,10 @@ pub struct Options {
     pub row: Option<i64>,
     /// A column that is kept apart from the features.
     pub target: Option<Column>,
+    /// Whether each value of each column of text becomes a feature that is 0 or 1.
+    pub one_hot: bool,
+    /// Whether a row with a missing feature or target is left out, and not refused.
+    pub drop_missing: bool,
 }
 
 /// A column of the file.

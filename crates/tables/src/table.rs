@@ -6,11 +6,24 @@ use crate::{Column, Error, Grid, Result, Value};
 #[derive(Clone, Debug)]
 pub struct Table {
     pub(crate) grid: Grid,
-    pub(crate) features: Vec<usize>,
+    pub(crate) features: Vec<Feature>,
     /// The column that names the rows.
     pub(crate) labels: Option<usize>,
     pub(crate) target: Option<usize>,
     pub(crate) remarks: Remarks,
+}
+
+/// A column of numbers, or the indicator of one `category` in a column of text.
+#[derive(Clone, Debug)]
+pub(crate) struct Feature {
+    pub column: usize,
+    pub category: Option<Value>,
+}
+
+impl From<usize> for Feature {
+    fn from(column: usize) -> Self {
+        Self { column, category: None }
+    }
 }
 
 impl Table {
@@ -31,18 +44,29 @@ impl Table {
 
     /// The features, row after row. Each must be a finite number.
     pub fn numbers(&self) -> Result<Vec<f64>> {
-        let row = |row| self.features.iter().map(move |&column| self.grid.number(row, column));
+        let number = |row: usize, &Feature { column, ref category }: &Feature| match category {
+            Some(category) => {
+                Ok(f64::from(self.grid.cells[row * self.grid.width + column] == *category))
+            }
+            None => self.grid.number(row, column),
+        };
+        let row = |row| self.features.iter().map(move |feature| number(row, feature));
         (0..self.height()).flat_map(row).collect()
     }
 
     /// The features' names, if the file gives them.
     pub fn feature_names(&self) -> Option<Vec<String>> {
-        self.features.iter().map(|&column| self.grid.name(column).map(String::from)).collect()
+        let name = |Feature { column, category }: &Feature| {
+            let own = self.grid.name(*column)?;
+            Some(category.as_ref().map_or(own.to_owned(), |category| format!("{own}={category}")))
+        };
+        self.features.iter().map(name).collect()
     }
 
     /// The rows' names, if a column gives them.
     pub fn row_names(&self) -> Option<Vec<String>> {
-        Some(self.grid.column(self.labels?).map(Value::to_string).collect())
+        let of_column = || Some(self.grid.column(self.labels?).map(Value::to_string).collect());
+        self.grid.row_names.clone().or_else(of_column)
     }
 
     /// The names of all the file's columns, if it has a header.
@@ -53,7 +77,7 @@ impl Table {
     /// Where `column` is among the features; `None` if it was passed over.
     pub fn position(&self, column: &Column) -> Result<Option<usize>> {
         let column = self.grid.find(column)?;
-        Ok(self.features.iter().position(|&feature| feature == column))
+        Ok(self.features.iter().position(|feature| feature.column == column))
     }
 
     /// One column's numbers. The other columns need not be numbers.
@@ -65,16 +89,7 @@ impl Table {
     /// One column's cells, whatever they hold, if none is missing.
     pub fn cells(&self, column: &Column) -> Result<Vec<&Value>> {
         let column = self.grid.find(column)?;
-        match self.grid.column(column).position(Value::is_missing) {
-            Some(row) => Err(self.error(
-                row,
-                &format!(
-                    "{} has no value; fill it in, or remove the row",
-                    self.grid.called(column)
-                ),
-            )),
-            None => Ok(self.grid.column(column).collect()),
-        }
+        self.grid.require_filled(column).map(|()| self.grid.column(column).collect())
     }
 
     /// How a message speaks of the target column, if one was asked for.

@@ -1,5 +1,7 @@
 /// What programs write for a value that is missing.
 const MISSING: [&str; 9] = ["", "?", "-", ".", "na", "n/a", "null", "none", "missing"];
+/// Those of them that are ordinary values in a column of text, such as the class "None".
+const ALSO_CATEGORIES: [&str; 4] = ["-", ".", "none", "missing"];
 pub(crate) const SPREADSHEET_ERRORS: [&str; 7] =
     ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
@@ -22,13 +24,24 @@ impl Value {
                 .map(|truth| truth as f64)
         };
         let respelled = || {
-            cell.replace('−', "-").replace(',', if decimal_comma { "." } else { "," }).parse().ok()
+            let comma = match (has_thousands(cell), decimal_comma) {
+                (true, _) => "",
+                (false, true) => ".",
+                (false, false) => ",",
+            };
+            cell.replace('−', "-").replace(',', comma).parse().ok()
         };
         cell.parse()
             .ok()
             .or_else(truth)
             .or_else(respelled)
             .map_or_else(|| Self::Text(cell.into()), Self::Number)
+    }
+
+    /// What `cell` would be in a CSV file.
+    #[doc(hidden)]
+    pub fn of_text(cell: &str) -> Self {
+        Self::of(cell.trim(), false)
     }
 
     /// Its number, if it is one.
@@ -51,6 +64,13 @@ impl Value {
         }
     }
 
+    /// [`Value::is_missing`], for a cell of a column that `is_text` or is not.
+    pub(crate) fn is_missing_in(&self, is_text: bool) -> bool {
+        let is_category =
+            |text: &str| ALSO_CATEGORIES.iter().any(|word| text.eq_ignore_ascii_case(word));
+        self.is_missing() && !matches!(self, Self::Text(text) if is_text && is_category(text))
+    }
+
     /// Whether it is text that could be a name or a date, rather than a missing or misspelt number.
     pub(crate) fn is_word(&self) -> bool {
         let Self::Text(text) = self else { return false };
@@ -64,6 +84,18 @@ impl Value {
                     .any(|&mark| text.split(mark).filter(|part| !part.is_empty()).count() > 2));
         (named || dated) && !self.is_missing()
     }
+}
+
+/// Whether the commas of `cell` can only separate thousands, as in 2,335.4 and 1,000,000.
+pub(crate) fn has_thousands(cell: &str) -> bool {
+    let unsigned = cell.trim_start_matches(['-', '+', '−']);
+    let (whole, fraction) =
+        unsigned.split_once('.').map_or((unsigned, None), |(a, b)| (a, Some(b)));
+    let Some((first, rest)) = whole.split_once(',') else { return false };
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    (is_digits(first) && first.len() <= 3 && !first.starts_with('0'))
+        && rest.split(',').all(|group| group.len() == 3 && is_digits(group))
+        && fraction.map_or(rest.len() > 3, is_digits)
 }
 
 /// As a label: a number in its shortest form.

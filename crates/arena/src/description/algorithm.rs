@@ -43,6 +43,9 @@ pub struct AlgorithmDescription {
     /// [`Contender::tuned`].
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub tuned: bool,
+    /// Whether it has code in another language, which a manifest does not hold.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_foreign: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) repetitions: Vec<RepetitionRule>,
 }
@@ -66,6 +69,7 @@ impl AlgorithmDescription {
             environments: contender.environments.clone(),
             tune: contender.tune.clone(),
             tuned: contender.tuned,
+            is_foreign: contender.is_foreign(),
             repetitions: contender.repetitions.clone(),
         }
     }

@@ -57,6 +57,9 @@ pub struct EnvironmentDescription {
     /// [`Environment::held_out`].
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub held_out: bool,
+    /// Whether it has code in another language, which a manifest does not hold.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_foreign: bool,
     /// How the arms are drawn, if they are redrawn.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub redrawn_arms: Option<RedrawnArms>,
@@ -153,6 +156,7 @@ impl EnvironmentDescription {
             curve_points: environment.curve_points,
             curve_density,
             held_out: environment.held_out,
+            is_foreign: environment.is_foreign(),
             redrawn_arms: environment
                 .arms_recipe
                 .as_ref()

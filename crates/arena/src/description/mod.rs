@@ -14,6 +14,7 @@ use triworld_core::catalogue::Configured;
 
 use crate::identity::Identity;
 use crate::input::limits;
+use crate::repeatability::Part;
 use crate::{Environment, Experiment, Place, Record, Rows};
 pub use algorithm::AlgorithmDescription;
 pub use corruption::CorruptionDescription;
@@ -106,6 +107,23 @@ impl Description {
         environments.chain(algorithms).collect()
     }
 
+    /// The fingerprint of `part`.
+    #[doc(hidden)]
+    pub fn fingerprint(&self, part: &Part) -> Option<&String> {
+        self.foreign_parts().find(|(own, _)| own == part).map(|(_, fingerprint)| fingerprint)
+    }
+
+    /// The algorithms and environments with foreign code, each with its fingerprint.
+    #[doc(hidden)]
+    pub fn foreign_parts(&self) -> impl Iterator<Item = (Part, &String)> {
+        let algorithms = self.algorithms.iter().filter(|own| own.is_foreign);
+        let environments = self.environments.iter().filter(|own| own.is_foreign);
+        let algorithms =
+            algorithms.map(|own| (Part::Algorithm(own.name.clone()), &own.fingerprint));
+        algorithms
+            .chain(environments.map(|own| (Part::Environment(own.name.clone()), &own.fingerprint)))
+    }
+
     /// Keeps the environments that are `wanted`, and the algorithms that play in any of them.
     pub fn retain_environments(&mut self, wanted: impl Fn(&EnvironmentDescription) -> bool) {
         self.environments.retain(wanted);
@@ -178,6 +196,11 @@ impl<'a> Run<'a> {
     /// As [`Record::place`](crate::Record::place) gives it.
     pub fn place(&self) -> Place<'a> {
         (&self.environment.name, &self.algorithm.name, self.horizon, self.repetition)
+    }
+
+    /// The run of the same algorithm and environment at another place.
+    pub(crate) fn at(self, horizon: u64, repetition: u32) -> Self {
+        Self { horizon, repetition, ..self }
     }
 
     /// `record`, which was kept under this run's key, with the names that the run has now. `None` if

@@ -85,13 +85,7 @@ impl Files {
             }
             None => triworld_tables::read(&bytes, options, shape.0),
         };
-        let table = table.map_err(|error| InputError::of_table(path, error))?;
-        Ok(Sheet {
-            path: path.to_owned(),
-            sha256: sha256(&bytes),
-            table,
-            could_be_transposed: options.transpose.is_none() && options.row.is_none(),
-        })
+        Sheet::new(path, sha256(&bytes), table, options)
     }
 
     pub(crate) fn text(self, path: &Path) -> Result<Text> {
@@ -115,8 +109,9 @@ impl Files {
                 && file.take(limit + 1).read_to_end(&mut bytes)? as u64 <= limit;
             Ok(fits.then_some(bytes))
         };
-        let bytes = read().map_err(|error| {
-            InputError::new(path, format!("cannot be read: {error}; check the path"))
+        let bytes = read().map_err(|error| InputError {
+            is_unreadable: true,
+            ..InputError::new(path, format!("cannot be read: {error}; check the path"))
         })?;
         bytes.ok_or_else(|| {
             InputError::new(

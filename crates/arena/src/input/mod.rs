@@ -25,12 +25,14 @@ pub struct InputError {
     pub line: Option<usize>,
     /// What is wrong, and the remedy.
     pub message: String,
+    /// Whether the file could not be opened at all, so that its path may be at fault.
+    pub(crate) is_unreadable: bool,
 }
 
 impl InputError {
     /// An error about a whole file.
     pub fn new(file: &Path, message: impl Into<String>) -> Self {
-        Self { file: file.to_owned(), line: None, message: message.into() }
+        Self { file: file.to_owned(), line: None, message: message.into(), is_unreadable: false }
     }
 
     pub(crate) fn of_table(file: &Path, error: triworld_tables::Error) -> Self {

@@ -1,8 +1,8 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use triworld_core::Arms;
 use triworld_core::catalogue::unknown;
-use triworld_tables::{Column, Limits, Table};
+use triworld_tables::{Cells, Column, Grid, Limits, Options, Table};
 
 use super::{InputError, Result, limits};
 use crate::Rows;
@@ -32,13 +32,45 @@ impl Shape {
 /// A table and the file that it is from, from [`Files::sheet`](super::Files::sheet).
 #[derive(Clone, Debug)]
 pub struct Sheet {
-    pub(super) path: PathBuf,
+    path: PathBuf,
     pub(crate) sha256: String,
     pub(crate) table: Table,
-    pub(super) could_be_transposed: bool,
+    could_be_transposed: bool,
 }
 
 impl Sheet {
+    pub(super) fn new(
+        path: &Path,
+        sha256: String,
+        table: triworld_tables::Result<Table>,
+        options: &Options,
+    ) -> Result<Self> {
+        Ok(Self {
+            path: path.to_owned(),
+            sha256,
+            table: table.map_err(|error| InputError::of_table(path, error))?,
+            could_be_transposed: options.transpose.is_none() && options.row.is_none(),
+        })
+    }
+
+    /// Cells that are in memory already, read as the file `name` would be. It has no hash.
+    pub(crate) fn of_grid(name: &str, grid: Grid, shape: Shape, options: &Options) -> Result<Self> {
+        if options.key.is_some() {
+            return Err(InputError::new(
+                name.as_ref(),
+                "is one table, so `key` has no effect; remove it",
+            ));
+        }
+        // The limit on cells guards against a file that would fill the memory.
+        let limits = Limits { cells: shape.0.cells.max(grid.cell_count() as u64), ..shape.0 };
+        Self::new(
+            name.as_ref(),
+            String::new(),
+            Cells::from(grid).interpret(options, limits),
+            options,
+        )
+    }
+
     /// Every row, as numbers, without its index or label.
     pub fn numbers(&self) -> Result<Vec<Vec<f64>>> {
         Ok(self.rows()?.to_vec())

@@ -84,16 +84,11 @@ impl Loader<'_> {
             node.table(&[&tables::KEYS[..], &own, &terms::keys(role)].concat())?;
         }
         let label = node.get("label");
-        let (rows, mut set_size, source) = match node
-            .get("rows")
-            .or((!node.value.is_table()).then(|| node.clone()))
-        {
-            Some(inline) if node.get("file").is_some() => {
-                return Err(inline.error("give `rows` or `file`, not both"));
+        let (rows, mut set_size, source) = match tables::needs_reader(node)? {
+            false => {
+                inline_rows(&node.at("rows")).map(|(rows, set_size)| (rows, set_size, None))?
             }
-            Some(inline) => inline_rows(&inline).map(|(rows, set_size)| (rows, set_size, None))?,
-            None => {
-                node.require("file", "file = \"arms.csv\"")?;
+            true => {
                 let is_pool = role == Role::Contexts
                     || node.get("count").is_some()
                     || node.get("sample").is_some();
@@ -193,9 +188,8 @@ impl Loader<'_> {
             )?;
         }
         let column = tables::column(column_node)?;
-        let source = node
-            .get("file")
-            .map(|_| self.tables.read(node, Shape::ARMS, Some(column.clone())))
+        let source = tables::needs_reader(node)?
+            .then(|| self.tables.read(node, Shape::ARMS, Some(column.clone())))
             .transpose()?;
         let (table, targets, name, target) =
             match source.as_ref().and_then(|source| Some((source, source.sheet.as_ref()?))) {

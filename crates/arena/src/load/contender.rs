@@ -33,6 +33,7 @@ pub fn read(
         ranges: ranges::read(tune.as_ref(), &algorithm, &variant.swept, &registry.algorithms)?,
         tune: tune.and_then(|node| node.value.as_table().cloned()),
         repetitions: repetitions.map_or(Ok(Vec::new()), |node| rules(&node, environments))?,
+        section: variant.section,
         sweep: variant.swept.clone(),
         algorithm,
         in_step: false,

@@ -1,7 +1,10 @@
 //! What follows from an environment's definition, and the checks on it.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use triworld_core::catalogue::short;
 use triworld_core::linalg::{greatest, norm};
+use triworld_core::{Error, failure_reason};
 
 use super::generate;
 use crate::Environment;
@@ -65,7 +68,21 @@ fn extremes(environment: &Environment, theta: &[f64]) -> triworld_core::Result<V
     let Some(adversary) = &environment.adversary else { return Ok(vec![theta.to_vec()]) };
     let mut extremes = Vec::new();
     for &horizon in &environment.horizons {
-        let reached = adversary.value.extremes(Scene { theta, ..environment.scene(horizon) })?;
+        let scene = Scene { theta, ..environment.scene(horizon) };
+        let reached = catch_unwind(AssertUnwindSafe(|| adversary.value.extremes(scene)));
+        let reached = reached.map_err(|payload| {
+            let (kind, reason) = (adversary.kind, failure_reason(&*payload));
+            let remedy = match scene.arms.changing() {
+                Some(_) => {
+                    "the arms change each round, so it cannot use their vectors before the run"
+                }
+                None => "mend its `extremes`",
+            };
+            Error::parameter(
+                "kind",
+                format!("the adversary `{kind}` cannot be used here, because {reason}; {remedy}"),
+            )
+        })??;
         // Most adversaries reach the same points at every horizon.
         if extremes.is_empty() {
             extremes = reached;

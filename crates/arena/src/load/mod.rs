@@ -25,7 +25,7 @@ use std::rc::Rc;
 
 use triworld_core::Arms;
 
-use crate::input::{Document, Files, InputError, Node, Result, limits};
+use crate::input::{Document, Files, Grid, InputError, Node, Result, limits};
 use crate::{Experiment, Registry, Rows};
 use arms::ArmSet;
 pub(crate) use contender::of_section as contender;
@@ -33,7 +33,9 @@ use environment::{LARGE_KEYS, Schedule};
 pub use restore::restore;
 pub(crate) use restore::{by_name, document, environment_section, with_short_names};
 use sweep::Variant;
+pub(crate) use tables::Given;
 use tables::Tables;
+pub use terms::drawing_keys;
 
 /// Reads the experiment at `path` and the data it names, and checks that every run can start.
 pub fn load(
@@ -56,7 +58,20 @@ pub fn load_table(
     files: Files,
     registry: &Registry,
 ) -> std::result::Result<Experiment, InputError> {
-    check(&Document::made(path, table), path, files, &HashMap::new(), registry)
+    load_with_frames(table, HashMap::new(), path, files, registry)
+}
+
+/// [`load_table`], where a `file` may name one of `frames`.
+#[doc(hidden)]
+pub fn load_with_frames(
+    table: toml::Table,
+    frames: HashMap<String, Grid>,
+    path: &Path,
+    files: Files,
+    registry: &Registry,
+) -> std::result::Result<Experiment, InputError> {
+    let given = frames.into_iter().map(|(name, grid)| (name, Given::Cells(grid))).collect();
+    check(&Document::made(path, table), path, files, &given, registry)
 }
 
 /// `given` has tables that the document names as if they were files.
@@ -64,7 +79,7 @@ pub(crate) fn check(
     document: &Document,
     path: &Path,
     files: Files,
-    given: &HashMap<String, Rows>,
+    given: &HashMap<String, Given>,
     registry: &Registry,
 ) -> Result<Experiment> {
     let root = document.root();

@@ -5,7 +5,7 @@ use triworld_core::Algorithm;
 use triworld_core::catalogue::{Catalogue, Configured};
 
 use crate::input::{Node, Result};
-use crate::tuning::{Range, Values};
+use crate::tuning::{Range, Values, is_real_range};
 
 const EXAMPLE: &str = "a range such as [0.01, 10], or a list of words to choose from";
 
@@ -54,7 +54,16 @@ pub fn read(
             }
         } else {
             match node.numbers()?[..] {
-                [low, high] if low < high && (high - low).is_finite() => between(key, low, high),
+                [low, high] if low < high && (high - low).is_finite() => {
+                    let are_floats = items.iter().all(|item| item.value.is_float());
+                    match algorithm.code.is_some() && is_real_range(low, high, are_floats) {
+                        true => Range {
+                            key: key.clone(),
+                            values: Values::Between { low, high, whole: false },
+                        },
+                        false => between(key, low, high),
+                    }
+                }
                 _ => return Err(node.error(format!(
                     "the range of `{key}` must be two numbers, the lower first, such as [0.01, 10]"
                 ))),

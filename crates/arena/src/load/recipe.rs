@@ -11,6 +11,8 @@ use crate::draw::{Finish, Generator, Order, Recipe, Redraw, Role, Stock};
 use crate::identity::Identity;
 use crate::input::{Node, Result, limits};
 
+const SIZES: [&str; 2] = ["dimension", "count"];
+
 /// What a file gives to draw from.
 pub enum Material {
     /// `count` vectors from a generator.
@@ -35,11 +37,24 @@ impl Loader<'_> {
         dimension: Option<usize>,
         count: Option<usize>,
     ) -> Result<Material> {
-        let reserved = [&["dimension", "count"], &super::terms::keys(role)[..]].concat();
+        // A Python function may take `count` or `dimension` itself.
+        let entry = self.registry.sources.find(node.at("generate").text()?).ok();
+        let is_its_own = |key: &str| entry.is_some_and(|entry| entry.is_foreign_with(key));
+        let sizes = SIZES.into_iter().filter(|key| !is_its_own(key));
+        let reserved: Vec<_> = sizes.chain(super::terms::keys(role)).collect();
         let source = node.configure_by("generate", &self.registry.sources, &reserved)?;
-        let size = |key, example, usual: Option<usize>, most| match (node.get(key), usual) {
-            (None, Some(usual)) => Ok(usual),
-            _ => Ok(node.require(key, example)?.count(1..=most)? as usize),
+        let shape = source.value.own_shape();
+        let size = |key, example, usual: Option<usize>, most| {
+            let own =
+                shape.map(|(count, dimension)| if key == "count" { count } else { dimension });
+            match (node.get(key).filter(|_| !is_its_own(key)), own, usual) {
+                (Some(given), Some(own), _) if given.count(1..=most)? != own as u64 => Err(given.error(format!(
+                    "`{key}` has no effect, because {} decides it, and gives {own}; give the function an argument `{key}`, or remove the key",
+                    source.kind
+                ))),
+                (_, Some(size), _) | (None, _, Some(size)) => Ok(size),
+                _ => Ok(node.require(key, example)?.count(1..=most)? as usize),
+            }
         };
         let dimension = size(
             "dimension",
@@ -76,6 +91,16 @@ impl Loader<'_> {
         let Scheme { redraw, count, taking } = Scheme::of(sizes, &terms, asked, usual_order)
             .map_err(|(key, message)| node.at(key).error(message))?;
 
+        if sizes.are_stored
+            && redraw == Redraw::Never
+            && terms.sample.is_none()
+            && terms.seed.is_some()
+        {
+            return Err(node
+                .at("seed")
+                .error("`seed` has no effect, because nothing is drawn here; remove it"));
+        }
+
         let (mut keys, mut identity, mut table, mut source) =
             (terms.written(), Identity::new("recipe"), None, None);
         let stock = match material {
@@ -106,6 +131,14 @@ impl Loader<'_> {
             }
         };
         let (identity, shared) = (identity.text(role.key()).table(&keys), terms.shared.is_some());
+        // A function that takes a size itself must get only the value that it was given.
+        if let Some(source) = &source {
+            let entry = self.registry.sources.find(source.kind).ok();
+            let is_its_own = |key: &str| entry.is_some_and(|entry| entry.is_foreign_with(key));
+            keys.retain(|key, _| {
+                !(SIZES.contains(&key) && is_its_own(key)) || source.changed.contains_key(key)
+            });
+        }
         let recipe = Recipe {
             role,
             stock,

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use toml::{Table, Value};
 
+use super::Given;
 use crate::description::{AlgorithmDescription, EnvironmentDescription};
 use crate::input::{Document, Files, InputError, limits};
 use crate::{Description, Experiment, Measure, Objective, Registry, Rows, sha256};
@@ -65,10 +66,10 @@ pub fn document(
 }
 
 /// Writes a table as a name in `given`, so that it is handed over as it is, however many have it.
-pub fn by_name(given: &mut HashMap<String, Rows>) -> impl FnMut(&Rows) -> Value {
+pub fn by_name(given: &mut HashMap<String, Given>) -> impl FnMut(&Rows) -> Value {
     |rows| {
         let name = format!("table {}", rows.address());
-        given.insert(name.clone(), rows.clone());
+        given.insert(name.clone(), Given::Rows(rows.clone()));
         Value::Table(table([("file", name.into())]))
     }
 }

@@ -9,7 +9,7 @@ use crate::input::{InputError, Node, Result, limits};
 #[derive(Clone, Default)]
 pub struct Variant {
     /// Tells its section from the others of its kind.
-    section: usize,
+    pub section: usize,
     pub swept: Table,
 }
 

@@ -6,18 +6,28 @@ use std::rc::Rc;
 
 use toml::Value;
 
+use super::arms::inline_rows;
 use crate::Rows;
-use crate::input::{Column, Files, Node, Options, Result, Shape, Sheet};
+use crate::input::{self, Column, Files, Grid, Node, Options, Result, Shape, Sheet};
 
 /// The keys of a table, wherever it stands.
-pub const KEYS: [&str; 7] = ["file", "header", "columns", "drop", "key", "transpose", "row"];
+pub const KEYS: [&str; 9] =
+    ["file", "header", "columns", "drop", "key", "transpose", "row", "text", "missing"];
+
+/// A table that is at hand already, and that a document names as if it were a file.
+pub enum Given {
+    /// Features, with nothing left to choose.
+    Rows(Rows),
+    /// The cells of a data frame or an array.
+    Cells(Grid),
+}
 
 /// Reads each table once, and keeps the account of them.
 pub struct Tables<'a> {
     pub files: Files,
     folder: &'a Path,
     /// Tables that are at hand already, by the name that stands for their file.
-    given: &'a HashMap<String, Rows>,
+    given: &'a HashMap<String, Given>,
     read: HashMap<(String, Options), Rc<Source>>,
     pub inputs: BTreeMap<String, String>,
     pub notes: Vec<String>,
@@ -34,7 +44,7 @@ pub struct Source {
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(files: Files, folder: &'a Path, given: &'a HashMap<String, Rows>) -> Self {
+    pub fn new(files: Files, folder: &'a Path, given: &'a HashMap<String, Given>) -> Self {
         Self {
             files,
             folder,
@@ -64,33 +74,49 @@ impl<'a> Tables<'a> {
         shape: Shape,
         target: Option<Column>,
     ) -> Result<Rc<Source>> {
-        let file = node.require("file", "file = \"table.csv\"")?;
-        let (name, mut options) = (file.text()?.to_owned(), options(node)?);
+        let mut options = options(node)?;
         options.target = target;
-        if let Some(rows) = self.given.get(&name) {
-            return Ok(Rc::new(Source { name, rows: rows.clone(), set_size: None, sheet: None }));
+        if let Some(inline) = node.get("rows") {
+            let (rows, set_size) = inline_rows(&inline)?;
+            let cells =
+                rows.iter().map(|row| row.iter().copied().map(input::Value::Number).collect());
+            let grid = Grid::new(None, cells).with_layers(set_size.map(|size| rows.len() / size));
+            let sheet = Sheet::of_grid("`rows`", grid, shape, &options);
+            return self
+                .source("`rows`".into(), sheet.map_err(|error| inline.error(error.to_string()))?);
         }
-        let key = (name.clone(), options);
+        let file = node.require("file", "file = \"table.csv\"")?;
+        let key = (file.text()?.to_owned(), options);
+        let (name, options) = &key;
         if let Some(source) = self.read.get(&key) {
             return Ok(Rc::clone(source));
         }
-        let sheet =
-            self.files.sheet_with(&self.folder.join(&name), shape, &key.1).map_err(|error| {
-                match error.message.starts_with("cannot be read") {
+        let sheet = match self.given.get(name) {
+            Some(Given::Rows(rows)) => {
+                let (name, rows) = (name.clone(), rows.clone());
+                return Ok(Rc::new(Source { name, rows, set_size: None, sheet: None }));
+            }
+            Some(Given::Cells(grid)) => Sheet::of_grid(name, grid.clone(), shape, options)?,
+            None => {
+                let sheet = self.files.sheet_with(&self.folder.join(name), shape, options);
+                let sheet = sheet.map_err(|error| match error.is_unreadable {
                     true => file.error(format!("{error}, which is relative to this file")),
                     false => error,
-                }
-            })?;
-        self.inputs.insert(name.clone(), sheet.sha256.clone());
+                })?;
+                self.inputs.insert(name.clone(), sheet.sha256.clone());
+                sheet
+            }
+        };
+        let source = self.source(name.clone(), sheet)?;
+        Ok(Rc::clone(self.read.entry(key).or_insert(source)))
+    }
+
+    /// Takes the features of `sheet`, and notes how they were found.
+    fn source(&mut self, name: String, sheet: Sheet) -> Result<Rc<Source>> {
         self.note(&name, &sheet.summary());
         sheet.warnings().iter().for_each(|warning| self.warn(&name, warning));
-        let source = Rc::new(Source {
-            name,
-            rows: sheet.stacked()?,
-            set_size: sheet.set_size(),
-            sheet: Some(sheet),
-        });
-        Ok(Rc::clone(self.read.entry(key).or_insert(source)))
+        let (rows, set_size) = (sheet.stacked()?, sheet.set_size());
+        Ok(Rc::new(Source { name, rows, set_size, sheet: Some(sheet) }))
     }
 
     pub fn note(&mut self, file: &str, note: &str) {
@@ -171,6 +197,16 @@ fn add_once(list: &mut Vec<String>, item: String) {
     }
 }
 
+/// Whether `node` needs the table reader: it names a file, or has one of a file's keys beside its rows.
+pub fn needs_reader(node: &Node) -> Result<bool> {
+    match (node.get("rows"), node.get("file")) {
+        (Some(inline), Some(_)) => Err(inline.error("give `rows` or `file`, not both")),
+        (Some(_), None) => Ok(KEYS.iter().any(|key| node.get(key).is_some())),
+        (None, _) if !node.value.is_table() => Ok(false),
+        (None, _) => node.require("file", "file = \"arms.csv\"").map(|_| true),
+    }
+}
+
 fn options(node: &Node) -> Result<Options> {
     let flag = |key| node.get(key).map(|node| node.flag()).transpose();
     let columns = |key| {
@@ -188,6 +224,11 @@ fn options(node: &Node) -> Result<Options> {
     (options.header, options.transpose) = (flag("header")?, flag("transpose")?);
     (options.columns, options.drop) = (columns("columns")?, columns("drop")?);
     options.key = node.get("key").map(|node| node.text().map(String::from)).transpose()?;
+    let is = |key, choices: [&'static str; 2]| {
+        node.get(key).map_or(Ok(false), |node| Ok(node.choice("value", &choices)? == choices[1]))
+    };
+    options.one_hot = is("text", ["skip", "one-hot"])?;
+    options.drop_missing = is("missing", ["refuse", "drop"])?;
     options.row = node.get("row").map(|node| node.position()).transpose()?;
     Ok(options)
 }

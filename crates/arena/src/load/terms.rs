@@ -20,6 +20,12 @@ pub fn keys(role: Role) -> Vec<&'static str> {
     [&OF_ALL, own].concat()
 }
 
+/// The keys that the loader reads itself beside some generator, so that no generator can have them.
+#[doc(hidden)]
+pub fn drawing_keys() -> Vec<&'static str> {
+    [vec!["generate"], keys(Role::Arms), keys(Role::Theta)].concat()
+}
+
 /// As the file gives them, and `None` where it does not.
 #[derive(Default, Serialize)]
 pub struct Terms {

@@ -1,6 +1,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
+use serde::{Deserialize, Serialize};
 use triworld_core::{LANES, failure_reason};
 
 use super::hosting::Hosting;
@@ -25,6 +27,16 @@ pub struct Batch<'a> {
     pub repetitions: Vec<u32>,
     /// Where it is played, if not here.
     pub hosting: Option<Arc<Hosting>>,
+    /// The time after which a run is cut short, if it is played only to be compared.
+    pub time_limit: Option<Duration>,
+}
+
+/// What came of a [`Batch`].
+#[derive(Default, Serialize, Deserialize)]
+pub struct Outcome {
+    pub records: Vec<Record>,
+    pub failures: Vec<FailedRuns>,
+    pub warning: Option<String>,
 }
 
 /// Tells `report` the rounds that `runs` runs have played.
@@ -32,6 +44,8 @@ struct Counter<'a> {
     runs: u64,
     stride: u64,
     report: &'a dyn Fn(u64),
+    started: Instant,
+    time_limit: Option<Duration>,
 }
 
 impl<const N: usize> Watcher<N> for Counter<'_> {
@@ -40,6 +54,15 @@ impl<const N: usize> Watcher<N> for Counter<'_> {
     }
     fn advance(&mut self, rounds: u64) {
         (self.report)(rounds * self.runs);
+    }
+
+    fn has_seen_enough(&self, played: u64, next: u64) -> bool {
+        // A slow start, such as an import, must not end it: so a third of the time is always used.
+        self.time_limit.is_some_and(|limit| {
+            let spent = self.started.elapsed();
+            3 * spent > limit
+                && spent.as_secs_f64() * next as f64 / played as f64 > limit.as_secs_f64()
+        })
     }
 }
 
@@ -65,31 +88,34 @@ impl<'a> Batch<'a> {
     }
 
     /// Plays every run. A run that fails takes no other with it.
-    pub fn play(&self, report: &dyn Fn(u64)) -> (Vec<Record>, Vec<FailedRuns>) {
+    pub fn play(&self, report: &dyn Fn(u64)) -> Outcome {
+        let mut outcome = Outcome::default();
         if let Some(hosting) = &self.hosting {
-            let played = hosting.play(self.cell, &self.repetitions);
+            let played = hosting.play(self.cell, &self.repetitions, self.time_limit);
             _ = catch_unwind(AssertUnwindSafe(|| report(self.rounds() as u64)));
-            let lost = |reason: String| {
-                self.repetitions
-                    .iter()
-                    .map(|&repetition| self.failure(repetition, reason.clone()))
-                    .collect()
-            };
-            return played.unwrap_or_else(|reason| (Vec::new(), lost(reason)));
+            return played.unwrap_or_else(|reason| {
+                let lost = |&repetition: &u32| self.failure(repetition, reason.clone());
+                Outcome { failures: self.repetitions.iter().map(lost).collect(), ..outcome }
+            });
         }
-        if self.repetitions.len() >= FEWEST_IN_STEP
-            && let Ok(records) = guarded(|| self.play_in_step(report))
-        {
-            return (records, Vec::new());
-        }
-        let (mut records, mut failures) = (Vec::new(), Vec::new());
+        let in_step = self.repetitions.len() >= FEWEST_IN_STEP;
+        let fault = match in_step.then(|| guarded(|| self.play_in_step(report))) {
+            Some(Ok(Some(records))) => return Outcome { records, ..outcome },
+            Some(Err(fault)) => Some(fault),
+            _ => None,
+        };
         for &repetition in &self.repetitions {
             match guarded(|| self.play_alone(repetition, report)) {
-                Ok(record) => records.push(record),
-                Err(reason) => failures.push(self.failure(repetition, reason)),
+                Ok(record) => outcome.records.push(record),
+                Err(reason) => outcome.failures.push(self.failure(repetition, reason)),
             }
         }
-        (records, failures)
+        // If no run fails alone, the fault is in the lockstep path itself.
+        outcome.warning = fault.filter(|_| outcome.failures.is_empty()).map(|fault| {
+            let (environment, algorithm, ..) = self.place(0);
+            format!("the lockstep path of {algorithm} failed in {environment}, so its runs were played one by one: {fault}")
+        });
+        outcome
     }
 
     fn failure(&self, repetition: u32, reason: String) -> FailedRuns {
@@ -108,18 +134,17 @@ impl<'a> Batch<'a> {
             runs: runs as u64,
             stride: (STRIDE_COST / self.round_cost()).ceil().max(1.0) as u64,
             report,
+            started: Instant::now(),
+            time_limit: self.time_limit,
         }
     }
 
-    fn play_in_step(&self, report: &dyn Fn(u64)) -> Played<Vec<Record>> {
+    /// `None` if the algorithm has no lockstep path for these arms.
+    fn play_in_step(&self, report: &dyn Fn(u64)) -> Played<Option<Vec<Record>>> {
         let problem = self.cell.environment.problem(self.cell.horizon)?;
-        let mut policy = self
-            .cell
-            .contender
-            .algorithm
-            .value
-            .start_lockstep(&problem)?
-            .ok_or("it has no lockstep path")?;
+        let Some(mut policy) = self.cell.contender.algorithm.value.start_lockstep(&problem)? else {
+            return Ok(None);
+        };
         // Spare lanes repeat a run, and are thrown away.
         let runs = self.repetitions.len();
         let instances =
@@ -132,7 +157,7 @@ impl<'a> Batch<'a> {
             policy.as_mut(),
             &mut self.counter(runs, report),
         )?;
-        Ok(records.into_iter().take(runs).collect())
+        Ok(Some(records.into_iter().take(runs).collect()))
     }
 
     fn play_alone(&self, repetition: u32, report: &dyn Fn(u64)) -> Played<Record> {

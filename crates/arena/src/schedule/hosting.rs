@@ -2,11 +2,11 @@
 
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::Plan;
-use crate::{Cell, Description, Experiment, FailedRuns, Record, Registry, restore};
-
-type Answer = (Vec<Record>, Vec<FailedRuns>);
+use super::batch::Outcome;
+use crate::{Cell, Description, Experiment, Registry, restore};
 
 /// Passes runs to a [`Guest`] in another process. Each of a plan's threads calls it in its turn.
 pub trait Host: Send + Sync + RefUnwindSafe {
@@ -15,6 +15,12 @@ pub trait Host: Send + Sync + RefUnwindSafe {
 
     /// Ends its processes, since this one is about to end.
     fn close(&self);
+
+    /// The text of the foreign code as it is now, for a process that is to run it later.
+    #[doc(hidden)]
+    fn frozen_code(&self) -> Option<Vec<u8>> {
+        None
+    }
 }
 
 /// The other end of a [`Host`]. Its registry has the same foreign kinds, and no host.
@@ -31,23 +37,27 @@ impl Guest {
     }
 
     /// Plays those runs of `cell`, on this thread.
+    ///
+    /// `cell` is a description as JSON. A second line may give a limit on each run's time, in seconds.
     pub fn play(
         &mut self,
         cell: &str,
         repetitions: &[u32],
     ) -> Result<String, Box<dyn std::error::Error>> {
+        let (cell, seconds) = cell.split_once('\n').unwrap_or((cell, ""));
+        let time_limit = seconds.parse().ok().map(Duration::from_secs);
         let experiment = match self.last.take() {
             Some((last, experiment)) if last == cell => experiment,
             _ => restore(&serde_json::from_str(cell)?, "the worker".as_ref(), &self.registry)?,
         };
-        let mut answer = Answer::default();
-        for batch in Plan::new(&experiment)
-            .only(|(.., repetition)| repetitions.contains(&repetition))
-            .batches
-        {
-            let (records, failures) = batch.play(&|_| ());
-            answer.0.extend(records);
-            answer.1.extend(failures);
+        let plan =
+            Plan::new(&experiment).only(|(.., repetition)| repetitions.contains(&repetition));
+        let mut answer = Outcome::default();
+        for batch in plan.cut_short_after(time_limit).batches {
+            let Outcome { records, failures, warning } = batch.play(&|_| ());
+            answer.records.extend(records);
+            answer.failures.extend(failures);
+            answer.warning = answer.warning.or(warning);
         }
         self.last = Some((cell.to_owned(), experiment));
         Ok(serde_json::to_string(&answer)?)
@@ -68,7 +78,12 @@ impl Hosting {
         }))
     }
 
-    pub fn play(&self, cell: Cell, repetitions: &[u32]) -> Result<Answer, String> {
+    pub fn play(
+        &self,
+        cell: Cell,
+        repetitions: &[u32],
+        time_limit: Option<Duration>,
+    ) -> Result<Outcome, String> {
         let Description { seed, environments, algorithms, .. } = &self.description;
         let mut alone = Description {
             name: String::new(),
@@ -90,10 +105,9 @@ impl Hosting {
         alone.environments[0].repetitions = cell.repetitions();
         alone.algorithms[0].environments = None;
         alone.algorithms[0].repetitions.clear();
-        let answer = self.host.play(
-            &serde_json::to_string(&alone).map_err(|error| error.to_string())?,
-            repetitions,
-        )?;
+        let mut request = serde_json::to_string(&alone).map_err(|error| error.to_string())?;
+        request.extend(time_limit.map(|limit| format!("\n{}", limit.as_secs())));
+        let answer = self.host.play(&request, repetitions)?;
         serde_json::from_str(&answer)
             .map_err(|error| format!("its worker's answer cannot be read: {error}"))
     }

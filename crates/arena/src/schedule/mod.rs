@@ -7,14 +7,14 @@ mod shard;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use triworld_core::LANES;
 
 use crate::identity::Identity;
 use crate::{Experiment, FailedRuns, Place, Record, Timing};
-use batch::Batch;
+use batch::{Batch, Outcome};
 use hosting::Hosting;
 pub use hosting::{Guest, Host};
 pub use shard::Shard;
@@ -68,6 +68,8 @@ pub struct Played {
     pub failures: Vec<FailedRuns>,
     /// How long the runs took.
     pub timings: Vec<Timing>,
+    /// What went wrong without changing any run.
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Plan<'a> {
@@ -84,13 +86,16 @@ impl<'a> Plan<'a> {
                     } else {
                         1
                     });
-                batches.extend(groups.map(|group| Batch {
-                    cell,
-                    seeded: Arc::clone(&seeded),
-                    repetitions: group.to_vec(),
-                    hosting: hosting.clone().filter(|_| {
-                        cell.contender.algorithm.code.is_some() || environment.is_foreign()
-                    }),
+                batches.extend(groups.map(|group| {
+                    Batch {
+                        cell,
+                        seeded: Arc::clone(&seeded),
+                        repetitions: group.to_vec(),
+                        hosting: hosting
+                            .clone()
+                            .filter(|_| cell.contender.is_foreign() || environment.is_foreign()),
+                        time_limit: None,
+                    }
                 }));
             }
         }
@@ -102,6 +107,13 @@ impl<'a> Plan<'a> {
     #[must_use]
     pub fn until(self, stop: &'a AtomicBool) -> Self {
         Self { stop: Some(stop), ..self }
+    }
+
+    /// Ends each run at a point of its curve, once it has taken about `limit`.
+    #[must_use]
+    pub(crate) fn cut_short_after(mut self, limit: Option<Duration>) -> Self {
+        self.batches.iter_mut().for_each(|batch| batch.time_limit = limit);
+        self
     }
 
     /// Keeps one of several parts of nearly equal estimated cost. The parts depend on the plan alone.
@@ -154,7 +166,7 @@ impl<'a> Plan<'a> {
         let is_stopped = || self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed));
         let play = |batch: &Batch| {
             let (share, started) = (batch.round_cost() / total * whole, Instant::now());
-            let (records, failures) = batch.play(&|rounds| {
+            let Outcome { records, failures, warning } = batch.play(&|rounds| {
                 if is_stopped() {
                     triworld_core::fail("it was stopped".into());
                 }
@@ -178,6 +190,7 @@ impl<'a> Plan<'a> {
             played.timings.extend(failures.is_empty().then_some(timing));
             played.records.extend(records);
             played.failures.extend(failures);
+            played.warnings.extend(warning);
             Ok::<(), RunError>(())
         };
         // A bridge hands out batches in order; an indexed iterator would split the list instead.
@@ -230,6 +243,8 @@ impl Played {
             kept.count += u64::from(same);
             same
         });
+        self.warnings.sort();
+        self.warnings.dedup();
         Self { timings: Timing::combine(self.timings), ..self }
     }
 }

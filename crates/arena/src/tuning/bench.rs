@@ -9,6 +9,7 @@ use triworld_core::linalg::{greatest, mean_and_error};
 use super::{Measured, Scope, Tuner};
 use crate::description::AlgorithmDescription;
 use crate::identity::Identity;
+use crate::repeatability::Check;
 use crate::{
     Description, Experiment, Journal, JournalLine, Plan, Proof, Record, RunError, load, restore,
 };
@@ -25,10 +26,12 @@ impl Memory {
     pub fn read(journal: Option<&Path>) -> std::io::Result<Self> {
         let mut memory = Self::default();
         if let Some(journal) = journal {
-            Journal::scan(journal, &|_| true, |line| {
-                if let JournalLine::Run(key, record, Proof::Sealed) = line {
-                    memory.runs.insert(key, *record);
+            Journal::scan(journal, &|_| true, |line| match line {
+                JournalLine::Run(key, record, Proof::Sealed) => {
+                    drop(memory.runs.insert(key, *record))
                 }
+                JournalLine::Withdrawn(key) => drop(memory.runs.remove(&key)),
+                _ => {}
             })?;
         }
         Ok(memory)
@@ -126,11 +129,24 @@ impl<'a> Bench<'a> {
     ) -> Result<HashMap<(String, String), Vec<f64>>, RunError> {
         let description = Description::of(&self.experiment);
         let keys: HashMap<_, _> = description.runs().map(|run| (run.place(), run.key())).collect();
+        let mut journal =
+            self.tuner.journal.map(|path| Journal::open(path, &description)).transpose()?;
+        let check = Check {
+            experiment: &self.experiment,
+            threads: self.tuner.threads,
+            stop: self.tuner.stop,
+        };
+        let stored =
+            description.runs().filter_map(|run| run.claim(memory.runs.get(&keys[&run.place()])?));
+        let changed = check.changed(&stored.collect::<Vec<_>>())?;
+        if !changed.parts.is_empty() {
+            // All trials here have the same code, so none of their stored runs can be trusted.
+            journal.iter_mut().try_for_each(|journal| journal.withdraw(|_| true))?;
+            keys.values().for_each(|key| drop(memory.runs.remove(key)));
+        }
         let plan = Plan::new(&self.experiment)
             .only(|place| !memory.runs.contains_key(&keys[&place]))
             .until(self.tuner.stop);
-        let mut journal =
-            self.tuner.journal.map(|path| Journal::open(path, &description)).transpose()?;
         // No curve of a trial is ever shown, and curves are most of a record.
         let brief = |record: &Record| Record { curve: Vec::new(), ..record.clone() };
         let mut keep = |records: &[Record]| {

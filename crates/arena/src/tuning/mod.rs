@@ -1,6 +1,7 @@
 //! A search of each algorithm's parameters, with the same effort for all.
 
 mod bench;
+mod layout;
 mod range;
 mod score;
 mod stages;
@@ -17,6 +18,8 @@ use crate::identity::Identity;
 use crate::search::Search;
 use crate::{Description, Experiment, Registry, RunError};
 use bench::{Bench, Memory};
+#[doc(hidden)]
+pub use range::is_real_range;
 pub(crate) use range::{Range, Values};
 use stages::Stages;
 pub use written::Written;

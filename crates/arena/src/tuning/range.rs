@@ -66,3 +66,12 @@ impl Range {
         }
     }
 }
+
+/// Whether a foreign kind's range is of real numbers, although the key's default is a whole number.
+///
+/// Python's `epsilon=0` does not say that only whole numbers will do. Ends that `are_floats` do say
+/// the opposite, except in a long range, since `1e3` is a usual way to write a whole number.
+#[doc(hidden)]
+pub fn is_real_range(low: f64, high: f64, are_floats: bool) -> bool {
+    are_floats && high - low < 50.0
+}

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use toml::{Table, Value};
 
-use super::{Choice, Tuning};
+use super::{Choice, Tuning, layout};
 use crate::description::AlgorithmDescription;
 use crate::input::{Document, Files};
 use crate::load::{document, environment_section, with_short_names};
@@ -18,6 +18,9 @@ pub struct Written {
     pub root: Table,
     /// The name and the contents of each large table.
     pub tables: Vec<(String, String)>,
+    /// The text of the file that it is from, and the section there of each of its algorithms.
+    original: Option<String>,
+    origins: Vec<usize>,
 }
 
 impl Written {
@@ -34,14 +37,12 @@ impl Written {
         let sweeps_paths = experiment
             .environments
             .iter()
-            .any(|environment| environment.sweep.to_string().contains("file"));
+            .any(|environment| environment.sweep.iter().any(names_a_file));
         if let Some(origin) = origin.filter(|_| !sweeps_paths) {
-            let mut root = Document::parse(Files::DISK.text(origin)?)?
-                .root()
-                .value
-                .as_table()
-                .cloned()
-                .unwrap_or_default();
+            let text = Files::DISK.text(origin)?;
+            let original = Some(text.content.clone());
+            let mut root =
+                Document::parse(text)?.root().value.as_table().cloned().unwrap_or_default();
             let moved = |name: &str| {
                 let path = origin.parent()?.join(name).canonicalize().ok().filter(|_| {
                     experiment.inputs.contains_key(name) && Path::new(name).is_relative()
@@ -57,7 +58,7 @@ impl Written {
                 .into_iter()
                 .for_each(|sections| move_paths(sections, &moved));
             root.insert("name".into(), experiment.name.as_str().into());
-            return Ok(Self { root, tables: Vec::new() });
+            return Ok(Self { root, tables: Vec::new(), original, origins: Vec::new() });
         }
         let (description, mut tables) = (Description::of(experiment), SideTables::new("tuned"));
         let sections = description
@@ -66,7 +67,13 @@ impl Written {
             .map(|described| environment_section(described, &mut |rows| tables.write(rows)));
         let mut root = document(&description, sections.collect(), &[]);
         root.insert("name".into(), description.name.into());
-        Ok(Self { root, tables: tables.files() })
+        Ok(Self { root, tables: tables.files(), original: None, origins: Vec::new() })
+    }
+
+    /// As a file, with the comments and the order of the keys that its original has.
+    pub fn text(&self) -> String {
+        let edited = |original| layout::edited(original, &self.root, &self.origins);
+        self.original.as_deref().and_then(edited).unwrap_or_else(|| self.root.to_string())
     }
 
     /// Gives it the algorithms of `experiment` as `tuning` has set them. To `keep` is to have each as it was too.
@@ -91,6 +98,7 @@ impl Written {
                     .into_iter()
                     .map(|choice| tuned_section(contender, described.clone(), choice, keep)),
             );
+            self.origins.resize(sections.len(), contender.section);
         }
         self.root.insert("algorithm".into(), sections.into());
         Self { root: with_short_names(self.root), ..self }
@@ -135,6 +143,11 @@ fn section(
         section.insert("sweep".into(), sweep.into());
     }
     section
+}
+
+fn names_a_file((key, value): (&String, &Value)) -> bool {
+    key.rsplit('.').next() == Some("file")
+        || value.as_table().is_some_and(|table| table.iter().any(names_a_file))
 }
 
 fn move_paths(value: &mut Value, moved: &dyn Fn(&str) -> Option<String>) {

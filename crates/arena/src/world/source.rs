@@ -12,6 +12,12 @@ pub trait ArmSource: Send + Sync {
         None
     }
 
+    /// The number of vectors in a draw and their dimension, if it decides those itself.
+    #[doc(hidden)]
+    fn own_shape(&self) -> Option<(usize, usize)> {
+        None
+    }
+
     /// The greatest length of a vector; infinite if there is none.
     fn longest(&self, _dimension: usize) -> f64 {
         f64::INFINITY

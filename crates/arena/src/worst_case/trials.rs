@@ -12,9 +12,9 @@ use super::family::{Candidate, Family, Headroom};
 use crate::description::{AlgorithmDescription, EnvironmentDescription};
 use crate::identity::Identity;
 use crate::input::{Document, Files};
-use crate::load::{by_name, check, document, environment_section};
+use crate::load::{Given, by_name, check, document, environment_section};
 use crate::search::{FINALISTS, Search, finalists};
-use crate::{Description, Experiment, InputError, Plan, Registry, Rows, RunError};
+use crate::{Description, Experiment, InputError, Plan, Registry, RunError};
 
 const FINAL_RUNS: u32 = 64;
 
@@ -110,7 +110,7 @@ impl Hunt<'_> {
     fn load(
         &self,
         mut sections: Vec<Table>,
-        given: &HashMap<String, Rows>,
+        given: &HashMap<String, Given>,
         player: Option<(&AlgorithmDescription, u64)>,
     ) -> Result<Experiment, InputError> {
         for (index, section) in sections.iter_mut().enumerate() {

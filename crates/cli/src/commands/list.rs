@@ -31,12 +31,14 @@ beside any arms or contexts, and a generated theta
   normalise = "unit"     or "clip"; to `length` = 1
   intercept = 1.0        appended; see the manual for `centre`, `clamp`, `first`, `nonzero` and `shared`
 
-beside any `file`
+beside any `file` or `rows`
   header = true          whether the first row holds names
   columns = ["a", -1]    the columns to use, by name or by position from 0; `drop` leaves some out
   key = "X"              the array of an .npz or .mat file, or a workbook's sheet
   transpose = true       the arms are the columns
   row = 3                only that row
+  text = "one-hot"       each value of a text column becomes a feature; by default "skip"
+  missing = "drop"       leaves out rows with a missing cell; by default "refuse"
 "#;
 
 pub fn list(registry: &Registry, output: &mut dyn Write) -> Outcome {

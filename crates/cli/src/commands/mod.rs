@@ -6,6 +6,7 @@ mod inspect;
 mod list;
 mod merge;
 mod probe;
+mod recheck;
 mod run;
 mod slurm;
 mod tune;

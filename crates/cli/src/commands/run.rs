@@ -7,17 +7,18 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use triworld_arena::repeatability::Check;
 use triworld_arena::{Description, Experiment, Host, InputError, Plan, Registry, Shard, load};
 use triworld_report::{Report, number};
 use triworld_store::{Folder, Machine, Manifest, Results, Reuse};
 
-use super::{lock, vouch};
+use super::{lock, recheck, vouch};
 
 use crate::arguments::{Study, Threads};
-use crate::builtin;
 use crate::console::{say, warn};
 use crate::failure::{Failure, GO_ON, Outcome};
 use crate::progress::{Progress, duration};
+use crate::{builtin, signals};
 
 const QUICK_DIVISOR: u64 = 100;
 /// `reproduce` prints no more warnings than this, so that its table stays on the screen.
@@ -68,6 +69,7 @@ pub fn run(
         Some(shard) => {
             Report::new(&results).write(&folder)?;
             results.manifest.failures.iter().for_each(|failure| say!("warning: {failure}"));
+            results.manifest.repeatability_warnings().for_each(|warning| warn(&warning));
             say!(
                 "shard {shard} is in {}; join the shards with `triworld merge`",
                 study.out.display()
@@ -144,9 +146,11 @@ pub fn complete_watched(
     let description = Description::of(experiment);
     let mut results = folder.begin(&description, reuse)?;
     vouch::before_reuse(&mut results, experiment, folder, threads)?;
+    let check = Check { experiment, threads, stop: watch.stop };
+    recheck::before_reuse(&mut results, check, folder)?;
     let plan = shard.into_iter().fold(Plan::new(experiment), Plan::shard);
     let planned = plan.places().count() as u64;
-    let plan = plan.only(|place| results.find(place).is_none());
+    let plan = plan.only(|place| results.find(place).is_none()).until(watch.stop);
     let left = plan.places().count() as u64;
     say!(
         "reused {} of {}; {} to compute",
@@ -156,9 +160,7 @@ pub fn complete_watched(
     );
 
     let (mut journal, started) = (folder.journal(&description)?, Instant::now());
-    let played = plan
-        .until(watch.stop)
-        .play_watched(threads, watch.progress, &mut |records| journal.append(records));
+    let played = plan.play_watched(threads, watch.progress, &mut |records| journal.append(records));
     journal.sync().map_err(triworld_store::Error::from)?;
     let (played, elapsed) = (played?, duration(started.elapsed().as_secs_f64()));
     (watch.progress)(1.0);
@@ -166,6 +168,9 @@ pub fn complete_watched(
         results.manifest.machine = Machine::this();
         say!("computed {} in {elapsed}", number::counted(played.records.len() as u64, "run"));
     }
+
+    played.warnings.iter().for_each(|warning| warn(warning));
+    recheck::after_playing(&mut results.manifest, check, &plan, &played.records)?;
 
     results.add(played.records);
     results.add_timings(played.timings);
@@ -192,6 +197,7 @@ pub fn no_failures(results: &Results) -> Outcome {
 
 /// Every finished run is in the journal already, so there is nothing to wait for.
 fn stop_when_asked(host: Option<Arc<dyn Host>>) {
+    let ignored = signals::Ignored::now();
     // Should a caller have its own handler, that one stays.
     let _ = ctrlc::set_handler(move || {
         STOPPING.store(true, Ordering::Relaxed);
@@ -199,4 +205,5 @@ fn stop_when_asked(host: Option<Arc<dyn Host>>) {
         host.iter().for_each(|host| host.close());
         std::process::exit(1);
     });
+    ignored.restore();
 }

@@ -196,3 +196,70 @@ fn a_sweep_gives_its_exponent_and_one_repetition_gives_no_interval() {
     assert!((last[8].parse::<f64>().unwrap() - 1.0).abs() < 0.01);
     assert!(desk.path("out/figures/sweeps.png").exists());
 }
+
+#[test]
+fn parameters_are_read_and_quoted_as_the_user_wrote_them() {
+    let desk = Desk::with(&STUDY.replace("delta = 0.1", "radius = 'invariant'"));
+    desk.run("check study.toml").ends(2, "unknown value `invariant`");
+    desk.write(
+        "study.toml",
+        format!("{STUDY}[[algorithm]]\nkind = 'linucb'\nrestart_after = [1e2]"),
+    );
+    desk.run("run study.toml --out out").done();
+    desk.write("study.toml", desk.read("study.toml").replace("[1e2]", "[100]"));
+    desk.run("run study.toml --out out").ends(0, "reused 60 of 60");
+    desk.write("study.toml", desk.read("study.toml").replace("[100]", "[1.5]"));
+    desk.run("check study.toml").ends(2, "expected a whole number");
+}
+
+#[test]
+fn a_renamed_algorithm_keeps_its_timing() {
+    let desk = Desk::with(STUDY);
+    let timings = || {
+        desk.run("run study.toml --out out").done();
+        triworld::report::Results::open(&desk.path("out")).unwrap().manifest.timings
+    };
+    let mut expected = timings();
+    desk.write("study.toml", STUDY.replace("delta = 0.1", "delta = 0.1\nname = 'mine'"));
+    for timing in expected.iter_mut().filter(|timing| timing.algorithm == "oful") {
+        timing.algorithm = "mine".into();
+    }
+    assert_eq!(timings(), expected);
+}
+
+#[test]
+fn the_tuned_file_keeps_its_comments_and_the_order_of_its_keys() {
+    let study = STUDY
+        .replace("theta =", "# Why this θ.\ntheta =")
+        .replace("delta = 0.1", "delta = 0.1 # Why this δ.");
+    let desk = Desk::with(&study);
+    desk.run("tune study.toml --out out --trials 4 --runs 2 --keep").done();
+    let tuned = desk.read("out/tuned.toml");
+    let parts = [
+        "repetitions",
+        "horizons",
+        "name = \"plain\"",
+        "arms =",
+        "# Why this θ.",
+        "noise",
+        "# Why this δ.",
+        "tuned = true",
+    ];
+    let mut rest = tuned.as_str();
+    for part in parts {
+        rest = rest.split_once(part).unwrap_or_else(|| panic!("{part}: {tuned}")).1;
+    }
+    desk.run("check out/tuned.toml").done();
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_that_is_ignored_stays_ignored() {
+    let desk = Desk::with(&STUDY.replace("[100, 1000]", "[100, 1e12]"));
+    // The first line about the runs is printed after the handler has been set.
+    let script = r#"nohup "$0" run study.toml --out out 2>log &
+        until grep -qs reused log; do sleep 0.05; done
+        kill -HUP $!; sleep 0.5; grep stopped log; kill $! && wait; cat log >&2"#;
+    let answer = desk.command("sh").args(["-c", script, crate::common::PROGRAM]).output().unwrap();
+    assert_eq!(crate::common::Answer::from(answer).ends(0, "stopped").output, "");
+}

@@ -3,8 +3,11 @@
 use std::process::ExitCode;
 
 use serde::{Deserialize, Serialize};
+use triworld::arena::input::Files;
+use triworld::arena::{Experiment, InputError, Plan, load};
 use triworld::prelude::*;
 use triworld::report::Results;
+use triworld_core::{LANES, Lockstep};
 
 use crate::common::{Desk, STUDY};
 
@@ -89,4 +92,75 @@ fn a_report_needs_no_code_of_the_users_but_a_run_does() {
     assert_eq!(run(&desk), ExitCode::SUCCESS);
     assert!(desk.run("report out").done().output.contains("faulty"));
     desk.run("verify out").ends(2, "unknown kind `faulty`");
+}
+
+/// Always plays arm 0, under the name of a built-in kind. Its lockstep path is broken.
+#[derive(Default, Serialize, Deserialize)]
+struct Namesake {}
+
+impl Kind for Namesake {
+    const NAME: &'static str = "LinUCB";
+    const SUMMARY: &'static str = "";
+}
+
+impl Algorithm for Namesake {
+    fn start(&self, _: &Problem) -> Result<Box<dyn Policy>> {
+        Ok(Box::new(Faulty::default()))
+    }
+
+    fn start_lockstep(&self, _: &Problem) -> Result<Option<Box<dyn Lockstep<LANES>>>> {
+        Ok(Some(Box::new(Self {})))
+    }
+}
+
+impl Lockstep<LANES> for Namesake {
+    fn choose_each(&mut self, _: &mut [Stream; LANES]) -> [usize; LANES] {
+        [7; LANES]
+    }
+
+    fn observe_each(&mut self, _: [usize; LANES], _: Lanes<LANES>) {}
+
+    fn distribution_of(&self, _: usize, _: &mut [f64]) {}
+}
+
+/// Looks at the arms' means before the run.
+#[derive(Default, Serialize, Deserialize)]
+struct Curious {}
+
+impl Kind for Curious {
+    const NAME: &'static str = "curious";
+    const SUMMARY: &'static str = "";
+}
+
+impl Adversary for Curious {
+    fn extremes(&self, scene: Scene) -> Result<Vec<Vec<f64>>> {
+        Ok(vec![scene.arms.means(scene.theta).collect()])
+    }
+
+    fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
+        Box::new(move |_| scene.horizon)
+    }
+}
+
+fn loaded(keys: &str) -> std::result::Result<Experiment, InputError> {
+    let desk = Desk::with(&format!(
+        "horizons = [100]\nalgorithm = [{{ kind = 'linucb' }}]\n[[environment]]\nname = 'w'\ntheta = [0.5, 0]\n{keys}"
+    ));
+    let registry = Registry::default().with_algorithm::<Namesake>().with_adversary::<Curious>();
+    load(&desk.path("study.toml"), Files::DISK, &registry)
+}
+
+#[test]
+fn a_users_kind_replaces_a_built_in_one_in_any_letter_case_and_a_broken_lockstep_path_warns() {
+    let experiment = loaded("arms = [[1, 0], [0, 1]]").unwrap();
+    let played = Plan::new(&experiment).play(None).unwrap();
+    assert!(played.records.len() == 16 && played.records.iter().all(|run| run.regret == 50.0));
+    assert!(matches!(&played.warnings[..], [warning] if warning.contains("arm 7 of 2")));
+}
+
+#[test]
+fn an_adversary_that_needs_fixed_arms_is_named_where_they_change() {
+    let keys = "arms = { generate = 'cube', dimension = 2, count = 3, redraw = 'round' }\nadversary.kind = 'curious'";
+    let error = loaded(keys).err().unwrap().to_string();
+    assert!(error.contains("`curious`") && error.contains("the arms change"), "{error}");
 }

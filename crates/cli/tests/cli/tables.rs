@@ -187,3 +187,59 @@ fn design_takes_the_keys_as_flags() {
     desk.run("design one-two-three.csv --header false --columns 0,-1").ends(0, "K = 6, d = 2");
     desk.run("design octave-two-matrices.txt --key X --drop -1").ends(0, "K = 2, d = 1");
 }
+
+/// The rows, the features and the classes of a labelled table.
+fn labelled(desk: &Desk, table: &str) -> Result<[usize; 3], InputError> {
+    let experiment = load_in(desk, &format!("contexts = {{ {table} }}"))?;
+    let mut numbers = experiment.notes[0].split(' ').filter_map(|word| word.parse().ok());
+    let arms = &experiment.environments[0].arms;
+    Ok([numbers.next().unwrap(), arms.features() / arms.count(), arms.count()])
+}
+
+#[test]
+fn the_fields_usual_tables_are_read() {
+    let desk = desk();
+    desk.write("sparse.arff", "% c\n@RELATION r\n@attribute 'a b' real\n@attribute c real\n@attribute y {n,'p q'}\n@data\n{0 1.5}\n{1 2, 2 'p q'}\n");
+    for (table, sizes) in [
+        ("file = 'labelled.arff', label = 'y'", [3, 3, 2]),
+        ("file = 'sparse.arff', label = 'y'", [2, 2, 2]),
+        ("file = 'labelled.libsvm', label = 'label'", [3, 3, 2]),
+        ("file = 'categories.csv', label = 'edible', text = 'one-hot'", [4, 5, 2]),
+        ("file = 'missing-cells.csv', label = 'y', missing = 'drop'", [3, 2, 2]),
+        ("file = 'class-called-none.csv', label = 'risk'", [4, 2, 3]),
+    ] {
+        assert_eq!(labelled(&desk, table).unwrap(), sizes, "{table}");
+    }
+    let dropping = "contexts = { file = 'missing-cells.csv', label = 'y', missing = 'drop' }";
+    assert!(load_in(&desk, dropping).unwrap().notes[0].contains("2 rows with a missing cell"));
+
+    let row = |table: &str, row: usize| arms(&desk, table).unwrap().0.swap_remove(row);
+    assert_eq!(row("file = 'labelled.libsvm'", 0), [0.5, 0.0, 0.25, 1.0]);
+    assert_eq!(row("file = 'sparse.arff', drop = ['y']", 1), [0.0, 2.0]);
+    assert_eq!(row("file = 'thousands.csv'", 3), [12_400.75, 0.125, 1.0]);
+    // The columns are bell, flat; foul, none, sweet.
+    let encoded = "file = 'categories.csv', drop = ['edible'], text = 'one-hot'";
+    assert_eq!(row(encoded, 0), [0.0, 1.0, 0.0, 1.0, 0.0]);
+    let sparse = arms(&desk, "file = 'sparse.mat', key = 'X'").unwrap().0;
+    assert_eq!((sparse.len(), &sparse[5][..]), (6, &[0.176, 0.863, 0.541][..]));
+    assert_eq!(row("file = 'period.parquet'", 0), [0.637, 0.27, 0.041]);
+    let inline = load(&desk.path("drop-beside-rows.toml"), Files::DISK, &Registry::default());
+    assert_eq!(inline.unwrap().environments[0].arms.features(), 2);
+}
+
+#[test]
+fn a_table_or_a_key_that_cannot_be_used_is_refused_with_its_cause() {
+    let desk = desk();
+    for (table, said) in [
+        ("file = 'sparse.mat'", "X"),
+        ("file = 'formulas-without-results.xlsx'", "column 3 has a formula without its result"),
+        ("file = 'categories.csv'", "`text = \"one-hot\"`"),
+        ("file = 'missing-cells.csv'", "`missing = \"drop\"`"),
+        ("file = 'labelled.arff', header = false", "has no effect"),
+        ("rows = [[1, 0], [0, 1]], key = 'X'", "has no effect"),
+        ("generate = 'basis', dimension = 2, seed = 1", "has no effect"),
+    ] {
+        let error = arms(&desk, table).unwrap_err().to_string();
+        assert!(error.contains(said), "{table}: {error}");
+    }
+}

@@ -3,6 +3,7 @@
 //! Algorithms, adversaries, attacks and noise all use this one mechanism.
 
 mod multiplier;
+mod parameters;
 mod ranges;
 mod spelling;
 
@@ -103,6 +104,14 @@ pub struct Entry<T: ?Sized> {
     read: Reader<T>,
 }
 
+impl<T: ?Sized> Entry<T> {
+    /// Whether it is a [`Foreign`] kind with the parameter `key`.
+    #[doc(hidden)]
+    pub fn is_foreign_with(&self, key: &str) -> bool {
+        matches!(self.read, Reader::Foreign(_)) && self.parameters.iter().any(|own| own.name == key)
+    }
+}
+
 enum Reader<T: ?Sized> {
     Native(fn(Table) -> Result<(Arc<T>, Table)>),
     Foreign(Foreign<T>),
@@ -156,13 +165,13 @@ impl<T: ?Sized> Default for Catalogue<T> {
 }
 
 impl<T: ?Sized> Catalogue<T> {
-    /// Adds the kind `K`, in place of any other with its name.
+    /// Adds the kind `K`, in place of any other with its name in any letter case.
     #[must_use]
     pub fn with<K: Kind>(mut self) -> Self
     where
         T: Holds<K>,
     {
-        self.entries.retain(|entry| entry.name != K::NAME);
+        self.entries.retain(|entry| !entry.name.eq_ignore_ascii_case(K::NAME));
         let mut defaults = Table::try_from(K::default()).unwrap_or_default();
         defaults.retain(|key, _| !K::PARAMETERS.iter().any(|p| p.required && p.name == key));
         self.entries.push(Entry {
@@ -244,12 +253,7 @@ impl<T: ?Sized> Catalogue<T> {
 }
 
 fn read<K: Kind, T: Holds<K> + ?Sized>(given: Table) -> Result<(Arc<T>, Table)> {
-    let kind: K = serde_path_to_error::deserialize(Value::Table(given)).map_err(|error| {
-        let path = error.path().to_string();
-        let key = path.split(['.', '[']).next().unwrap_or_default();
-        let reason = error.inner().message().replace("f64", "a number");
-        Error::parameter(key, format!("`{key}`: {}", reason.replace("variant", "value")))
-    })?;
+    let kind: K = parameters::read(given)?;
     kind.check()?;
     let resolved =
         Table::try_from(&kind).map_err(|error| Error::parameter("kind", error.to_string()))?;

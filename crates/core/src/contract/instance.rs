@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::{Outcome, Violation, ensure};
+use super::{Outcome, Rule, Violation, ensure};
 use crate::kernels::fill_uniform;
 use crate::linalg::least;
 use crate::{Algorithm, Arms, Layout, Offer, Policy, Problem, Stream};
@@ -153,10 +153,7 @@ impl Instance {
     }
 
     pub fn start(&self, algorithm: &dyn Algorithm) -> Outcome<Box<dyn Policy>> {
-        let refused = |error| Violation {
-            found: format!("it would not start: {error}"),
-            remedy: "accept every small arm set",
-        };
+        let refused = |error| Violation::of(Rule::Starts, format!("it would not start: {error}"));
         algorithm.start(&self.problem).map_err(refused)
     }
 
@@ -175,7 +172,7 @@ impl Instance {
             ensure(
                 arm < count,
                 || format!("it chose arm {arm} of {count} in round {round}"),
-                "count arms from 0",
+                Rule::CountsFromZero,
             )?;
             distribution.fill(f64::NAN);
             policy.distribution(&mut distribution);
@@ -185,7 +182,7 @@ impl Instance {
                     && (total - 1.0).abs() < 1e-9
                     && distribution[arm] > 0.0,
                 || format!("it drew arm {arm} from {distribution:?} in round {round}"),
-                "make `distribution` write every entry of the distribution that `choose` drew from",
+                Rule::GivesDistribution,
             )?;
             for (index, ((excess, variance), p)) in
                 surplus.iter_mut().zip(&distribution).enumerate()
@@ -204,7 +201,7 @@ impl Instance {
                 excess.abs() <= 6.0 * variance.sqrt() + 6.0
             }),
             || "its plays did not follow the distributions it reported".into(),
-            "make `distribution` and `choose` use the same probabilities",
+            Rule::FollowsDistribution,
         )?;
         Ok(played)
     }

@@ -8,6 +8,7 @@
 //! ```
 
 mod instance;
+mod rule;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -18,6 +19,8 @@ use crate::linalg::mean_and_error;
 
 use crate::{Algorithm, LANES, Offer, Stream};
 use instance::{Instance, Played};
+#[doc(hidden)]
+pub use rule::Rule;
 
 /// A rule that an algorithm broke, and what to mend.
 #[derive(Clone, PartialEq, thiserror::Error)]
@@ -28,6 +31,15 @@ pub struct Violation {
     pub found: String,
     /// What to change.
     pub remedy: &'static str,
+    /// The rule, so that a binding can give the remedy in its own language's terms.
+    #[doc(hidden)]
+    pub rule: Rule,
+}
+
+impl Violation {
+    fn of(rule: Rule, found: String) -> Self {
+        Self { found, remedy: rule.remedy(), rule }
+    }
 }
 
 /// As it is displayed, since a failing test prints this.
@@ -39,8 +51,8 @@ impl std::fmt::Debug for Violation {
 
 type Outcome<T = ()> = Result<T, Violation>;
 
-fn ensure(holds: bool, found: impl FnOnce() -> String, remedy: &'static str) -> Outcome {
-    if holds { Ok(()) } else { Err(Violation { found: found(), remedy }) }
+fn ensure(holds: bool, found: impl FnOnce() -> String, rule: Rule) -> Outcome {
+    if holds { Ok(()) } else { Err(Violation::of(rule, found())) }
 }
 
 /// [`check_rules`], and that it has under half the regret of uniform play on an easy instance.
@@ -80,9 +92,7 @@ fn check_order(algorithm: &dyn Algorithm) -> Outcome {
         guarded(&instance, |instance| favours_no_position(algorithm, instance))?;
     }
     let [plain, reordered, _] = Instance::disguised();
-    let remedy =
-        "let no choice rest on an arm's position; break ties at random or by the arms' coordinates";
-    guarded(&reordered, |instance| has_one_law(algorithm, &plain, instance, remedy))
+    guarded(&reordered, |instance| has_one_law(algorithm, &plain, instance, Rule::IgnoresOrder))
 }
 
 fn check_play(algorithm: &dyn Algorithm) -> Outcome {
@@ -94,8 +104,9 @@ fn check_play(algorithm: &dyn Algorithm) -> Outcome {
     }
     let [plain, _, rescaled] = Instance::disguised();
     if algorithm.is_unit_free() {
-        let remedy = "work in `Arms::unit_free`, or do not claim `is_unit_free`";
-        guarded(&rescaled, |instance| has_one_law(algorithm, &plain, instance, remedy))?;
+        guarded(&rescaled, |instance| {
+            has_one_law(algorithm, &plain, instance, Rule::IgnoresUnits)
+        })?;
     }
     let mut instances = Instance::irregular().into_iter().chain(changing(algorithm, 2000));
     instances
@@ -105,10 +116,7 @@ fn check_play(algorithm: &dyn Algorithm) -> Outcome {
 /// Runs `test`, and says on which instance it failed or panicked.
 fn guarded(instance: &Instance, test: impl FnOnce(&Instance) -> Outcome) -> Outcome {
     let outcome = catch_unwind(AssertUnwindSafe(|| test(instance))).unwrap_or_else(|payload| {
-        Err(Violation {
-            found: crate::failure_reason(&*payload),
-            remedy: "handle this case, or return an error from `start`",
-        })
+        Err(Violation::of(Rule::DoesNotFail, crate::failure_reason(&*payload)))
     });
     let place = format!("With {} and T = {}", instance.name, instance.problem.horizon());
     outcome.map_err(|violation| Violation {
@@ -121,7 +129,7 @@ fn is_deterministic(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
     ensure(
         instance.play(algorithm, 1, 5000)? == instance.play(algorithm, 1, 5000)?,
         || "the same seed gave different plays".into(),
-        "take all randomness from `stream`, and keep no state outside the policy",
+        Rule::IsDeterministic,
     )
 }
 
@@ -131,8 +139,8 @@ fn learns(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
         regret < uniform / 2.0,
         || format!("its regret was {regret:.0}, and uniform play has {uniform:.0}"),
         match instance.problem.arms().changing() {
-            Some(_) => "choose among the arms that `see_arms` showed in this round",
-            None => "minimise losses rather than maximise rewards, and choose defaults that learn",
+            Some(_) => Rule::UsesTheRoundsArms,
+            None => Rule::Learns,
         },
     )
 }
@@ -146,7 +154,7 @@ fn favours_no_position(algorithm: &dyn Algorithm, instance: &Instance) -> Outcom
     ensure(
         leads.iter().sum::<f64>().abs() <= 4.0 * spread,
         || "it played one of two equal arms more than the other".into(),
-        "break ties at random, as `blocks::Minimiser` does",
+        Rule::BreaksTiesFairly,
     )
 }
 
@@ -155,7 +163,7 @@ fn has_one_law(
     algorithm: &dyn Algorithm,
     plain: &Instance,
     disguised: &Instance,
-    remedy: &'static str,
+    rule: Rule,
 ) -> Outcome {
     const RUNS: u32 = 48;
     let measure = |instance: &Instance| {
@@ -168,7 +176,7 @@ fn has_one_law(
     ensure(
         (after - before).abs() <= 5.0 * libm::hypot(first, second) + 1e-6,
         || format!("its mean regret went from {before:.1} to {after:.1}"),
-        remedy,
+        rule,
     )
 }
 
@@ -197,7 +205,7 @@ fn lanes_agree(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
             ensure(
                 arm == arms[lane] && in_lane == own,
                 || format!("lane {lane} left the run played alone in round {round}"),
-                "let no lane's arithmetic or stream depend on another lane",
+                Rule::KeepsLanesApart,
             )?;
             policy.observe(arm, losses[lane]);
         }

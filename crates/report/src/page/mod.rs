@@ -184,17 +184,32 @@ impl Page<'_> {
         let (manifest, experiment) = (self.analysis.manifest, self.analysis.experiment);
         let machine = &manifest.machine;
         let made = format!(
-            "Made by Triworld {} with seed {}, on {} ({} {}). manifest.json, beside this page, holds the whole \
-             experiment. In this folder, the first command runs it again elsewhere, and the second checks a sample of these records.",
+            "Made by Triworld {} with seed {}, on {} ({} {}).",
             manifest.version,
             experiment.seed,
             machine.cpu.as_deref().unwrap_or("an unnamed processor"),
             machine.os,
             machine.architecture,
         );
-        let commands =
-            Html::text("triworld run manifest.json --out again\ntriworld verify . --sample 100")
-                .within("pre");
+        let foreign: Vec<_> =
+            experiment.foreign_parts().map(|(part, _)| part.to_string()).collect();
+        let (made, commands) = match &foreign[..] {
+            [] => (
+                made + " manifest.json, beside this page, holds the whole experiment. In this folder, the first \
+                        command runs it again elsewhere, and the second checks a sample of these records.",
+                "triworld run manifest.json --out again\ntriworld verify . --sample 100",
+            ),
+            _ => (
+                format!(
+                    "{made} This folder does not hold the Python code of {}. To run the study again, run the script or \
+                     the command that made it, with another output folder. The command below needs no code: in this \
+                     folder, it computes the tables and figures again from the stored runs.",
+                    foreign.join(", ")
+                ),
+                "triworld report .",
+            ),
+        };
+        let commands = Html::text(commands).within("pre");
         let inputs = experiment.inputs.iter().map(|(name, hash)| {
             (Html::text(name).within("th scope=row") + Html::text(hash).within("code").within("td"))
                 .within("tr")

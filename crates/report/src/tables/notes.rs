@@ -35,6 +35,7 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
         .iter()
         .map(|failure| format!("{failure}.").replace(char::is_control, " "))
         .collect();
+    warnings.extend(analysis.manifest.repeatability_warnings().map(|warning| warning + "."));
     warnings.extend(
         analysis
             .experiment

@@ -49,10 +49,7 @@ pub fn zip(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
         return xlsx::decode(bytes, key, limits);
     }
     if has("/data.pkl") {
-        return Err(Error::new(foreign::PICKLE.replace(
-            "or a data frame",
-            "a tensor with `numpy.save(\"table.npy\", torch.load(FILE).numpy())`, or a data frame",
-        )));
+        return Err(Error::new(foreign::PICKLE));
     }
     if has("content.xml") || has("xl/workbook.bin") {
         return Err(Error::new(

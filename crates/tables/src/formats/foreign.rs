@@ -4,6 +4,7 @@ use crate::{Error, Result};
 
 pub const PICKLE: &str = "holds a Python pickle, which could run any code and is never loaded; if you trust it, convert it \
     with `numpy.save(\"table.npy\", numpy.array(numpy.load(FILE, allow_pickle=True).tolist(), dtype=float))`, \
+    a tensor with `numpy.save(\"table.npy\", torch.load(FILE).numpy())`, \
     or a data frame with `pandas.read_pickle(FILE).to_csv(\"table.csv\")`";
 
 const KNOWN: [(&[&[u8]], &str); 9] = [

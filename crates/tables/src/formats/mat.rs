@@ -1,4 +1,4 @@
-//! MATLAB's .mat format, versions 5 to 7: its full, real arrays.
+//! MATLAB's .mat format, versions 5 to 7: its real arrays, full or sparse.
 //!
 //! Read here rather than by a library, so that only the chosen variable is unpacked, within the limits.
 
@@ -16,6 +16,7 @@ const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
 /// The classes from double to uint64. Logical arrays are uint8.
 const NUMERIC: std::ops::RangeInclusive<u32> = 6..=15;
+const SPARSE: u32 = 5;
 const COMPLEX: u32 = 0x800;
 /// A variable's flags, sides and name are within this many of its first bytes.
 const HEAD: u64 = 1024;
@@ -43,20 +44,23 @@ pub fn decode(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> 
             Elements { rest, big_endian }.variable().filter(|variable| !variable.name.is_empty());
         variables.extend(variable.map(|variable| (variable.name.clone(), (variable, kind, data))));
     }
-    variables.retain(|(name, (variable, ..))| {
-        NUMERIC.contains(&(variable.flags & 0xff)) || Some(name.as_str()) == key
-    });
+    let has_numbers = |flags: u32| flags & 0xff == SPARSE || NUMERIC.contains(&(flags & 0xff));
+    variables
+        .retain(|(name, (variable, ..))| has_numbers(variable.flags) || Some(name.as_str()) == key);
     choose(variables, "array", key, |(Variable { flags, sides, .. }, kind, data)| {
-        if !NUMERIC.contains(&(flags & 0xff)) || flags & COMPLEX != 0 {
+        if !has_numbers(flags) || flags & COMPLEX != 0 {
             return Err(Error::new("is no full, real matrix; save it as `full(real(X))`"));
         }
-        let sides = Sides::new(&sides, limits)?;
+        let (height, sides) = (sides.first().copied().unwrap_or(1), Sides::new(&sides, limits)?);
         let unpacked = (kind == COMPRESSED)
             .then(|| limits.unpack(FORMAT, ZlibDecoder::new(data)))
             .transpose()?;
         let mut elements =
             Elements { rest: unpacked.as_ref().map_or(data, |bytes| &bytes[8..]), big_endian };
-        let numbers = elements.variable().and_then(|_| elements.numbers(sides.count()));
+        let numbers = elements.variable().and_then(|_| match flags & 0xff {
+            SPARSE => elements.sparse(height as usize, sides.count()),
+            _ => elements.numbers().filter(|numbers| numbers.len() == sides.count()),
+        });
         Ok(sides.fill(&numbers.ok_or_else(cut_short)?, true))
     })
 }
@@ -99,8 +103,22 @@ impl<'a> Elements<'a> {
         })
     }
 
+    /// All `count` entries of a matrix, from the rows of those that are not 0, the start of each
+    /// column among those, and their values.
+    fn sparse(&mut self, height: usize, count: usize) -> Option<Vec<f64>> {
+        let (rows, starts, values) = (self.numbers()?, self.numbers()?, self.numbers()?);
+        (starts.len() == count / height + 1 && starts.is_sorted()).then_some(())?;
+        let mut entries = vec![0.0; count];
+        for (column, ends) in entries.chunks_mut(height).zip(starts.windows(2)) {
+            for place in ends[0] as usize..ends[1] as usize {
+                *column.get_mut(*rows.get(place)? as usize)? = *values.get(place)?;
+            }
+        }
+        Some(entries)
+    }
+
     /// MATLAB stores numbers in the smallest type that holds them, whatever their class.
-    fn numbers(&mut self, count: usize) -> Option<Vec<f64>> {
+    fn numbers(&mut self) -> Option<Vec<f64>> {
         let (kind, data) = self.next()?;
         let (size, convert): (usize, fn(u64) -> f64) = match kind {
             1 => (1, |bits| (bits as i8).into()),
@@ -115,7 +133,7 @@ impl<'a> Elements<'a> {
             13 => (8, |bits| bits as f64),
             _ => return None,
         };
-        (data.len() == count * size)
+        (data.len() % size == 0)
             .then(|| data.chunks(size).map(|bytes| convert(self.bits(bytes))).collect())
     }
 

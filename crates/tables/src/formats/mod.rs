@@ -1,12 +1,15 @@
 //! The first step: from the bytes of any format to cells. What a file starts with says its format.
 
 mod archive;
+mod arff;
 mod array;
 mod foreign;
+mod libsvm;
 mod mat;
 mod npy;
 mod octave;
 mod parquet;
+mod parquet_types;
 mod records;
 mod text;
 mod xlsx;
@@ -49,8 +52,11 @@ fn unpacked(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
         mat::decode(bytes, key, limits)
     } else {
         let text = decode_text(bytes)?;
-        octave::decode(&text, key, limits)
-            .unwrap_or_else(|| keyless().and_then(|()| text::decode(&text, 1, limits)))
+        octave::decode(&text, key, limits).unwrap_or_else(|| {
+            keyless()?;
+            let own_format = arff::decode(&text, limits).or_else(|| libsvm::decode(&text, limits));
+            own_format.map_or_else(|| text::decode(&text, 1, limits), |grid| Ok(grid?.into()))
+        })
     }
 }
 

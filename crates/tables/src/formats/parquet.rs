@@ -1,11 +1,10 @@
 //! Parquet. A column of lists of numbers gives one column for each place in them.
 
-use parquet::basic::LogicalType;
 use parquet::data_type::Decimal;
-use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
 
+use super::parquet_types;
 use crate::{Cells, Error, Grid, Limits, Result, Value};
 
 pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
@@ -24,14 +23,11 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
     limits.admit_bytes(total(|chunk| chunk.uncompressed_size()))?;
     limits.admit_cells(total(|chunk| chunk.num_values()))?;
 
-    let (indexes, mut grid, mut text_bytes) = (pandas_indexes(file), Grid::default(), 0);
+    let (indexes, times) = (parquet_types::indexes(file), parquet_types::times(file));
+    let (mut grid, mut text_bytes) = (Grid::default(), 0);
     for (index, row) in reader.get_row_iter(None).map_err(damaged)?.enumerate() {
         let (row, start, mut names) = (row.map_err(damaged)?, grid.cells.len(), Vec::new());
-        for ((name, field), kind) in row.get_column_iter().zip(fields) {
-            let is_time = matches!(
-                kind.get_basic_info().logical_type_ref(),
-                Some(LogicalType::Timestamp { .. } | LogicalType::Time { .. })
-            );
+        for ((name, field), &is_time) in row.get_column_iter().zip(&times) {
             match field {
                 Field::ListInternal(list) => grid.cells.extend(list.elements().iter().map(value)),
                 _ if is_time => grid.cells.push(Value::Text(format!("time {field}").into())),
@@ -66,20 +62,6 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
         limits.admit(index as u64 + 1, grid.width as u64)?;
     }
     Ok(grid.into())
-}
-
-/// The columns that pandas wrote its index to.
-fn pandas_indexes(file: &FileMetaData) -> Vec<String> {
-    let entry = file.key_value_metadata().into_iter().flatten().find(|entry| entry.key == "pandas");
-    let pandas: serde_json::Value = entry
-        .and_then(|entry| serde_json::from_str(entry.value.as_ref()?).ok())
-        .unwrap_or_default();
-    pandas["index_columns"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter_map(|name| Some(name.as_str()?.to_owned()))
-        .collect()
 }
 
 fn value(field: &Field) -> Value {

@@ -128,7 +128,11 @@ impl Splitter {
             .zip(&ends[..count])
             .map(|(start, &end)| String::from_utf8_lossy(&bytes[start..end]));
 
-        cells.map(|cell| cell.trim().trim_matches('"').to_owned().into()).collect()
+        // A quote that follows a space is left in its cell. One that only ends a cell is text.
+        let unquoted = |cell: &str| {
+            if cell.starts_with('"') { cell.trim_matches('"') } else { cell }.to_owned().into()
+        };
+        cells.map(|cell| unquoted(cell.trim())).collect()
     }
 }
 

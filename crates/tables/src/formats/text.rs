@@ -6,6 +6,7 @@ use super::records::{Splitter, comment_in, records};
 use crate::error::{counted, excerpt};
 use crate::layout::{Content, Remarks};
 use crate::lines::{Lines, Style};
+use crate::value::has_thousands;
 use crate::{Cells, Error, Grid, Limits, Result, Value};
 
 /// Until titles and a header are told from data, this many rows are not counted against the limits.
@@ -111,7 +112,9 @@ fn has_decimal_commas(lines: &Lines, delimiter: Option<char>) -> Result<bool> {
     let numbers_with = |mark: char| {
         let cells =
             lines.rows.iter().flat_map(|line| lines.cells(line).map(|cell| (line.number, cell)));
-        cells.filter(move |(_, cell)| cell.contains(mark) && is_number(cell))
+        cells.filter(move |(_, cell)| {
+            cell.contains(mark) && is_number(cell) && !(mark == ',' && has_thousands(cell))
+        })
     };
     let Some((line, example)) = numbers_with(',').next() else { return Ok(false) };
     let example = excerpt(example, 40);

@@ -39,9 +39,16 @@ fn sheet(workbook: &mut Workbook, name: &str, limits: Limits) -> Result<Cells> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let mut rows: Vec<(usize, Vec<(usize, String)>)> = Vec::new();
     let (mut left, mut right, mut text_bytes) = (usize::MAX, 0, 0);
-    while let Some(cell) = cells.next_cell().map_err(damaged)? {
-        let Some(shown) = shown(cell.get_value()) else { continue };
-        let (row, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+        let (row, column) = (cell.pos.0 as usize + 1, cell.pos.1 as usize);
+        if cell.formula.is_some() && cell.value == DataRef::Empty {
+            let message = format!(
+                "column {} has a formula without its result; open the file in a spreadsheet program and save it, or write the values",
+                column + 1
+            );
+            return Err(Error::at(row, message));
+        }
+        let Some(shown) = shown(&cell.value) else { continue };
         (left, right, text_bytes) =
             (left.min(column), right.max(column), text_bytes + shown.len() as u64);
         match rows.last_mut().filter(|(last, _)| *last == row) {

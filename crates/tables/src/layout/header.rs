@@ -2,14 +2,31 @@
 
 use super::{Remarks, numeric_header};
 use crate::error::counted;
+use crate::grid::ONE_HOT;
 use crate::lines::{Line, Lines};
 use crate::{Error, Grid, Result, Value};
 
 /// The rows of data, with the names above them. `told` is whether there is a header, if that is known.
-pub fn find(lines: &Lines, told: Option<bool>, remarks: &mut Remarks) -> Result<Grid> {
+/// With `one_hot`, a table may be all text.
+pub fn find(
+    lines: &Lines,
+    told: Option<bool>,
+    one_hot: bool,
+    remarks: &mut Remarks,
+) -> Result<Grid> {
     let rows = &lines.rows[..];
     let Some(last) = rows.last() else { return Ok(Grid::default()) };
-    let first = rows.iter().position(|line| is_data_like(lines, line, last)).unwrap_or(rows.len());
+    let first = rows.iter().position(|line| is_data_like(lines, line, last));
+    let is_all_text = lines.values(last).all(|value| value.number().is_none());
+    let (first, told) = match first {
+        _ if one_hot && is_all_text => start_of_text(lines, last, told, remarks),
+        None if rows.len() > 1 && told.is_none() => {
+            return Err(Error::new(format!(
+                "has no rows of numbers; add at least one, or {ONE_HOT}"
+            )));
+        }
+        first => (first.unwrap_or(rows.len()), told),
+    };
     let fits = |line: &Line, least: usize| {
         (least..=last.width()).contains(&line.width()) && !is_lone(lines, line, last)
     };
@@ -114,6 +131,28 @@ pub fn find(lines: &Lines, told: Option<bool>, remarks: &mut Remarks) -> Result<
         grid.indexes.push(0);
     }
     Ok(grid)
+}
+
+/// In a table of text alone, the first row of data and whether a header is above it. A row is a
+/// header if none of its cells occurs again in its column.
+fn start_of_text(
+    lines: &Lines,
+    last: &Line,
+    told: Option<bool>,
+    remarks: &mut Remarks,
+) -> (usize, Option<bool>) {
+    let is_full = |line: &Line| line.width() == last.width() && !is_lone(lines, line, last);
+    let top = lines.rows.iter().position(is_full).unwrap_or(0);
+    let (names, below) = (&lines.rows[top], &lines.rows[top + 1..]);
+    let repeats = |line: &Line| lines.cells(line).zip(lines.cells(names)).any(|(a, b)| a == b);
+    let is_header = told.unwrap_or_else(|| !below.iter().any(repeats));
+    if told.is_none() && !is_header {
+        remarks.warnings.push(format!(
+            "line {} is taken as data, but could be a header; settle it with `header = true` or `header = false`",
+            names.number
+        ));
+    }
+    (top + usize::from(is_header), Some(is_header))
 }
 
 /// The header among the lines `above` the data, if one is.

@@ -1,5 +1,6 @@
 //! The second step: what is a header, an index, a label or a feature.
 
+mod features;
 mod header;
 mod numeric_header;
 mod roles;
@@ -40,13 +41,17 @@ impl Cells {
     pub fn interpret(self, options: &Options, limits: Limits) -> Result<Table> {
         let mut remarks = self.remarks;
         let grid = match self.content {
-            Content::Lines(lines) => header::find(
-                &lines,
-                options.header.or(lines.is_array.then_some(false)),
-                &mut remarks,
-            )?,
+            Content::Lines(lines) => {
+                let told = options.header.or(lines.is_array.then_some(false));
+                header::find(&lines, told, options.one_hot, &mut remarks)?
+            }
             Content::Grid(grid) if options.header == Some(true) && grid.names.is_none() => {
                 return Err(Error::new("is an array, which has no header; remove `header`"));
+            }
+            Content::Grid(grid) if options.header == Some(false) && grid.names.is_some() => {
+                return Err(Error::new(
+                    "keeps its names apart from its rows, so `header = false` has no effect; remove it",
+                ));
             }
             Content::Grid(grid) => grid,
         };
@@ -61,13 +66,18 @@ impl Cells {
         }
         limits.before(options).admit(grid.height() as u64, grid.width as u64)?;
 
-        let mut table = match options.transpose {
-            Some(true) => transposed(
-                roles::assign(grid, &Options { target: None, ..options.clone() }, remarks)?,
-                options,
-            )?,
-            _ => roles::assign(grid, options, remarks)?,
-        };
+        let is_turned = options.transpose == Some(true);
+        let target = options.target.clone().filter(|_| !is_turned);
+        let mut table = roles::assign(grid, &Options { target, ..options.clone() }, remarks)?;
+        if options.drop_missing {
+            features::drop_missing(&mut table)?;
+        }
+        if options.one_hot {
+            features::one_hot(&mut table, limits.before(options))?;
+        }
+        if is_turned {
+            table = transposed(table, options)?;
+        }
         if let Some(row) = options.row {
             keep_row(&mut table, row)?;
         }
@@ -86,7 +96,8 @@ fn transposed(table: Table, options: &Options) -> Result<Table> {
     });
     let grid = Grid::new(table.row_names(), rows);
     let target = options.target.as_ref().map(|target| grid.find(target)).transpose()?;
-    let features = (0..grid.width).filter(|&column| Some(column) != target).collect();
+    let features =
+        (0..grid.width).filter(|&column| Some(column) != target).map(Into::into).collect();
     let mut remarks = table.remarks;
     remarks.part.push("transposed".into());
     Ok(Table { grid, features, labels: None, target, remarks })
@@ -99,8 +110,7 @@ fn keep_row(Table { grid, remarks, .. }: &mut Table, position: i64) -> Result<()
     }
     let row = resolve(position, height)
         .ok_or_else(|| Error::new(format!("has no `row` {position}; use 0 to {}", height - 1)))?;
-    grid.cells = grid.cells[row * grid.width..][..grid.width].to_vec();
-    grid.lines = grid.lines.get(row).copied().into_iter().collect();
+    grid.retain_rows(&Vec::from_iter((0..height).map(|other| other == row)));
     remarks.part.push(format!("row {row} of 0 to {}", height - 1));
     Ok(())
 }

@@ -54,7 +54,7 @@ pub fn assign(grid: Grid, options: &Options, mut remarks: Remarks) -> Result<Tab
     target.iter().for_each(|&column| roles[column] = Role::Target);
     if chosen.is_none() {
         let mut guesser = Guesser { grid: &grid, roles, warnings: &mut remarks.warnings };
-        guesser.find_indexes_and_labels();
+        guesser.find_indexes_and_labels(options.one_hot);
         if dropped.is_none() {
             guesser.doubt_first_features();
         }
@@ -73,7 +73,8 @@ pub fn assign(grid: Grid, options: &Options, mut remarks: Remarks) -> Result<Tab
         .iter()
         .copied()
         .find(|&column| roles[column] != Role::Dropped && grid.column(column).any(Value::is_word));
-    if let Some(label) = labels.and_then(|column| grid.column(column).last()).map(Value::to_string)
+    let last_label = labels.and_then(|column| grid.column(column).last()).map(Value::to_string);
+    if let Some(label) = grid.row_names.iter().flatten().last().cloned().or(last_label)
         && options.row.is_none()
         && SUMMARY_LABELS.contains(&label.to_lowercase().as_str())
     {
@@ -94,14 +95,17 @@ pub fn assign(grid: Grid, options: &Options, mut remarks: Remarks) -> Result<Tab
             .filter(|&rest| rest > 0)
             .map(|rest| counted(rest, "more column")),
     );
+    let features = features.into_iter().map(Into::into).collect();
     Ok(Table { grid, features, labels, target, remarks })
 }
 
 impl Guesser<'_> {
-    fn find_indexes_and_labels(&mut self) {
+    /// With `one_hot`, text is a feature too.
+    fn find_indexes_and_labels(&mut self, one_hot: bool) {
         let (mut left, mut leading, mut labelled) = (self.features().count(), true, false);
         for column in self.features().collect::<Vec<_>>() {
-            let found = self.as_index(column, leading).or_else(|| self.as_labels(column, labelled));
+            let labels = || self.as_labels(column, labelled).filter(|_| !one_hot);
+            let found = self.as_index(column, leading).or_else(labels);
             // A lone column is the data, whatever it looks like.
             let Some((role, doubt)) = found.filter(|_| left > 1) else {
                 leading = false;
@@ -172,7 +176,7 @@ impl Guesser<'_> {
         let numbers = cells.filter(|cell| cell.number().is_some()).count();
         let doubt = match numbers {
             0 if labelled || !self.are_distinct(column..column + 1) => {
-                Some("could be a category that needs encoding as numbers")
+                Some("could be a category, which `text = \"one-hot\"` would encode")
             }
             0 => None,
             _ if words > numbers => Some("some of its cells are numbers"),

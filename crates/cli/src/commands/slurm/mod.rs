@@ -2,19 +2,21 @@ mod queue;
 mod scripts;
 
 use std::io::Write;
+use std::sync::atomic::AtomicBool;
 
+use triworld_arena::repeatability::Check;
 use triworld_arena::{Description, Experiment, Plan, Registry, Shard};
 use triworld_report::{Report, number};
 use triworld_store::{Folder, Manifest, Results, Reuse};
 
 use super::merge::ranges;
 use super::run::publish;
-use super::{lock, vouch};
+use super::{lock, recheck, vouch};
 use crate::arguments::SlurmArguments;
 use crate::console::say;
 use crate::failure::Outcome;
 use queue::Jobs;
-use scripts::{SHARDS, scripts, shard_folder};
+use scripts::{CODE, SHARDS, scripts, shard_folder};
 
 pub fn slurm(arguments: &SlurmArguments, registry: &Registry, output: &mut dyn Write) -> Outcome {
     let (experiment, out) =
@@ -48,6 +50,9 @@ pub fn slurm(arguments: &SlurmArguments, registry: &Registry, output: &mut dyn W
         return publish(&Report::new(&results), &folder, output);
     }
 
+    if let Some(code) = experiment.host.as_ref().and_then(|host| host.frozen_code()) {
+        folder.write(&format!("{SHARDS}/{CODE}"), &code)?;
+    }
     let (arrays, merge) = scripts(arguments, None, &tasks, queue::array_length())?;
     // The merge follows failed tasks too, so that it keeps what they finished and names the rest.
     let mut dependency = "--dependency=afterany".to_owned();
@@ -87,6 +92,12 @@ fn gather(experiment: &Experiment, folder: &Folder) -> Outcome<Results> {
     vouch::before_reuse(&mut results, experiment, folder, None)?;
     if results.records.len() != held {
         folder.adopt(&results)?;
+    }
+    let check = Check { experiment, threads: None, stop: &AtomicBool::new(false) };
+    let stale = recheck::before_reuse(&mut results, check, folder)?;
+    for shard in shards.iter().filter(|_| !stale.is_empty()) {
+        let folder = Folder::lock(shard)?;
+        recheck::withdraw(&mut folder.begin(&description, Reuse::All)?, &stale, &folder)?;
     }
     Ok(results)
 }

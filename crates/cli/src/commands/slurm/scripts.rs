@@ -5,9 +5,12 @@ use std::path::{Path, PathBuf};
 
 use crate::arguments::SlurmArguments;
 use crate::commands::merge::ranges;
+use crate::embed::FROZEN_CODE;
 use crate::failure::{Failure, Outcome};
 
 pub const SHARDS: &str = "shards";
+/// The file in that folder with the plug-ins' code as it was submitted.
+pub const CODE: &str = "code.json";
 
 pub fn shard_folder(out: &Path, index: u32) -> PathBuf {
     out.join(SHARDS).join(index.to_string())
@@ -34,7 +37,7 @@ impl Script {
 /// Scripts for `tasks`, in arrays of at most `length`, and the script that merges their folders.
 ///
 /// Each task runs `file`, or with `None` the manifest in its own folder, which later edits to the
-/// experiment cannot reach.
+/// experiment or its plug-ins cannot reach.
 pub fn scripts(
     arguments: &SlurmArguments,
     file: Option<&Path>,
@@ -46,6 +49,10 @@ pub fn scripts(
         arguments.plugins.iter().map(|plugin| Ok(format!(" --plugin {}", quoted(plugin)?)));
     let plugins = plugins.collect::<Outcome<String>>()?;
     let source = file.map_or(Ok(r#""$shard/manifest.json""#.to_owned()), quoted)?;
+    let code = match file.is_none() && !plugins.is_empty() {
+        true => format!("export {FROZEN_CODE}=\"$out/{SHARDS}/{CODE}\"\n"),
+        false => String::new(),
+    };
     let SlurmArguments { shards, cpus, partition, time, account, .. } = arguments;
     let options = [("partition", partition), ("time", time), ("account", account)];
     let options: String = options
@@ -59,7 +66,7 @@ pub fn scripts(
         let indices: Vec<u32> = tasks.iter().map(|task| task - offset).collect();
         let text = format!(
             "#!/bin/sh\n#SBATCH --job-name=triworld\n#SBATCH --array={}\n#SBATCH --cpus-per-task={cpus}\n\
-             #SBATCH --output=triworld-%A_%a.log\n{common}\
+             #SBATCH --output=triworld-%A_%a.log\n{common}{code}\
              task=$((SLURM_ARRAY_TASK_ID + {offset}))\nshard=\"$out/{SHARDS}/$task\"\n\
              exec {program} run {source} --out \"$shard\" --shard \"$task/{shards}\" --threads {cpus}{plugins}\n",
             ranges(&indices)

@@ -1,0 +1,57 @@
+//! libsvm's rows: a label, and then index:value for each feature that is not 0.
+
+use crate::error::excerpt;
+use crate::{Error, Grid, Limits, Result, Value};
+
+/// The format is told from this many first rows.
+const SAMPLE: usize = 20;
+
+/// A feature's index and its value.
+type Pair = (u32, f64);
+
+/// `None` if `text` is not in this format. The label becomes the last column, named `label`.
+pub fn decode(text: &str, limits: Limits) -> Option<Result<Grid>> {
+    let lines = (1..).zip(text.lines().map(|line| line.split('#').next().unwrap_or_default()));
+    let lines = lines.filter(|(_, line)| !line.trim().is_empty());
+    let mut sample = lines.clone().take(SAMPLE).map_while(|(_, line)| row(line).ok());
+    sample.any(|(_, pairs)| !pairs.is_empty()).then(|| read(lines, limits))
+}
+
+fn read<'a>(lines: impl Iterator<Item = (usize, &'a str)>, limits: Limits) -> Result<Grid> {
+    // Indexes count from 1, unless one of them is 0.
+    let (mut grid, mut rows, mut first, mut last) = (Grid::default(), Vec::new(), 1, 0);
+    for (number, line) in lines {
+        let (label, pairs) = row(line).map_err(|word| {
+            let word = excerpt(word, 40);
+            Error::at(number, format!("`{word}` does not fit libsvm's format; write one label, and then index:value with ascending indexes"))
+        })?;
+        pairs.iter().for_each(|&(index, _)| (first, last) = (index.min(first), index.max(last)));
+        limits.admit(rows.len() as u64 + 1, last as u64 + 2 - first as u64)?;
+        rows.push((label, pairs));
+        grid.lines.push(number);
+    }
+    let names = (first..=last).map(|index| index.to_string()).chain(["label".into()]);
+    (grid.width, grid.names) = ((last - first) as usize + 2, Some(names.collect()));
+    grid.cells = vec![Value::Number(0.0); rows.len() * grid.width];
+    for (cells, (label, pairs)) in grid.cells.chunks_mut(grid.width).zip(rows) {
+        for (index, value) in pairs {
+            cells[(index - first) as usize] = Value::Number(value);
+        }
+        cells[cells.len() - 1] = Value::Number(label);
+    }
+    Ok(grid)
+}
+
+/// The label and the pairs, or the word that is neither.
+fn row(line: &str) -> std::result::Result<(f64, Vec<Pair>), &str> {
+    let mut words = line.split_whitespace().filter(|word| !word.starts_with("qid:"));
+    let label = words.next().unwrap_or_default();
+    let (label, mut pairs) = (label.parse().map_err(|_| label)?, Vec::<Pair>::new());
+    for word in words {
+        let pair = word.split_once(':');
+        let pair = pair.and_then(|(index, value)| index.parse().ok().zip(value.parse().ok()));
+        let ascends = |&(index, _): &(u32, f64)| pairs.last().is_none_or(|last| last.0 < index);
+        pairs.push(pair.filter(ascends).ok_or(word)?);
+    }
+    Ok((label, pairs))
+}
