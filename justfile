@@ -30,6 +30,8 @@ experiments:
     {{ triworld }} tune experiments/paper-tuning.toml --out {{ found }}/paper-tuning --trials 32 --runs 8
     {{ triworld }} audit experiments/audit.toml --out {{ found }}/audit
     {{ triworld }} worst-case experiments/worst-case.toml --out {{ found }}/worst-case
+    {{ triworld }} worst-case experiments/exploration.toml --out {{ found }}/exploration-worst-case \
+        --environment "Rademacher d=4" --trials 100
 
 # Every algorithm with its paper's constants and tuned, into results/league/
 league:
@@ -94,7 +96,7 @@ test-slurm: build
 test-example:
     .ci/test-example
 
-# The wheel's tests, in a fresh environment; `just test-python git` installs from git instead
+# The wheel's tests, in a fresh environment; `how` may be git, lowest or libraries
 test-python *how:
     .ci/test-python {{ how }}
 
