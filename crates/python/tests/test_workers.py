@@ -96,6 +96,49 @@ def test_a_value_that_was_set_on_a_module_reaches_the_worker(change, choice):
     assert "[20.0, 20.0]" in said and "warning" not in said
 
 
+@pytest.mark.parametrize("choice", ["plugin.count()", "__import__('plug' + 'in').count()"])
+def test_what_one_module_adds_to_another_is_added_once(choice):
+    write("registry.py", "CLASSES, NAMES = {}, []")
+    write(
+        "plugin.py",
+        """
+        import registry
+
+        class Model:
+            pass
+
+        registry.CLASSES["model"] = Model
+        registry.NAMES.append("model")
+
+        def count():
+            return len(registry.NAMES) if registry.CLASSES == {"model": Model} else 0
+        """,
+    )
+    script("import plugin, registry", f"0 * len(registry.NAMES) + {choice}")
+    said = python("main.py")
+    assert "[10.0, 10.0]" in said and "warning" not in said
+
+
+def test_an_objective_that_was_set_on_an_imported_class_counts():
+    write(
+        "agent.py",
+        """
+        import triworld as tw
+
+        class Mine(tw.Policy):
+            arm = 1
+
+            def choose(self, arms):
+                return self.arm
+
+            def observe(self, arm, value):
+                self.arm = 1 if value > 0 else 2
+        """,
+    )
+    script("from agent import Mine\nMine.objective = 'loss'")
+    assert "[10.0, 10.0]" in python("main.py")
+
+
 def test_a_value_that_cannot_reach_the_worker_gives_a_warning():
     write("settings.py", "import threading\nLOCK, GUARD = threading.Lock(), None")
     script(

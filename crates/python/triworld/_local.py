@@ -11,6 +11,7 @@ import site
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -18,7 +19,7 @@ from types import CodeType, ModuleType
 from ._errors import InputError, users_traceback
 
 Snapshot = dict[str, bytes]
-Imported = Callable[[ModuleType], None]
+Watcher = Callable[[ModuleType], AbstractContextManager[object]]
 PLUGIN_PREFIX = "_triworld_plugin_"
 
 _INSTALLED = [
@@ -136,27 +137,26 @@ def imports_in(source: bytes) -> Iterator[str]:
 class SnapshotLoader(SourceFileLoader):
     """Compiles given text. A cached .pyc can outlive an edit that keeps the size and the second."""
 
-    def __init__(self, name: str, path: str, source: bytes, then: Imported | None = None) -> None:
+    def __init__(self, name: str, path: str, source: bytes, watcher: Watcher = nullcontext) -> None:
         super().__init__(name, path)
-        self.source, self.then = source, then
+        self.source, self.watcher = source, watcher
 
     def get_code(self, fullname: str) -> CodeType:
         return compile(self.source, self.path, "exec", dont_inherit=True)
 
     def exec_module(self, module: ModuleType) -> None:
-        super().exec_module(module)
-        if self.then:
-            self.then(module)
+        with self.watcher(module):
+            super().exec_module(module)
 
 
 class SnapshotFinder:
     """Serves the user's modules from a snapshot, so that an edit in mid-run does not reach them.
 
-    `then` is called with each of the user's modules once it has run.
+    Each of the user's modules runs inside the context that `watcher` makes for it.
     """
 
-    def __init__(self, snapshot: Snapshot, then: Imported | None = None) -> None:
-        self.snapshot, self.then = snapshot, then
+    def __init__(self, snapshot: Snapshot, watcher: Watcher = nullcontext) -> None:
+        self.snapshot, self.watcher = snapshot, watcher
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
@@ -166,7 +166,7 @@ class SnapshotFinder:
             return None
         file = Path(spec.origin).resolve()
         source = self.snapshot[str(file)] if str(file) in self.snapshot else file.read_bytes()
-        spec.loader = SnapshotLoader(name, spec.origin, source, self.then)
+        spec.loader = SnapshotLoader(name, spec.origin, source, self.watcher)
         return spec
 
 

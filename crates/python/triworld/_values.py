@@ -9,6 +9,7 @@ import inspect
 import pickle
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -17,14 +18,57 @@ from ._errors import one_line
 from ._local import edit_warning
 from ._pickling import dumps, is_importable, loads
 
+Hashes = dict[str, str | None]
 Warn = Callable[[str], None]
 
 
-def hashes(module: ModuleType) -> dict[str, str | None]:
-    return {path: digest_of_value(value) for path, value in _values(module, module.__name__)}
+class Receiver:
+    """In a worker: gives the user's modules the values that they have in the parent.
+
+    One module may change another while it is imported, as when it adds a class to a registry. So
+    values are compared only when the outermost import has ended.
+    """
+
+    def __init__(self, ask: Callable[[str, Hashes], dict[str, bytes]], warn: Warn) -> None:
+        self._ask, self._warn, self._depth = ask, warn, 0
+        self._modules: list[ModuleType] = []
+
+    @contextmanager
+    def importing(self, module: ModuleType | None = None) -> Iterator[None]:
+        is_outermost = self._depth == 0
+        before = {known: _hashes(known) for known in self._modules if is_outermost}
+        self._depth += 1
+        try:
+            yield
+            self._modules += [module] if module else []
+            # A value that arrives may import further modules.
+            received = 0
+            while is_outermost and received < len(self._modules):
+                received = len(self._modules)
+                for known in self._modules[:received]:
+                    self._receive(known, before.get(known))
+        finally:
+            self._depth -= 1
+
+    def _receive(self, module: ModuleType, before: Hashes | None) -> None:
+        """Of a module that was there `before` this import, only what the import has changed."""
+        now = _hashes(module)
+        if now == before:
+            return
+
+        def find(path: str) -> Any:
+            return functools.reduce(inspect.getattr_static, filter(None, path.split(".")), module)
+
+        for path, pickled in self._ask(module.__name__, now).items():
+            holder, _, name = path.rpartition(".")
+            try:
+                if before is None or before.get(path) != now.get(path):
+                    setattr(find(holder), name, loads(pickled, find))
+            except Exception as error:
+                self._warn(_lost(module.__name__, path, error))
 
 
-def differing(name: str, theirs: dict[str, str | None], warn: Warn) -> dict[str, bytes]:
+def differing(name: str, theirs: Hashes, warn: Warn) -> dict[str, bytes]:
     """In the parent: the pickled values of the module `name` whose hashes are not `theirs`."""
     module, found = sys.modules.get(name), {}
     if module is None:
@@ -53,18 +97,8 @@ def differing(name: str, theirs: dict[str, str | None], warn: Warn) -> dict[str,
     return found
 
 
-def assign(module: ModuleType, values: dict[str, bytes], warn: Warn) -> None:
-    """In a worker: sets what `differing` found."""
-
-    def find(path: str) -> Any:
-        return functools.reduce(inspect.getattr_static, filter(None, path.split(".")), module)
-
-    for path, pickled in values.items():
-        holder, _, name = path.rpartition(".")
-        try:
-            setattr(find(holder), name, loads(pickled, find))
-        except Exception as error:
-            warn(_lost(module.__name__, path, error))
+def _hashes(module: ModuleType) -> Hashes:
+    return {path: digest_of_value(value) for path, value in _values(module, module.__name__)}
 
 
 def _has_identity(value: object) -> bool:

@@ -3,6 +3,7 @@
 Whatever else it writes to its standard output was printed by the user's code.
 """
 
+import copy
 import json
 import os
 import pickle
@@ -10,7 +11,6 @@ import queue
 import sys
 import threading
 from pathlib import Path
-from types import ModuleType
 from typing import Any, BinaryIO
 
 from . import _engine, _errors, _generators, _values
@@ -81,12 +81,10 @@ class _Parent:
         self._output.write(MARK + json.dumps(message).encode() + b"\n")
         self._output.flush()
 
-    def share_values(self, module: ModuleType) -> None:
-        hashes = _values.hashes(module)
+    def ask_for_values(self, module: str, hashes: _values.Hashes) -> Any:
         with self._lock:
-            self.send("values", module.__name__, hashes)
-            values = self.replies.get()
-        _values.assign(module, values, lambda warning: self.send("warning", warning))
+            self.send("values", module, hashes)
+            return self.replies.get()
 
 
 def _begin(
@@ -99,9 +97,13 @@ def _begin(
 ) -> _engine.Guest:
     sys.path[:], sys.argv[:] = path, argv
     sys.stdout.reconfigure(encoding="utf-8", errors="replace", line_buffering=True)  # type: ignore[union-attr]
-    sys.meta_path.insert(0, SnapshotFinder(snapshot, parent.share_values))
-    for plugin in plugins:
-        load_plugin(plugin, snapshot)
-    kinds: Kinds = pickle.loads(pickled)
+    receiver = _values.Receiver(parent.ask_for_values, lambda text: parent.send("warning", text))
+    sys.meta_path.insert(0, SnapshotFinder(snapshot, receiver.importing))
+    with receiver.importing():
+        for plugin in plugins:
+            load_plugin(plugin, snapshot)
+        kinds: Kinds = pickle.loads(pickled)
+    # A copy reads the attributes of its class again, now that they have arrived.
+    kinds.policies = [copy.copy(policy) for policy in kinds.policies]
     kinds.import_torch_if_used()
     return _engine.Guest(kinds)
