@@ -172,6 +172,19 @@ def test_a_parameter_arrives_as_it_was_given(given):
     assert repr(pickle.loads(Path("got").read_bytes())) == repr(given)
 
 
+def test_two_wrappers_of_one_function_are_different_parameters():
+    def pick(arm):
+        return arm
+
+    def start(self, problem, rng, rule):
+        self.rule = rule
+
+    mine = policy(lambda self, arms: self.rule(), __init__=start)
+    rules = [functools.update_wrapper(functools.partial(pick, arm), pick) for arm in (1, 2)]
+    sections = [{"kind": mine, "name": f"arm {rule()}", "rule": rule} for rule in rules]
+    assert regrets(ladder(*sections)) == [10, 20]
+
+
 def test_none_can_be_swept_and_comes_back_from_tuning():
     def start(self, problem, rng, window=50, rate=1.0):
         self.arm = 1 if window is None else 2

@@ -26,6 +26,9 @@ import numpy as np
 from ._local import PLUGIN_PREFIX, Snapshot, files_of, imports_in
 from ._pickling import is_importable, reduced
 
+# Their compiled functions pickle differently in each process, so the Python function stands in.
+_COMPILERS = ("jax", "jaxlib", "numba")
+
 # What the interpreter puts in a class by itself, and that changes no run.
 _INCIDENTAL = {
     "__dict__",
@@ -146,11 +149,9 @@ class _Walk:
 
     def other(self, thing: Any) -> None:
         """An object is what pickling makes of it."""
-        # A compiled function, as of numba or jax, pickles differently in each process.
-        if callable(thing) and isinstance(
-            inner := getattr(thing, "__wrapped__", None), FunctionType
-        ):
-            self.module(type(thing).__module__)
+        library = type(thing).__module__.partition(".")[0]
+        if library in _COMPILERS and (inner := getattr(thing, "__wrapped__", None)):
+            self.module(library)
             return self.value((type(thing).__name__, inner))
         try:
             reducer = cloudpickle.Pickler.dispatch_table.get(type(thing))

@@ -97,7 +97,7 @@ class Translation:
         source = self._kinds.source(keys["generate"])
         own = {key: self._kinds.encode(item) for key, item in keys.items() if key in source.keys}
         tried = {key: self._kinds.encode(item) for key, item in swept.items() if key in source.keys}
-        shape, yields = source.first_draw(json.dumps(own | tried, sort_keys=True))
+        shape, yields = source.first_draw(json.dumps(own | tried))
         if role == "contexts" and len(shape) == 2 and shape[0] > 1:
             raise InputError(
                 f"{source.name} gave {shape[0]} rows; return one context, or give `arms`"
