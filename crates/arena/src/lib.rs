@@ -3,47 +3,36 @@
 //! Data flows one way: [`load`] checks a file into an [`Experiment`], a [`Plan`] turns that into
 //! [`Record`]s, the store crate keeps those, and the report crate reads them beside the experiment's [`Description`].
 
-pub mod audit;
-pub mod description;
+// Each folder imports only from the folders above it in this list. A test checks that.
 pub mod input;
-#[doc(hidden)]
-pub mod repeatability;
-pub mod tuning;
+
 pub mod world;
-pub mod worst_case;
 
-mod draw;
-mod experiment;
-mod identity;
-mod journal;
+mod spec;
+
 mod load;
-mod measure;
-mod objective;
-mod record;
-mod registry;
-mod repetitions;
-mod replay;
-mod rows;
-mod schedule;
-mod seal;
-mod search;
-mod side_tables;
-mod simulation;
 
-pub use description::Description;
-use experiment::{Cell, Instance};
-pub use experiment::{Contender, Environment, Experiment};
-pub use identity::sha256;
+mod run;
+
+mod studies;
+
 pub use input::InputError;
-pub use journal::{Journal, JournalLine};
-#[doc(hidden)]
-pub use load::{drawing_keys, load_with_frames};
+pub use input::rows::Rows;
 pub use load::{load, load_table, restore};
-pub use measure::Measure;
-pub use objective::Objective;
-pub use record::{CurvePoint, FailedRuns, Place, Record, Timing};
-pub use registry::Registry;
-pub use replay::Replay;
-pub use rows::Rows;
-pub use schedule::{Guest, Host, Plan, Played, RunError, Shard};
-pub use seal::Proof;
+pub use run::{CurvePoint, FailedRuns, Plan, Played, Record, RunError, Shard, Timing};
+pub use spec::description::{self, Description, Place};
+pub use spec::{Contender, Experiment, Registry};
+pub use studies::{audit, tuning, worst_case};
+pub use world::environment::Environment;
+pub use world::measure::Measure;
+pub use world::objective::Objective;
+
+// These are public only for the other crates of the workspace.
+#[doc(hidden)]
+pub use {
+    input::hash::sha256,
+    load::{drawing_keys, load_with_frames, table_keys},
+    run::{Guest, Journal, JournalLine, Proof, repeatability},
+    spec::Host,
+    studies::Replay,
+};

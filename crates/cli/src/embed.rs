@@ -47,7 +47,7 @@ pub fn main<R: Borrow<Registry>>(
         .map_or_else(Failure::report, |()| 0)
 }
 
-/// As `triworld run`, but it prints no table, touches no signal, and leaves failed runs to the
+/// Does what `triworld run` does, but it prints no table, touches no signal, and leaves failed runs to the
 /// caller, who finds them in the manifest.
 pub fn run(
     experiment: &Experiment,

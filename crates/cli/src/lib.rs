@@ -35,6 +35,7 @@
 //! }
 //! ```
 
+#[doc(hidden)]
 pub mod embed;
 
 mod arguments;

@@ -22,7 +22,7 @@ pub trait Algorithm: Send + Sync {
         Guarantees::default()
     }
 
-    /// The small print of [`Algorithm::guarantees`].
+    /// Further conditions on [`Algorithm::guarantees`].
     fn provisos(&self) -> Vec<Proviso> {
         Vec::new()
     }
@@ -54,7 +54,7 @@ pub trait Algorithm: Send + Sync {
 pub struct Guarantees {
     /// Who proved them.
     pub source: String,
-    /// The bound when θ is fixed. If there is none, the adversarial one stands in.
+    /// The bound when θ is fixed. If there is none, the adversarial bound is used.
     pub stochastic: Option<Bound>,
     /// The bound when θ is fixed and the feedback is corrupted with a budget C.
     pub corrupted: Option<Bound>,
@@ -88,7 +88,7 @@ pub enum Proviso {
 }
 
 impl Proviso {
-    /// Those of a best-of-three-worlds proof on least-squares estimates, run `as_proved` or not.
+    /// The provisos of a best-of-three-worlds proof on least-squares estimates, run `as_proved` or not.
     pub(crate) fn of_self_bounding(as_proved: bool) -> Vec<Self> {
         [Self::LinearCorruption, Self::CorruptedMeans]
             .into_iter()

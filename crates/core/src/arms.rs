@@ -170,6 +170,7 @@ impl Arms {
     }
 
     /// While the design is being computed, `listener` is told g/d − 1 after each step. Only the first listener counts.
+    #[doc(hidden)]
     pub fn watch_design(
         &self,
         listener: impl Fn(f64) + Send + Sync + RefUnwindSafe + UnwindSafe + 'static,
@@ -203,7 +204,7 @@ impl Arms {
         self.0.spanner.get_or_init(prepare).clone()
     }
 
-    /// The same arms in coordinates that owe nothing to the features' units, and in which none is
+    /// The same arms in coordinates that do not depend on the features' units, and in which none is
     /// longer than 1. Computed on first use.
     pub fn unit_free(&self) -> Result<Self> {
         self.require_fixed()?;

@@ -35,7 +35,9 @@ mod problem;
 pub use algorithm::{Algorithm, Bound, Constants, Guarantees, Proviso};
 pub use arms::Arms;
 pub use design::Design;
-pub use error::{Error, Result, fail, failure_reason, panic_message};
+pub use error::{Error, Result, fail};
+#[doc(hidden)]
+pub use error::{failure_reason, panic_message};
 pub use offer::{Layout, Offer};
 pub use player::Player;
 pub use policy::{Diagnostics, LANES, Lockstep, Policy};

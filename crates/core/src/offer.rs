@@ -65,7 +65,7 @@ impl Layout {
 pub struct Offer<const N: usize = 1> {
     layout: Layout,
     numbers: Arc<Buffer<N>>,
-    /// Those of an earlier round, to be written over once no policy holds them.
+    /// The buffer of an earlier round. It is reused once no policy holds it.
     spare: Option<Arc<Buffer<N>>>,
 }
 
@@ -110,7 +110,7 @@ impl<const N: usize> Offer<N> {
         self.unshared(false)
     }
 
-    /// Its numbers, moved out from under any copy. Their values are lost unless they are `kept`.
+    /// The numbers, in a buffer that no copy shares. Their values are lost unless `kept` is true.
     fn unshared(&mut self, kept: bool) -> &mut [Lanes<N>] {
         if Arc::strong_count(&self.numbers) > 1 {
             let mut own =
@@ -143,7 +143,7 @@ impl<const N: usize> Offer<N> {
         self.products_and_squares(theta, products, None);
     }
 
-    /// [`Self::products`], and ‖x‖² while each arm is at hand.
+    /// [`Self::products`], and ‖x‖² in the same pass over the arms.
     #[inline(always)]
     pub(crate) fn products_and_squares(
         &self,

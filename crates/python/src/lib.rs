@@ -28,6 +28,8 @@ mod _engine {
 
     #[pymodule_init]
     fn init(module: &pyo3::Bound<pyo3::types::PyModule>) -> pyo3::PyResult<()> {
-        pyo3::types::PyModuleMethods::add(module, "DRAWING_KEYS", triworld::arena::drawing_keys())
+        use pyo3::types::PyModuleMethods;
+        module.add("READER_KEYS", triworld::arena::table_keys())?;
+        module.add("DRAWING_KEYS", triworld::arena::drawing_keys())
     }
 }

@@ -1,46 +1,53 @@
 //! From the package's `Kinds` to a registry.
 
 use std::collections::HashMap;
-use std::panic::AssertUnwindSafe;
+use std::panic::{AssertUnwindSafe, RefUnwindSafe};
 use std::sync::Arc;
 
 use pyo3::prelude::*;
 use toml::Table;
 use triworld::arena::Host;
-use triworld::catalogue::{Foreign, Parameter};
-use triworld::prelude::{Algorithm, ArmSource, Registry};
+use triworld::catalogue::{Catalogue, Foreign, Parameter};
+use triworld::prelude::Registry;
 
 use crate::errors::input;
 use crate::policy::PythonAlgorithm;
 use crate::source::PythonSource;
 
-/// What the package says of either sort of kind.
+/// The attributes that every kind of the Python package has.
 #[derive(FromPyObject)]
-struct Named {
+struct ForeignKind {
     name: String,
     summary: String,
     code: String,
     required: Vec<String>,
     optional: Vec<String>,
-}
-
-impl Named {
-    fn parameters(&self, purpose: &'static str) -> impl Iterator<Item = Parameter> {
-        let required =
-            self.required.iter().map(move |key| Parameter::required(key.clone().leak(), purpose));
-        required.chain(
-            self.optional.iter().map(move |key| Parameter::optional(key.clone().leak(), purpose)),
-        )
-    }
-}
-
-#[derive(FromPyObject)]
-struct OfPolicy {
-    /// As JSON.
+    /// A JSON object.
     defaults: String,
     ranges: HashMap<String, (f64, f64)>,
-    takes_changing_arms: bool,
-    wants_rewards: bool,
+}
+
+impl ForeignKind {
+    /// Adds the Python `kind` to `catalogue`. `make` is given that kind and its parameters as JSON.
+    fn add<T: ?Sized>(
+        catalogue: Catalogue<T>,
+        kind: &Bound<PyAny>,
+        make: impl Fn(Arc<Py<PyAny>>, String) -> Arc<T> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> PyResult<Catalogue<T>> {
+        let Self { name, summary, code, required, optional, defaults, ranges } = kind.extract()?;
+        let purpose = "an argument in Python";
+        let required = required.into_iter().map(|key| Parameter::required(key.leak(), purpose));
+        let optional = optional.into_iter().map(|key| Parameter::optional(key.leak(), purpose));
+        let tuned =
+            |key: Parameter| ranges.get(key.name).map_or(key, |&(low, high)| key.tuned(low, high));
+        let keys = Vec::from_iter(required.chain(optional).map(tuned)).leak();
+        let kind = AssertUnwindSafe(Arc::new(kind.clone().unbind()));
+        let make = move |parameters: &Table| {
+            make(Arc::clone(&kind), serde_json::to_string(parameters).unwrap_or_default())
+        };
+        let foreign = Foreign { code, make: Arc::new(make) };
+        Ok(catalogue.with_foreign(name.leak(), summary.leak(), keys, table(&defaults)?, foreign))
+    }
 }
 
 #[pyfunction]
@@ -59,45 +66,17 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
     let mut registry = Registry::default();
     for kind in kinds.getattr("policies")?.try_iter()? {
         let kind = kind?;
-        let named: Named = kind.extract()?;
-        let OfPolicy { defaults, ranges, takes_changing_arms, wants_rewards } = kind.extract()?;
-        let tuned =
-            |key: Parameter| ranges.get(key.name).map_or(key, |&(low, high)| key.tuned(low, high));
-        let kind = AssertUnwindSafe(Arc::new(kind.unbind()));
-        let make = move |parameters: &Table| -> Arc<dyn Algorithm> {
-            let parameters = serde_json::to_string(parameters).unwrap_or_default();
-            Arc::new(PythonAlgorithm {
-                kind: Arc::clone(&kind),
-                parameters,
-                takes_changing_arms,
-                wants_rewards,
-            })
-        };
-        let keys =
-            Vec::from_iter(named.parameters("an argument of its __init__").map(tuned)).leak();
-        let Named { name, summary, code, .. } = named;
-        let foreign = Foreign { code, make: Arc::new(make) };
-        registry.algorithms = registry.algorithms.with_foreign(
-            name.leak(),
-            summary.leak(),
-            keys,
-            table(&defaults)?,
-            foreign,
-        );
+        let takes_changing_arms = kind.getattr("takes_changing_arms")?.extract()?;
+        let wants_rewards = kind.getattr("wants_rewards")?.extract()?;
+        registry.algorithms =
+            ForeignKind::add(registry.algorithms, &kind, move |kind, parameters| {
+                Arc::new(PythonAlgorithm { kind, parameters, takes_changing_arms, wants_rewards })
+            })?;
     }
     for kind in kinds.getattr("sources")?.try_iter()? {
-        let kind = kind?;
-        let (named, kind): (Named, _) =
-            (kind.extract()?, AssertUnwindSafe(Arc::new(kind.unbind())));
-        let make = move |parameters: &Table| -> Arc<dyn ArmSource> {
-            let parameters = serde_json::to_string(parameters).unwrap_or_default();
-            Arc::new(PythonSource { kind: Arc::clone(&kind), parameters })
-        };
-        let keys = Vec::from_iter(named.parameters("an argument of the function")).leak();
-        let Named { name, summary, code, .. } = named;
-        let foreign = Foreign { code, make: Arc::new(make) };
-        registry.sources =
-            registry.sources.with_foreign(name.leak(), summary.leak(), keys, Table::new(), foreign);
+        registry.sources = ForeignKind::add(registry.sources, &kind?, |kind, parameters| {
+            Arc::new(PythonSource { kind, parameters })
+        })?;
     }
     if let Some(workers) = workers.filter(|_| kinds.is_truthy().unwrap_or(true)) {
         registry.host = Some(Arc::new(Workers(AssertUnwindSafe(workers.clone().unbind()))));

@@ -11,7 +11,7 @@ use crate::errors::or_fail;
 /// A `SourceKind` of the package, which checks the shape and the numbers of each draw.
 pub struct PythonSource {
     pub kind: Arc<Py<PyAny>>,
-    /// As JSON.
+    /// A JSON object.
     pub parameters: String,
 }
 

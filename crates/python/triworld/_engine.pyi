@@ -12,6 +12,7 @@ Source = tuple[str | PathLike[str], str | None, dict[str, Frame]]
 VERSION: str
 FROZEN_CODE: str
 DRAWING_KEYS: list[str]
+READER_KEYS: list[str]
 
 def main(
     words: Sequence[str],

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from . import _engine
 from ._errors import InputError
 from ._frames import Frame, frame_of, is_plain, is_table
 from ._kinds import Kinds
@@ -15,7 +16,7 @@ from ._kinds import Kinds
 NAME = "the experiment"
 _DRAWN = ("arms", "contexts", "theta")
 _TABLES = (*_DRAWN, "thetas")
-_READER_KEYS = {"header", "columns", "drop", "key", "transpose", "row", "text", "missing"}
+
 
 Section = Mapping[str, Any]
 
@@ -118,7 +119,7 @@ class Translation:
         table, rest = keys.get(place), {key: one for key, one in keys.items() if key != place}
         if not is_table(table):
             return plain(given, role)
-        if not is_plain(table) or _READER_KEYS & set(rest):
+        if not is_plain(table) or set(_engine.READER_KEYS) & set(rest):
             return {"file": self._frame(role, table), **plain(rest, role)}
         return plain({"rows": table, **rest} if rest else table, role)
 

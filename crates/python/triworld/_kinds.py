@@ -86,7 +86,7 @@ class PolicyKind:
 class SourceKind:
     """A function of a generator that returns one draw, or yields one after another."""
 
-    summary = "a Python function"
+    summary, defaults = "a Python function", "{}"
 
     def __init__(self, function: Draw, name: str, code: str, values: Values) -> None:
         self.function, self.name, self.code, self.values = function, name, code, values
@@ -99,6 +99,7 @@ class SourceKind:
         self.keys = [key for key in self.signature.names if key not in _engine.DRAWING_KEYS]
         self.required = [key for key in self.keys if key in self.signature.required]
         self.optional = [key for key in self.keys if key not in self.required]
+        self.ranges: dict[str, tuple[float, float]] = {}
         self._first_draws: dict[str, tuple[tuple[int, ...], bool]] = {}
 
     def first_draw(self, parameters: str) -> tuple[tuple[int, ...], bool]:

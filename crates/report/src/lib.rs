@@ -19,15 +19,19 @@ mod figures;
 
 mod page;
 
+mod csv;
 mod report;
-mod sheets;
 mod tables;
 
 use triworld_store::Rendered;
 pub use triworld_store::{Error, FORMAT, Folder, Machine, Manifest, Result, Results, Reuse};
 
-pub use report::{Report, write_audit, write_audit_of, write_tuning};
+#[doc(hidden)]
+pub use report::write_audit_of;
+pub use report::{Report, write_audit, write_tuning};
+#[doc(hidden)]
 pub use tables::number;
 
 /// The same as [`Files::DISK`](triworld_arena::input::Files::DISK).
+#[doc(hidden)]
 pub const DISK: triworld_arena::input::Files = triworld_arena::input::Files::DISK;

@@ -8,18 +8,18 @@ use crate::Rendered;
 use crate::figures::Picture;
 use crate::statistics::{Analysis, Frontier};
 use crate::tables::{self, Table};
-use crate::{Error, Folder, Result, Results, figures, page, sheets};
+use crate::{Error, Folder, Result, Results, csv, figures, page};
 
 type Render = fn(&Report) -> Rendered<Vec<u8>>;
 
 const FILES: [(&str, Render); 10] = [
-    ("summary.csv", |report| sheets::summary(&report.analysis)),
-    ("growth.csv", |report| sheets::growth(&report.analysis)),
-    ("comparisons.csv", |report| sheets::comparisons(&report.analysis)),
-    ("crossings.csv", |report| sheets::crossings(&report.analysis)),
-    ("standings.csv", |report| sheets::standings(&report.analysis)),
-    ("frontier.csv", |report| sheets::frontier(&report.analysis)),
-    ("sweeps.csv", |report| sheets::sweeps(&report.analysis)),
+    ("summary.csv", |report| csv::summary(&report.analysis)),
+    ("growth.csv", |report| csv::growth(&report.analysis)),
+    ("comparisons.csv", |report| csv::comparisons(&report.analysis)),
+    ("crossings.csv", |report| csv::crossings(&report.analysis)),
+    ("standings.csv", |report| csv::standings(&report.analysis)),
+    ("frontier.csv", |report| csv::frontier(&report.analysis)),
+    ("sweeps.csv", |report| csv::sweeps(&report.analysis)),
     ("table.md", |report| Ok(tables::markdown(&report.table).into())),
     ("table.tex", |report| Ok(tables::latex(&report.table).into())),
     ("index.html", |report| Ok(page::render(&report.analysis, &report.table)?.into())),
@@ -58,6 +58,7 @@ impl<'a> Report<'a> {
     }
 
     /// The first figure, the table and its warnings, as HTML without scripts for a notebook.
+    #[doc(hidden)]
     pub fn excerpt(&self) -> Result<String> {
         page::excerpt(&self.analysis, &self.table)
             .map_err(|error| Error::write("the excerpt".as_ref(), error))
@@ -98,13 +99,14 @@ impl<'a> Report<'a> {
 
     /// Writes worst-case.csv for the `winners` of a search, whose fresh runs these results are, and
     /// returns the same for a terminal.
+    #[doc(hidden)]
     pub fn write_worst_cases(
         &self,
         folder: &Folder,
         winners: &[Winner],
         trials: usize,
     ) -> Result<String> {
-        let found = file("worst-case.csv", sheets::worst_cases(&self.analysis, winners, trials))?;
+        let found = file("worst-case.csv", csv::worst_cases(&self.analysis, winners, trials))?;
         folder.publish(Group::WorstCases, Some(&self.analysis.experiment.digest()), &[found])?;
         Ok(tables::worst_cases(&self.analysis, winners))
     }
@@ -122,11 +124,7 @@ pub fn write_audit_of(
     findings: &[Finding],
 ) -> Result<String> {
     let from = experiment.map(Description::digest);
-    folder.publish(
-        Group::Audit,
-        from.as_deref(),
-        &[file("audit.csv", sheets::audit(findings))?],
-    )?;
+    folder.publish(Group::Audit, from.as_deref(), &[file("audit.csv", csv::audit(findings))?])?;
     Ok(tables::audit(findings))
 }
 
@@ -140,7 +138,7 @@ pub fn write_tuning(folder: &Folder, tuning: &Tuning, written: &Written) -> Resu
         .cloned()
         .chain([("tuned.toml".to_owned(), format!("{heading}{}", written.text()))]);
     let mut files: Vec<_> = texts.map(|(name, text)| (name, text.into_bytes())).collect();
-    files.push(file("tuning.csv", sheets::tuning(&tuning.choices))?);
+    files.push(file("tuning.csv", csv::tuning(&tuning.choices))?);
     folder.publish(Group::Tuning, None, &files)?;
     Ok(tables::tuning(&tuning.choices))
 }

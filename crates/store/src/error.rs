@@ -27,6 +27,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     /// An [`Error::Write`].
+    #[doc(hidden)]
     pub fn write(path: &Path, reason: impl ToString) -> Self {
         Self::Write { path: path.to_owned(), reason: reason.to_string() }
     }

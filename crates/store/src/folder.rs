@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 use triworld_arena::{Description, InputError, Journal, Proof, Record};
 
 use crate::disk::{self, Lock};
-use crate::holdings::{self, Holdings};
-use crate::publishing::in_the_way;
+use crate::publishing::would_overwrite;
+use crate::record_index::{self, RecordIndex};
 use crate::tables::{self, Tables};
-use crate::{Error, JOURNAL, Manifest, Result, Results, ledger};
+use crate::{Error, JOURNAL, Manifest, Result, Results, file_index};
 
 const LOCK: &str = ".triworld-lock";
 
@@ -26,7 +26,7 @@ pub struct Folder {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reuse {
-    /// Those in runs.csv too.
+    /// The runs in the journal and the runs in runs.csv.
     All,
     /// Only those in the journal, so that a fresh copy of published results is computed again.
     Journalled,
@@ -39,11 +39,12 @@ impl Folder {
     }
 
     /// [`Folder::lock`], with a `listener` for the warnings of all that is then done in the folder.
+    #[doc(hidden)]
     pub fn lock_telling(path: &Path, listener: fn(&str)) -> Result<Self> {
         let refuse = |reason: String| Error::from(InputError::new(path, reason));
         if path.join(Manifest::FILE).exists() {
             Manifest::read(&path.join(Manifest::FILE))?;
-        } else if [LOCK, ledger::FILE].iter().all(|name| !path.join(name).exists())
+        } else if [LOCK, file_index::FILE].iter().all(|name| !path.join(name).exists())
             && holds_files(path)
         {
             return Err(refuse(
@@ -77,7 +78,7 @@ impl Folder {
         Ok(Self { path: path.to_owned(), listener, _lock: lock })
     }
 
-    /// Where it is.
+    /// The folder's path.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -97,16 +98,16 @@ impl Folder {
     /// If it was another experiment's, that one's records stay in the journal and its manifest goes
     /// to `earlier/`. Its tables and figures are removed, so that no stale number stands.
     pub fn begin(&self, experiment: &Description, reuse: Reuse) -> Result<Results> {
-        let (old, mut holdings) = (self.manifest()?, Holdings::default());
+        let (old, mut stored) = (self.manifest()?, RecordIndex::default());
         if old.is_none() && self.has_foreign_journal() {
-            return Err(in_the_way(self, &[JOURNAL]).into());
+            return Err(would_overwrite(self, &[JOURNAL]).into());
         }
         let experiments: Vec<_> =
             old.iter().map(|old| &old.experiment).chain([experiment]).collect();
-        holdings.read_journal(&self.path, &experiments)?;
+        stored.read_journal(&self.path, &experiments)?;
         let again: HashSet<String> =
             experiment.runs().filter(|_| reuse == Reuse::Journalled).map(|run| run.key()).collect();
-        let tables = old.as_ref().map(|old| self.rescue(old, &again, &mut holdings)).transpose()?;
+        let tables = old.as_ref().map(|old| self.recover(old, &again, &mut stored)).transpose()?;
         self.set_tables_aside(
             tables.as_ref().is_some_and(|tables| !tables.as_ref().is_ok_and(Tables::is_sound)),
         )?;
@@ -133,13 +134,13 @@ impl Folder {
 
         // A line of format 1 gets a checksum, so that later damage to it shows.
         let keyed = experiment.runs().filter_map(|run| {
-            holdings
+            stored
                 .get(&run.key())
                 .filter(|(_, proof)| *proof == Proof::Keyed)
                 .and_then(|(record, _)| run.claim(record))
         });
         self.keep(experiment, &keyed.collect::<Vec<_>>())?;
-        let mut results = holdings.into_results(manifest);
+        let mut results = stored.into_results(manifest);
         tables.into_iter().for_each(|tables| results.note_faults(tables));
         results
             .notices
@@ -148,35 +149,36 @@ impl Folder {
         Ok(results)
     }
 
-    /// Journals the runs of `old` that only its tables hold, but for those to be computed `again`
+    /// Journals the runs of `old` that only its tables hold, except those to be computed `again`
     /// and those whose line is known to be damaged. Returns what is left of the tables.
-    fn rescue(
+    fn recover(
         &self,
         old: &Manifest,
         again: &HashSet<String>,
-        holdings: &mut Holdings,
+        stored: &mut RecordIndex,
     ) -> Result<std::result::Result<Tables, InputError>> {
-        let is_wanted = |holdings: &Holdings, key: &String| {
-            !holdings.is_sealed(key)
-                && (holdings.get(key).is_some()
+        let is_wanted = |stored: &RecordIndex, key: &String| {
+            !stored.is_sealed(key)
+                && (stored.get(key).is_some()
                     || !again.contains(key)
-                        && !holdings.damaged_keys.contains(key)
-                        && !holdings.withdrawn_keys.contains(key))
+                        && !stored.damaged_keys.contains(key)
+                        && !stored.withdrawn_keys.contains(key))
         };
-        if !old.experiment.runs().any(|run| is_wanted(holdings, &run.key())) {
+        if !old.experiment.runs().any(|run| is_wanted(stored, &run.key())) {
             return Ok(Ok(Tables::default()));
         }
-        let (mut tables, mut rescued) = (tables::read(&self.path, old), Vec::new());
+        let (mut tables, mut recovered) = (tables::read(&self.path, old), Vec::new());
         for (key, record, proof) in tables.iter_mut().flat_map(|tables| tables.runs.drain(..)) {
-            if is_wanted(holdings, &key) && holdings.offer(key, record.clone(), proof) {
-                rescued.push((record, proof));
+            if is_wanted(stored, &key) && stored.offer(key, record.clone(), proof) {
+                recovered.push((record, proof));
             }
         }
-        self.keep_as(&old.experiment, rescued.iter().map(|(record, proof)| (record, *proof)))?;
+        self.keep_as(&old.experiment, recovered.iter().map(|(record, proof)| (record, *proof)))?;
         Ok(tables)
     }
 
     /// The journal, to which each run is added as it finishes.
+    #[doc(hidden)]
     pub fn journal<'a>(&self, experiment: &'a Description) -> Result<Journal<'a>> {
         let is_new = !self.path.join(JOURNAL).exists();
         let journal = Journal::open(&self.path.join(JOURNAL), experiment)?;
@@ -187,6 +189,7 @@ impl Folder {
     }
 
     /// Adds `records` to the journal, and waits for the disk.
+    #[doc(hidden)]
     pub fn keep<'r>(
         &self,
         experiment: &Description,
@@ -210,11 +213,13 @@ impl Folder {
     }
 
     /// Makes it the folder of `results`, and journals those of them that it lacks.
+    #[doc(hidden)]
     pub fn adopt(&self, results: &Results) -> Result<()> {
         let experiment = &results.manifest.experiment;
         let held = self.begin(experiment, Reuse::All)?;
-        let rank =
-            |results: &Results, record: &Record| holdings::rank(record, results.proof_of(record));
+        let rank = |results: &Results, record: &Record| {
+            record_index::rank(record, results.proof_of(record))
+        };
         let is_new = |record: &&Record| {
             held.find(record.place()).is_none_or(|own| rank(&held, own) < rank(results, record))
         };

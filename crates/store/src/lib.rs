@@ -9,30 +9,37 @@
 //! # Ok::<(), triworld_store::Error>(())
 //! ```
 
+#[doc(hidden)]
 pub mod frame;
 
 mod curves;
 mod disk;
 mod error;
+mod file_index;
 mod folder;
-mod holdings;
-mod ledger;
+mod group;
 mod manifest;
 mod merge;
 mod publishing;
 mod recognition;
+mod record_index;
 mod results;
 mod runs;
 mod tables;
 
-pub use error::{Error, Rendered, Result};
+#[doc(hidden)]
+pub use error::Rendered;
+pub use error::{Error, Result};
 pub use folder::{Folder, Reuse};
-pub use ledger::Group;
+#[doc(hidden)]
+pub use group::Group;
 pub use manifest::{FORMAT, Machine, Manifest};
 pub use results::Results;
+#[doc(hidden)]
 pub use triworld_arena::Journal;
 
 /// The table of runs.
+#[doc(hidden)]
 pub const RUNS: &str = "runs.csv";
 const CURVES: &str = "curves.parquet";
 const JOURNAL: &str = "journal.jsonl";

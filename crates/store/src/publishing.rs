@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use triworld_arena::{Description, InputError, sha256};
 
-use crate::ledger::{Entry, Ledger, State};
+use crate::file_index::{Entry, FileIndex, State};
 use crate::{Error, Folder, Group, Result, disk};
 
 impl Folder {
@@ -15,6 +15,7 @@ impl Folder {
     ///
     /// A file that was not written here stays, and ours is not written. For a figure that is a
     /// warning. For any other it is an error, once the rest are written.
+    #[doc(hidden)]
     pub fn publish(
         &self,
         group: Group,
@@ -22,18 +23,18 @@ impl Folder {
         files: &[(String, Vec<u8>)],
     ) -> Result<()> {
         let folder = self.path();
-        let mut ledger = Ledger::read(folder);
-        let (mut settled, mut pending, mut blocked) = (ledger.clone(), Vec::new(), Vec::new());
+        let mut index = FileIndex::read(folder);
+        let (mut updated, mut pending, mut blocked) = (index.clone(), Vec::new(), Vec::new());
         for (name, contents) in files {
             let entry =
                 Entry { group, from: from.map(String::from), sha256: vec![sha256(contents)] };
             if !std::fs::read(folder.join(name)).is_ok_and(|old| old == *contents) {
-                if matches!(ledger.state(folder, name), State::Changed | State::Foreign) {
+                if matches!(index.state(folder, name), State::Changed | State::Foreign) {
                     blocked.push(name.as_str());
                     continue;
                 }
-                // Whenever the process dies, the ledger has the hash of what is there.
-                let both = ledger
+                // Whenever the process dies, the index has the hash of what is there.
+                let both = index
                     .0
                     .entry(name.clone())
                     .or_insert_with(|| Entry { sha256: Vec::new(), ..entry.clone() });
@@ -41,30 +42,31 @@ impl Folder {
                 both.from = None;
                 pending.push((folder.join(name), contents));
             }
-            settled.0.insert(name.clone(), entry);
+            updated.0.insert(name.clone(), entry);
         }
         if !pending.is_empty() {
-            ledger.write(folder)?;
+            index.write(folder)?;
         }
         pending.iter().try_for_each(|(path, contents)| disk::replace(path, contents))?;
         let folders: BTreeSet<_> = pending.iter().filter_map(|(path, _)| path.parent()).collect();
         folders.into_iter().try_for_each(disk::sync_folder)?;
-        self.withdraw(settled, |name, entry| {
+        self.withdraw(updated, |name, entry| {
             entry.group == group && files.iter().all(|(kept, _)| kept != name)
         })?;
 
         let (figures, others): (Vec<&str>, Vec<&str>) =
             blocked.into_iter().partition(|name| name.starts_with("figures/"));
         if !figures.is_empty() {
-            self.tell(&in_the_way(self, &figures).to_string());
+            self.tell(&would_overwrite(self, &figures).to_string());
         }
-        if others.is_empty() { Ok(()) } else { Err(in_the_way(self, &others).into()) }
+        if others.is_empty() { Ok(()) } else { Err(would_overwrite(self, &others).into()) }
     }
 
     /// Whether it has a file of `group` that was written here.
+    #[doc(hidden)]
     pub fn has(&self, group: Group) -> bool {
-        let ledger = Ledger::read(self.path());
-        ledger
+        let index = FileIndex::read(self.path());
+        index
             .0
             .iter()
             .any(|(name, entry)| entry.group == group && disk::exists(&self.path().join(name)))
@@ -74,7 +76,7 @@ impl Folder {
     /// number stands. Those that name none are the folder's, so they stay if it `is_same` as before.
     pub(crate) fn withdraw_all_but(&self, experiment: &Description, is_same: bool) -> Result<()> {
         let digest = experiment.digest();
-        self.withdraw(Ledger::read(self.path()), |_, entry| {
+        self.withdraw(FileIndex::read(self.path()), |_, entry| {
             let is_input = experiment.inputs.values().any(|input| entry.sha256.contains(input));
             let made_from = entry.from.as_ref().filter(|_| entry.group != Group::Tables);
             !is_input
@@ -83,21 +85,21 @@ impl Folder {
         })
     }
 
-    /// Removes the files that are `stale` and still as they were written, and writes the ledger.
-    fn withdraw(&self, mut ledger: Ledger, stale: impl Fn(&str, &Entry) -> bool) -> Result<()> {
-        let names: Vec<String> = ledger
+    /// Removes the files that are `stale` and still as they were written, and writes the index.
+    fn withdraw(&self, mut index: FileIndex, stale: impl Fn(&str, &Entry) -> bool) -> Result<()> {
+        let names: Vec<String> = index
             .0
             .iter()
             .filter(|(name, entry)| stale(name, entry))
             .map(|(name, _)| name.clone())
             .collect();
         for name in names {
-            if ledger.state(self.path(), &name) == State::AsWritten {
+            if index.state(self.path(), &name) == State::AsWritten {
                 disk::remove(&self.path().join(&name))?;
             }
-            ledger.0.remove(&name);
+            index.0.remove(&name);
         }
-        ledger.write(self.path())
+        index.write(self.path())
     }
 
     /// Moves a file into earlier/, under a name that is free, and returns that.
@@ -117,7 +119,7 @@ impl Folder {
     }
 }
 
-pub(crate) fn in_the_way(folder: &Folder, names: &[&str]) -> InputError {
+pub(crate) fn would_overwrite(folder: &Folder, names: &[&str]) -> InputError {
     let message = format!(
         "Triworld did not write what is now in {}, so it is left as it is; move it away or remove it, and give the command again",
         names.join(", ")

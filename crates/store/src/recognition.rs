@@ -1,14 +1,11 @@
-//! Telling our files by their contents, in a folder that has no ledger.
+//! Recognising Triworld's files by their contents, in a folder that has no index of its files.
 
 use std::path::Path;
 
-use triworld_arena::sha256;
-
-use crate::ledger::{Entry, Group, Ledger};
-use crate::{CURVES, RUNS};
+use crate::{CURVES, Group, RUNS};
 
 /// Each file, and what every release has put in it.
-const MARKS: [(&str, Group, &str); 17] = [
+const SIGNATURES: [(&str, Group, &str); 17] = [
     (RUNS, Group::Tables, "environment,algorithm,horizon,repetition,regret,corruption_spent,"),
     (CURVES, Group::Tables, "repetition"),
     ("summary.csv", Group::Report, "environment,algorithm,horizon,repetitions,mean,low,high,"),
@@ -43,16 +40,14 @@ const FIGURES: [&str; 11] = [
 const SVG_MARK: &str = r##"opacity="1" fill="#FFFFFF" stroke="none"/>"##;
 const PDF_MARK: &str = "TRIWLD+";
 
-pub fn ledger_of(folder: &Path) -> Ledger {
-    let mut ledger = Ledger::default();
+/// The files of `folder` that look like ours, each with its group and its contents.
+pub fn own_files(folder: &Path) -> Vec<(String, Group, Vec<u8>)> {
+    let mut found = Vec::new();
     let mut adopt = |name: String, group, mark: &str| {
-        let contents =
-            std::fs::read(folder.join(&name)).ok().filter(|contents| bears(contents, mark));
-        let entry =
-            contents.map(|contents| Entry { group, from: None, sha256: vec![sha256(&contents)] });
-        entry.map(|entry| ledger.0.insert(name, entry)).is_some()
+        let contents = std::fs::read(folder.join(&name)).ok().filter(|own| contains(own, mark));
+        contents.map(|contents| found.push((name, group, contents))).is_some()
     };
-    for (name, group, mark) in MARKS {
+    for (name, group, mark) in SIGNATURES {
         adopt(name.to_owned(), group, mark);
     }
     for (name, page) in FIGURES.into_iter().flat_map(|name| (1..=5).map(move |page| (name, page))) {
@@ -64,17 +59,17 @@ pub fn ledger_of(folder: &Path) -> Ledger {
             adopt(format!("{stem}.png"), Group::Report, "IHDR");
         }
     }
-    ledger
+    found
 }
 
 /// Whether the file called `name` looks like ours, whoever wrote it.
 pub fn looks_like_ours(folder: &Path, name: &str) -> bool {
-    let mark = MARKS.iter().find(|(known, ..)| *known == name);
+    let mark = SIGNATURES.iter().find(|(known, ..)| *known == name);
     mark.is_some_and(|(.., mark)| {
-        std::fs::read(folder.join(name)).is_ok_and(|contents| bears(&contents, mark))
+        std::fs::read(folder.join(name)).is_ok_and(|contents| contains(&contents, mark))
     })
 }
 
-fn bears(contents: &[u8], mark: &str) -> bool {
+fn contains(contents: &[u8], mark: &str) -> bool {
     contents.windows(mark.len()).any(|window| window == mark.as_bytes())
 }

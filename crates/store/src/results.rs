@@ -4,7 +4,7 @@ use std::path::Path;
 use triworld_arena::{Description, InputError, Place, Proof, Record, Timing};
 
 use crate::error::damaged;
-use crate::holdings::Holdings;
+use crate::record_index::RecordIndex;
 use crate::tables::Tables;
 use crate::{Manifest, RUNS, Result, tables};
 
@@ -67,21 +67,21 @@ impl Results {
 
     /// Reads those of a folder's runs that can be trusted, however few.
     pub fn salvage(folder: &Path) -> Result<Self> {
-        let (manifest, mut holdings) =
-            (Manifest::read(&folder.join(Manifest::FILE))?, Holdings::default());
+        let (manifest, mut stored) =
+            (Manifest::read(&folder.join(Manifest::FILE))?, RecordIndex::default());
         let mut tables = tables::read(folder, &manifest);
         for (key, record, proof) in tables.iter_mut().flat_map(|tables| tables.runs.drain(..)) {
-            holdings.offer(key, record, proof);
+            stored.offer(key, record, proof);
         }
         let is_served = |run: triworld_arena::description::Run| {
-            holdings
+            stored
                 .get(&run.key())
                 .is_some_and(|(record, proof)| proof == Proof::Sealed && !record.is_format_1())
         };
         if !manifest.experiment.runs().all(is_served) {
-            holdings.read_journal(folder, &[&manifest.experiment])?;
+            stored.read_journal(folder, &[&manifest.experiment])?;
         }
-        let mut results = holdings.into_results(manifest);
+        let mut results = stored.into_results(manifest);
         results.note_faults(tables);
         Ok(results)
     }
@@ -100,17 +100,20 @@ impl Results {
     }
 
     /// Whether runs.csv or curves.parquet is damaged, or has another experiment's runs.
+    #[doc(hidden)]
     pub fn has_faulty_tables(&self) -> bool {
         self.faulty_tables
     }
 
     /// The records that only tables of format 1 held, so that nothing ties them to this experiment.
     /// Once a sample has been run again and matches, [`Results::trust_unproven`] is in order.
+    #[doc(hidden)]
     pub fn unproven(&self) -> impl Iterator<Item = &Record> {
         self.records.iter().filter(|record| self.proof_of(record) == Proof::Unproven)
     }
 
     /// Takes those of the unproven records that are `shown` to belong as proven.
+    #[doc(hidden)]
     pub fn trust_unproven(&mut self, shown: impl Fn(Place) -> bool) {
         self.unproven.retain(|(environment, algorithm, horizon, repetition)| {
             !shown((environment, algorithm, *horizon, *repetition))
@@ -118,6 +121,7 @@ impl Results {
     }
 
     /// Removes the unproven records, so that their runs are missing.
+    #[doc(hidden)]
     pub fn discard_unproven(&mut self) {
         let unproven = std::mem::take(&mut self.unproven);
         self.records.retain(|record| !unproven.contains(&owned(record)));
@@ -136,6 +140,7 @@ impl Results {
     }
 
     /// Adds the runs of `other`, which is of the same experiment. A run that either has proven is proven.
+    #[doc(hidden)]
     pub fn absorb(&mut self, other: Self) {
         let is_proven = |results: &Self, place: Place| {
             results.find(place).is_some_and(|record| results.proof_of(record) == Proof::Sealed)
@@ -179,6 +184,7 @@ impl Results {
     }
 
     /// Adds to the time that the runs are known to have taken.
+    #[doc(hidden)]
     pub fn add_timings(&mut self, mut timings: Vec<Timing>) {
         timings.append(&mut self.manifest.timings);
         self.manifest.timings = Timing::combine(timings);

@@ -30,33 +30,19 @@ const COLUMNS: [&str; 12] = [
 ];
 
 pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
-    let [
-        environment,
-        algorithm,
-        horizon,
-        repetition,
-        regret,
-        spent,
-        switches,
-        theta_sum,
-        dynamic,
-        corrupted,
-        estimated,
-        uniform,
-    ] = COLUMNS;
     Frame::of(records)
-        .names(environment, |record| &record.environment)
-        .names(algorithm, |record| &record.algorithm)
-        .column(horizon, |record| record.horizon)
-        .column(repetition, |record| record.repetition)
-        .column(regret, |record| record.regret)
-        .column(spent, |record| record.corruption_spent)
-        .column(switches, |record| joined(&record.switches))
-        .column(theta_sum, |record| joined(&record.theta_sum))
-        .column(dynamic, |record| record.dynamic_regret)
-        .column(corrupted, |record| record.corrupted_regret)
-        .column(estimated, |record| record.estimated_regret)
-        .column(uniform, |record| record.uniform_regret)
+        .names(COLUMNS[0], |record| &record.environment)
+        .names(COLUMNS[1], |record| &record.algorithm)
+        .column(COLUMNS[2], |record| record.horizon)
+        .column(COLUMNS[3], |record| record.repetition)
+        .column(COLUMNS[4], |record| record.regret)
+        .column(COLUMNS[5], |record| record.corruption_spent)
+        .column(COLUMNS[6], |record| joined(&record.switches))
+        .column(COLUMNS[7], |record| joined(&record.theta_sum))
+        .column(COLUMNS[8], |record| record.dynamic_regret)
+        .column(COLUMNS[9], |record| record.corrupted_regret)
+        .column(COLUMNS[10], |record| record.estimated_regret)
+        .column(COLUMNS[11], |record| record.uniform_regret)
         .csv()
 }
 

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use triworld_arena::{InputError, Proof, Record, sha256};
 
-use crate::ledger::{Ledger, State};
-use crate::publishing::in_the_way;
+use crate::file_index::{FileIndex, State};
+use crate::publishing::would_overwrite;
 use crate::{
     CURVES, Error, Folder, Group, Manifest, RUNS, Result, Results, curves, disk, recognition, runs,
 };
@@ -66,10 +66,10 @@ impl Folder {
         let checksums = results.records.iter().filter_map(checksum).collect::<Vec<_>>().join(" ");
         let from = sha256((experiment.digest() + &checksums).as_bytes());
 
-        let ledger = Ledger::read(self.path());
+        let index = FileIndex::read(self.path());
         let is_current = |name: &str| {
-            ledger.0.get(name).is_some_and(|entry| entry.from.as_ref() == Some(&from))
-                && ledger.state(self.path(), name) == State::AsWritten
+            index.0.get(name).is_some_and(|entry| entry.from.as_ref() == Some(&from))
+                && index.state(self.path(), name) == State::AsWritten
         };
         if is_current(RUNS) && is_current(CURVES) {
             return Ok(());
@@ -91,16 +91,16 @@ impl Folder {
     /// Tables that are `faulty`, or not as they were written, go to earlier/. Another's file under one
     /// of their names is an error, since no run could be saved.
     pub(crate) fn set_tables_aside(&self, faulty: bool) -> Result<()> {
-        let (folder, ledger) = (self.path(), Ledger::read(self.path()));
+        let (folder, index) = (self.path(), FileIndex::read(self.path()));
         for name in [RUNS, CURVES] {
-            match ledger.state(folder, name) {
+            match index.state(folder, name) {
                 State::Absent => {}
                 State::AsWritten if !faulty => {}
                 State::Foreign
                     if !disk::exists(&folder.join(Manifest::FILE))
                         || !recognition::looks_like_ours(folder, name) =>
                 {
-                    return Err(in_the_way(self, &[name]).into());
+                    return Err(would_overwrite(self, &[name]).into());
                 }
                 _ => self.tell(&format!(
                     "{} cannot be trusted whole, and is kept as {}",

@@ -21,7 +21,7 @@ impl Error {
         Self { line: Some(line), message: message.into() }
     }
 
-    /// For a file that starts as `format` does, and then breaks its rules.
+    /// The error for a file that starts like `format`, and then breaks the rules of that format.
     pub(crate) fn damaged(format: &str, reason: impl std::fmt::Display) -> Self {
         Self::new(format!(
             "cannot be decoded as {format}: {}; it may be damaged, so save it again",

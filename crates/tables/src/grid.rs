@@ -48,7 +48,7 @@ impl Grid {
         Self { row_names: names.filter(|names| names.len() == self.height()), ..self }
     }
 
-    /// As that many tables, one under another.
+    /// Marks the grid as this many tables, one under another.
     #[doc(hidden)]
     #[must_use]
     pub fn with_layers(self, layers: Option<usize>) -> Self {

@@ -35,7 +35,7 @@ pub use options::{Column, Options};
 pub use table::Table;
 pub use value::Value;
 
-/// Both steps.
+/// Decodes a file and interprets its cells.
 pub fn read(bytes: &[u8], options: &Options, limits: Limits) -> Result<Table> {
     decode(bytes, options.key.as_deref(), limits.before(options))?.interpret(options, limits)
 }

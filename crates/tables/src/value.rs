@@ -1,6 +1,6 @@
 /// What programs write for a value that is missing.
 const MISSING: [&str; 9] = ["", "?", "-", ".", "na", "n/a", "null", "none", "missing"];
-/// Those of them that are ordinary values in a column of text, such as the class "None".
+/// The words for a missing value that are ordinary values in a column of text, such as the class "None".
 const ALSO_CATEGORIES: [&str; 4] = ["-", ".", "none", "missing"];
 pub(crate) const SPREADSHEET_ERRORS: [&str; 7] =
     ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
@@ -98,7 +98,7 @@ pub(crate) fn has_thousands(cell: &str) -> bool {
         && fraction.map_or(rest.len() > 3, is_digits)
 }
 
-/// As a label: a number in its shortest form.
+/// Writes the cell as a label. A number gets its shortest form.
 impl std::fmt::Display for Value {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {

@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 use triworld_core::{Arms, Design};
 use triworld_tables::{Cells, Grid, Options, decode_text, is_parquet};
 
+use super::sha256;
 use super::{InputError, Result, Shape, Sheet, limits};
-use crate::identity::sha256;
 
 const NEWS_PERIOD: Duration = Duration::from_secs(3);
 
 /// Decodes a Parquet file, once [`Shape::admit`] has passed its size.
+#[doc(hidden)]
 pub type ParquetDecoder = fn(Vec<u8>, Shape) -> std::result::Result<Grid, String>;
 
 /// Where an experiment and its data are read from.
@@ -41,6 +42,7 @@ impl Files {
 
     /// Reads Parquet with `decoder`, in place of the built-in one.
     #[must_use]
+    #[doc(hidden)]
     pub const fn with_parquet(self, decoder: ParquetDecoder) -> Self {
         Self { parquet: Some(decoder), ..self }
     }
@@ -52,6 +54,7 @@ impl Files {
     }
 
     /// Has the listener told every few seconds how far the design of `arms` has come, if that takes so long.
+    #[doc(hidden)]
     pub fn watch_design(self, arms: &Arms) {
         let (count, last) = (arms.count(), Mutex::new(None));
         let goal = Design::TOLERANCE;

@@ -3,14 +3,18 @@
 pub mod limits;
 
 mod files;
+pub(crate) mod hash;
 mod node;
+pub(crate) mod rows;
 mod sheet;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use files::Text;
 pub use files::{Files, ParquetDecoder};
+pub(crate) use hash::{StableHash, sha256};
 pub(crate) use node::{Document, Node};
+pub(crate) use rows::Rows;
 pub use sheet::{Shape, Sheet};
 pub use triworld_tables::{Column, Grid, Options, Value};
 

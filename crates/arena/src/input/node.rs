@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
-use triworld_core::catalogue::{Catalogue, Configured, unknown};
+use triworld_core::catalogue::{Catalogue, unknown};
 
 use super::{InputError, Result, Text};
 
@@ -43,7 +43,7 @@ impl Document {
     }
 
     pub fn root(&self) -> Node<'_> {
-        Node { text: &self.text, path: Vec::new(), value: &self.root, beneath: None }
+        Node { text: &self.text, path: Vec::new(), value: &self.root, fallback: None }
     }
 }
 
@@ -57,20 +57,20 @@ enum Step {
     Index(usize),
 }
 
-/// A value and the way to it.
+/// A value, and its path from the root of the document.
 #[derive(Clone)]
 pub struct Node<'a> {
     text: &'a Text,
     path: Vec<Step>,
     pub value: &'a Value,
-    /// The table whose keys show through where `value` lacks them.
-    beneath: Option<&'a Value>,
+    /// The table in which a key is looked up if `value` lacks it.
+    fallback: Option<&'a Value>,
 }
 
 impl<'a> Node<'a> {
-    /// The same place with another value, as a sweep makes. Keys that it lacks stay as they were.
+    /// A node at the same place that holds `value`, as a sweep needs. A key that `value` lacks keeps its old value.
     pub fn holding(&self, value: &'a Value) -> Self {
-        Self { value, beneath: Some(self.value), ..self.clone() }
+        Self { value, fallback: Some(self.value), ..self.clone() }
     }
 
     /// An error at this value's line, or at that of the nearest thing around it in the file.
@@ -94,7 +94,7 @@ impl<'a> Node<'a> {
         InputError::new(&self.text.path, message).at_line(line_at(self.text, offset))
     }
 
-    /// Places an error of core's: at the parameter it names, if this table has it.
+    /// Gives a line to an error of the core crate: that of the parameter it names, if this table has it.
     pub fn blame(&self, error: &triworld_core::Error) -> InputError {
         match error {
             triworld_core::Error::Parameter { name, message } => {
@@ -123,7 +123,7 @@ impl<'a> Node<'a> {
     pub fn get(&self, key: &str) -> Option<Self> {
         Some(self.child(
             Step::Key(key.to_owned()),
-            self.value.get(key).or_else(|| self.beneath?.get(key))?,
+            self.value.get(key).or_else(|| self.fallback?.get(key))?,
         ))
     }
 
@@ -166,9 +166,19 @@ impl<'a> Node<'a> {
 
     /// Which of `choices` this text is, in any letter case.
     pub fn choice(&self, what: &str, choices: &[&'static str]) -> Result<&'static str> {
-        let text = self.text()?;
-        let found = choices.iter().copied().find(|choice| choice.eq_ignore_ascii_case(text));
-        found.ok_or_else(|| self.error(unknown(what, text, choices)))
+        self.choice_of(what, choices, |name| name)
+    }
+
+    /// The one of `choices` whose `name` this text is, in any letter case.
+    pub fn choice_of<T: Copy>(
+        &self,
+        what: &str,
+        choices: &[T],
+        name: fn(T) -> &'static str,
+    ) -> Result<T> {
+        let (text, names) = (self.text()?, Vec::from_iter(choices.iter().copied().map(name)));
+        let found = names.iter().position(|name| name.eq_ignore_ascii_case(text));
+        found.map(|index| choices[index]).ok_or_else(|| self.error(unknown(what, text, &names)))
     }
 
     pub fn flag(&self) -> Result<bool> {
@@ -216,22 +226,14 @@ impl<'a> Node<'a> {
         count.filter(|count| range.contains(count)).ok_or_else(rule)
     }
 
-    /// Reads `{ kind = "…", … }`. The caller reads the `reserved` keys itself.
-    pub fn configure<T: ?Sized>(
-        &self,
-        catalogue: &Catalogue<T>,
-        reserved: &[&str],
-    ) -> Result<Configured<T>> {
-        self.configure_by("kind", catalogue, reserved)
-    }
-
-    /// [`Node::configure`], where the key `selector` names the kind.
-    pub fn configure_by<T: ?Sized>(
+    /// The name and the given parameters of the kind that the key `selector` names.
+    /// The caller reads the `reserved` keys itself.
+    pub fn kind<T: ?Sized>(
         &self,
         selector: &str,
         catalogue: &Catalogue<T>,
         reserved: &[&str],
-    ) -> Result<Configured<T>> {
+    ) -> Result<(&'static str, Table)> {
         let example = format!(
             "{selector} = \"{}\"",
             catalogue.entries().first().map_or("…", |entry| entry.name)
@@ -246,11 +248,11 @@ impl<'a> Node<'a> {
         let own = entry.parameters.iter().map(|parameter| parameter.name);
         self.table(&own.chain([selector]).chain(reserved.iter().copied()).collect::<Vec<_>>())?;
         given.retain(|key, _| key != selector && !reserved.contains(&key));
-        catalogue.configure(kind, given).map_err(|error| self.blame(&error))
+        Ok((entry.name, given))
     }
 
-    /// `key`, unless this table's kind has a parameter of that name: a user's kind keeps a key that
-    /// it had before the file gave the key a meaning.
+    /// `key`, unless this table's kind has a parameter of that name. So a new key of the file format
+    /// never takes the place of a parameter of a user's kind.
     pub fn unclaimed<'k, T: ?Sized>(
         &self,
         catalogue: &Catalogue<T>,
@@ -263,6 +265,6 @@ impl<'a> Node<'a> {
 
     fn child(&self, step: Step, value: &'a Value) -> Self {
         let path = self.path.iter().cloned().chain([step]).collect();
-        Self { text: self.text, path, value, beneath: None }
+        Self { text: self.text, path, value, fallback: None }
     }
 }

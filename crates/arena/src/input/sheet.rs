@@ -4,8 +4,8 @@ use triworld_core::Arms;
 use triworld_core::catalogue::unknown;
 use triworld_tables::{Cells, Column, Grid, Limits, Options, Table};
 
+use super::Rows;
 use super::{InputError, Result, limits};
-use crate::Rows;
 
 /// The most rows and columns that a table may have.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +24,7 @@ impl Shape {
     }
 
     /// Refuses a table that is too large. An index and a column to fit are not counted as features.
+    #[doc(hidden)]
     pub fn admit(self, rows: u64, columns: u64) -> std::result::Result<(), String> {
         self.0.admit(rows, columns).map_err(|error| error.message)
     }
@@ -133,6 +134,7 @@ impl Sheet {
     }
 
     /// If, as arms, it is more likely to be on its side, a warning that says so.
+    #[doc(hidden)]
     pub fn doubt_as_arms(&self) -> Option<String> {
         let (count, features) = (self.table.height(), self.table.width());
         (self.could_be_transposed && count < features && self.table.layers().is_none()).then(|| {

@@ -2,21 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use toml::{Table, Value};
-use triworld_core::catalogue::Configured;
+use toml::Table;
 
-use super::{Loader, tables};
-use crate::Rows;
-use crate::input::{Node, Result, Shape};
-use crate::world::Adversary;
+use super::{Parser, environment, tables};
+use crate::input::{Node, Result, Rows, Shape};
+use crate::spec::description::KindDescription;
 
-/// A table of more numbers than this is shared rather than copied, if its adversary allows.
-pub const LARGE: usize = 10_000;
+/// A table of more numbers than this is shared and not copied, if its adversary allows that.
+const LARGE: usize = 10_000;
 
-/// An adversary, and its large tables.
-pub type WithTables = (Configured<dyn Adversary>, BTreeMap<String, Rows>);
-
-impl Loader<'_> {
+impl Parser<'_> {
     /// The tables among the adversary's parameters, from files or inline, with their columns in the
     /// order of the arms' `features`. `signature` is equal for equal nodes.
     pub fn adversary_tables(
@@ -55,32 +50,21 @@ impl Loader<'_> {
         Ok(self.adversary_tables.entry(signature).or_insert(found).clone())
     }
 
-    pub fn adversary(&self, node: &Node, tables: &BTreeMap<String, Rows>) -> Result<WithTables> {
-        let configure = |left_out: &BTreeMap<String, Rows>| {
-            let Some(given) = node.value.as_table() else {
-                return node.configure(&self.registry.adversaries, &[]);
-            };
-            let parameter = |(key, value): (&String, &Value)| match tables.get(key) {
-                Some(_) if left_out.contains_key(key) => (key.clone(), Value::Array(Vec::new())),
-                Some(rows) if value.is_table() => (key.clone(), rows.to_vec().into()),
-                _ => (key.clone(), value.clone()),
-            };
-            node.holding(&Value::Table(given.iter().map(parameter).collect()))
-                .configure(&self.registry.adversaries, &[])
-        };
-        let mut large = tables.clone();
-        large.retain(|_, rows| rows.numbers().len() > LARGE);
-        let share = |mut adversary: Configured<dyn Adversary>| {
-            for (key, rows) in &large {
-                adversary.value = adversary.value.with_table(key, rows)?;
-                adversary.parameters.remove(key);
-                adversary.changed.remove(key);
+    /// The adversary with its small `tables` among its parameters, and its large tables.
+    pub fn adversary(
+        &self,
+        node: &Node,
+        mut tables: BTreeMap<String, Rows>,
+    ) -> Result<(KindDescription, BTreeMap<String, Rows>)> {
+        let mut kind = environment::kind(node, &self.builder.registry.adversaries, &[])?;
+        for (key, rows) in &tables {
+            if rows.numbers().len() > LARGE {
+                kind.parameters.remove(key);
+            } else if kind.parameters.get(key).is_some_and(toml::Value::is_table) {
+                kind.parameters.insert(key.clone(), rows.to_vec().into());
             }
-            Some(adversary)
-        };
-        match configure(&large).ok().and_then(share) {
-            Some(adversary) => Ok((adversary, large)),
-            None => Ok((configure(&BTreeMap::new())?, BTreeMap::new())),
         }
+        tables.retain(|key, _| !kind.parameters.contains_key(key));
+        Ok((kind, tables))
     }
 }

@@ -4,12 +4,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use triworld_core::catalogue::unknown;
 
+use super::build::configure;
+use super::environment::kind;
 use super::sweep::Variant;
 use super::{name, ranges};
-use crate::description::answers_to;
 use crate::input::{Document, Node, Result, limits};
-use crate::repetitions::RepetitionRule;
-use crate::{Contender, Environment, Registry};
+use crate::spec::description::{AlgorithmDescription, answers_to};
+use crate::spec::{Contender, Registry, RepetitionRule};
+use crate::world::Environment;
 
 /// Reads the section, and fails if the algorithm refuses one of `environments`.
 pub fn read(
@@ -24,8 +26,9 @@ pub fn read(
     let reserved: Vec<_> =
         ["name", "sweep"].into_iter().chain(own_keys.into_iter().flatten()).collect();
     let [figure, kept_to, tune, tuned, repetitions] = own_keys.map(|key| node.get(key?));
-    let algorithm = node.configure(&registry.algorithms, &reserved)?;
-    let mut contender = Contender {
+    let algorithm =
+        configure(&kind(node, &registry.algorithms, &reserved)?, &registry.algorithms, node)?;
+    let contender = Contender {
         name: variant.name(&name(node, algorithm.kind)?),
         figure: figure.map_or(Ok(true), |node| node.flag())?,
         environments: kept_to.map(|node| named(&node, environments)).transpose()?,
@@ -39,25 +42,36 @@ pub fn read(
         in_step: false,
         estimates: false,
     };
-    (contender.in_step, contender.estimates) =
-        try_starting(&contender, node, environments, warnings)?;
-    Ok(contender)
+    try_starting(contender, node, environments, warnings)
 }
 
-/// [`read`] for a section that is at hand as a table, and plays only in the environments that are `named`.
-pub fn of_section(
-    section: toml::Table,
+/// The algorithm that is `described`, at the place `section` among the algorithms. Errors name `path`.
+pub fn restore(
+    described: &AlgorithmDescription,
+    section: usize,
+    path: &std::path::Path,
     registry: &Registry,
     environments: &[Environment],
-    named: Vec<String>,
 ) -> Result<Contender> {
-    let document = Document::made("a trial".as_ref(), section);
-    let mut contender =
-        read(&document.root(), &Variant::default(), registry, &[], &mut Vec::new())?;
-    contender.environments = Some(named);
-    (contender.in_step, contender.estimates) =
-        try_starting(&contender, &document.root(), environments, &mut Vec::new())?;
-    Ok(contender)
+    let document = Document::made(path, described.tune.clone().unwrap_or_default());
+    let (root, catalogue) = (document.root(), &registry.algorithms);
+    let algorithm = configure(&described.algorithm, catalogue, &root)?;
+    let tune = described.tune.as_ref().map(|_| &root);
+    let contender = Contender {
+        name: described.name.clone(),
+        figure: described.figure,
+        environments: described.environments.clone(),
+        tuned: described.tuned,
+        ranges: ranges::read(tune, &algorithm, &described.sweep, catalogue)?,
+        tune: described.tune.clone(),
+        repetitions: described.repetitions.clone(),
+        section,
+        sweep: described.sweep.clone(),
+        algorithm,
+        in_step: false,
+        estimates: false,
+    };
+    try_starting(contender, &root, environments, &mut Vec::new())
 }
 
 /// The section's `repetitions`: a number, or a list of rules.
@@ -78,7 +92,7 @@ fn rules(node: &Node, environments: &[Environment]) -> Result<Vec<RepetitionRule
         };
         // The means of a redrawn θ have been checked only for the environment's own repetitions.
         let is_unchecked = |environment: &&Environment| {
-            environment.theta_recipe.is_some()
+            environment.theta_sampler.is_some()
                 && rule.covers(&environment.name)
                 && rule.count > environment.repetitions
         };
@@ -116,16 +130,16 @@ fn named(node: &Node, environments: &[Environment]) -> Result<Vec<String>> {
     Ok(wanted.map(|environment| environment.name.clone()).collect())
 }
 
-/// Says whether it has a lockstep path, and whether it estimates its regret.
+/// Starts a policy in each environment, and notes whether it has a lockstep path and estimates its regret.
 fn try_starting(
-    contender: &Contender,
+    contender: Contender,
     node: &Node,
     environments: &[Environment],
     warnings: &mut Vec<String>,
-) -> Result<(bool, bool)> {
-    let Contender { name, algorithm, .. } = contender;
+) -> Result<Contender> {
+    let Contender { name, algorithm, .. } = &contender;
     let (mut started, mut in_step, mut estimates, mut doubts) = (false, false, true, Vec::new());
-    for environment in environments.iter().filter(|environment| environment.admits(contender)) {
+    for environment in environments.iter().filter(|environment| environment.admits(&contender)) {
         started = true;
         let start = || -> triworld_core::Result<()> {
             let problem = environment.problem(environment.horizons[0])?;
@@ -149,5 +163,5 @@ fn try_starting(
             if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
         warnings.push(format!("{name} in {first}{others}: {doubt}"));
     }
-    Ok((in_step, estimates && started))
+    Ok(Contender { in_step, estimates: estimates && started, ..contender })
 }

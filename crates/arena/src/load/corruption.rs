@@ -2,21 +2,17 @@
 
 use triworld_core::catalogue::Catalogue;
 
-use crate::Objective;
+use super::build::configure;
+use super::environment::kind;
 use crate::input::{Node, Result, limits};
-use crate::world::{Attack, Attacker, Corruption};
+use crate::spec::description::CorruptionDescription;
+use crate::world::{Attack, Attacker};
 
-pub fn read(
-    node: &Node,
-    attacks: &Catalogue<dyn Attack>,
-    objective: Objective,
-) -> Result<Corruption> {
+pub fn read(node: &Node, attacks: &Catalogue<dyn Attack>) -> Result<CorruptionDescription> {
     let rounds_key = node.unclaimed(attacks, "rounds");
     let terms: Vec<_> = ["budget", "attacker", "start"].into_iter().chain(rounds_key).collect();
-    let mut attack = node.configure(attacks, &terms)?;
-    if objective == Objective::Reward {
-        attack.value = attack.value.in_rewards().unwrap_or(attack.value);
-    }
+    let attack = kind(node, attacks, &terms)?;
+    let usual_attacker = configure(&attack, attacks, node)?.value.usual_attacker();
     let rounds = rounds_key.and_then(|key| node.get(key));
     let rounds = rounds.map(|node| node.count(0..=limits::HORIZON)).transpose()?;
     let (budget, budget_power) = match node.get("budget") {
@@ -26,10 +22,10 @@ pub fn read(
     let attacker = match node.get("attacker") {
         Some(node) if node.choice("attacker", &["strong", "weak"])? == "weak" => Attacker::Weak,
         Some(_) => Attacker::Strong,
-        None => attack.value.usual_attacker(),
+        None => usual_attacker,
     };
     let start = node.get("start").map_or(Ok(0.0), |node| fraction(&node))?;
-    Ok(Corruption { attack, budget, budget_power, rounds, attacker, start })
+    Ok(CorruptionDescription { attack, budget, budget_power, rounds, attacker, start })
 }
 
 /// The factor and the power of T.

@@ -7,12 +7,11 @@ use triworld_core::linalg::{greatest, norm};
 use triworld_core::{Error, failure_reason};
 
 use super::generate;
-use crate::Environment;
-use crate::description::Facts;
 use crate::input::{Node, Result};
-use crate::world::Scene;
+use crate::world::Environment;
+use crate::world::{Facts, Scene};
 
-/// A gap under this is a tie, but for rounding in ⟨x, θ⟩.
+/// A smaller gap comes from rounding in ⟨x, θ⟩, and counts as a tie.
 const TIE: f64 = 1e-12;
 
 /// Checks every θ_t that the environment can reach, and notes how large things get.
@@ -21,8 +20,9 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
     if let Some(corruption) = corruption {
         corruption.attack.value.suits(arms).map_err(|error| node.at("corruption").blame(&error))?;
     }
+    let are_fixed = environment.changing_arms().is_none();
     let (mut largest_loss, mut theta_norm, mut linear) = (0f64, 0f64, true);
-    for repetition in 0..environment.theta_recipe.as_ref().map_or(1, |_| environment.repetitions) {
+    for repetition in 0..environment.theta_sampler.as_ref().map_or(1, |_| environment.repetitions) {
         let theta = environment.theta_in(repetition);
         for extreme in
             extremes(environment, &theta).map_err(|error| node.at("adversary").blame(&error))?
@@ -36,9 +36,8 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
             largest_loss = largest_loss.max(largest_loss_at(environment, &means));
             theta_norm = theta_norm.max(norm(&extreme));
             // Arms that are redrawn in each repetition are judged by the first.
-            if let Some(corruption) = corruption
-                .as_ref()
-                .filter(|corruption| corruption.can_act() && arms.changing().is_none())
+            if let Some(corruption) =
+                corruption.as_ref().filter(|corruption| corruption.can_act() && are_fixed)
             {
                 let losses: Vec<f64> =
                     arms.means(&extreme).map(|mean| environment.objective.sign() * mean).collect();
@@ -55,10 +54,7 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
             .map(|gap| if gap < TIE { 0.0 } else { gap }),
         theta_norm: theta_norm.min(f64::MAX),
         largest_loss: Some(largest_loss).filter(|loss| loss.is_finite()),
-        linear_corruption: corruption
-            .as_ref()
-            .filter(|_| arms.changing().is_none())
-            .map(|_| linear),
+        linear_corruption: corruption.as_ref().filter(|_| are_fixed).map(|_| linear),
         heavy_tails: !noise.value.is_sub_gaussian(),
     })
 }
@@ -72,7 +68,7 @@ fn extremes(environment: &Environment, theta: &[f64]) -> triworld_core::Result<V
         let reached = catch_unwind(AssertUnwindSafe(|| adversary.value.extremes(scene)));
         let reached = reached.map_err(|payload| {
             let (kind, reason) = (adversary.kind, failure_reason(&*payload));
-            let remedy = match scene.arms.changing() {
+            let remedy = match environment.changing_arms() {
                 Some(_) => {
                     "the arms change each round, so it cannot use their vectors before the run"
                 }
@@ -93,14 +89,14 @@ fn extremes(environment: &Environment, theta: &[f64]) -> triworld_core::Result<V
     Ok(extremes)
 }
 
-/// The arms' means in the file's terms. For arms that are redrawn, the ends of their range by turns.
+/// The arms' means, as losses or rewards. For arms that are redrawn, the two ends of their range, repeated.
 fn means_to_check(environment: &Environment, theta: &[f64]) -> Vec<f64> {
-    let Some(recipe) = &environment.arms_recipe else {
+    let Some(sampler) = &environment.arms_sampler else {
         return environment.arms.means(theta).collect();
     };
-    // What foreign code draws is held to the range as it is played.
+    // The draws of a Python function are checked during the run.
     let (low, high) = match environment.range_of_means() {
-        _ if !recipe.is_foreign() => recipe.reach(theta),
+        _ if !sampler.is_foreign() => sampler.reach(theta),
         (_, high) if high > 1.0 => (f64::NEG_INFINITY, f64::INFINITY),
         range => range,
     };
@@ -108,7 +104,7 @@ fn means_to_check(environment: &Environment, theta: &[f64]) -> Vec<f64> {
 }
 
 fn out_of_range(environment: &Environment, means: &[f64], is_moved: bool) -> Option<String> {
-    let (noise, is_drawn) = (&environment.noise, environment.arms_recipe.is_some());
+    let (noise, is_drawn) = (&environment.noise, environment.arms_sampler.is_some());
     let can_be_lifted = noise.value.loss_range() == (-1.0, 1.0);
     let is_lifted = can_be_lifted && environment.unbounded;
     let (low, high) = environment.range_of_means();

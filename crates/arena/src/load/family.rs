@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::Environment;
 use crate::input::{Node, Result};
+use crate::world::Environment;
 
 /// `sections` has the place in the file of each of `environments`.
 pub fn check<'a>(

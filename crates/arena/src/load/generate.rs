@@ -5,7 +5,7 @@ use triworld_core::catalogue::short;
 use triworld_core::linalg::{dot, greatest, least_squares, norm};
 use triworld_core::{Arms, Stream};
 
-use crate::Rows;
+use crate::input::Rows;
 
 /// A fitted θ keeps every mean within this, which leaves room for noise of 0.3.
 const LARGEST_FITTED_MEAN: f64 = 0.7;

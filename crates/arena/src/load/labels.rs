@@ -5,28 +5,13 @@ use std::collections::HashMap;
 use triworld_tables::Value;
 
 use super::tables::{self, Source, Tables};
-use crate::Rows;
 use crate::input::{Node, Result};
 
 const MOST_NAMED: usize = 12;
 
-/// The features, and each row's class. Classes are counted from 0, in the order of their labels.
-///
-/// A file's `rows` are without the label already. Other rows hold it as a number.
-pub fn read(
-    label: &Node,
-    rows: Rows,
-    source: Option<&Source>,
-    tables: &mut Tables,
-) -> Result<(Rows, Vec<usize>)> {
-    let (rows, cells): (Rows, Vec<Value>) = match source.and_then(|source| source.sheet.as_ref()) {
-        Some(sheet) => (
-            rows,
-            sheet.named(sheet.table.cells(&tables::column(label)?))?.into_iter().cloned().collect(),
-        ),
-        None => tables::split(&rows, label)
-            .map(|(rows, labels)| (rows, labels.into_iter().map(Value::Number).collect()))?,
-    };
+/// The class of each row of `source`. Classes are counted from 0, in the order of their labels.
+pub fn read(label: &Node, source: &Source, tables: &mut Tables) -> Result<Vec<usize>> {
+    let cells = source.sheet.named(source.sheet.table.cells(&tables::column(label)?))?;
     if let Some(cell) =
         cells.iter().find(|cell| cell.number().is_some_and(|number| number.fract() != 0.0))
     {
@@ -35,7 +20,7 @@ pub fn read(
         )));
     }
     let key = |cell: &Value| (cell.number().map(|number| number as i64), cell.to_string());
-    let mut classes: Vec<_> = cells.iter().map(key).collect();
+    let mut classes: Vec<_> = cells.iter().copied().map(key).collect();
     classes.sort();
     classes.dedup();
     if classes.len() < 2 {
@@ -45,17 +30,15 @@ pub fn read(
     }
     let labels: Vec<usize> =
         cells.iter().map(|cell| classes.binary_search(&key(cell)).unwrap_or(0)).collect();
-    if let Some(source) = source.filter(|source| source.sheet.is_some()) {
-        let mut names: Vec<&str> =
-            classes.iter().take(MOST_NAMED).map(|(_, name)| name.as_str()).collect();
-        names.extend((classes.len() > MOST_NAMED).then_some("…"));
-        tables.note(
-            &source.name,
-            &format!("the arms are its {} classes ({})", classes.len(), names.join(", ")),
-        );
-        doubt(&classes, &labels).iter().for_each(|doubt| tables.warn(&source.name, doubt));
-    }
-    Ok((rows, labels))
+    let mut names: Vec<&str> =
+        classes.iter().take(MOST_NAMED).map(|(_, name)| name.as_str()).collect();
+    names.extend((classes.len() > MOST_NAMED).then_some("…"));
+    tables.note(
+        &source.name,
+        &format!("the arms are its {} classes ({})", classes.len(), names.join(", ")),
+    );
+    doubt(&classes, &labels).iter().for_each(|doubt| tables.warn(&source.name, doubt));
+    Ok(labels)
 }
 
 /// Why two of the classes may be one.

@@ -1,7 +1,10 @@
 //! From an experiment file to a checked [`Experiment`].
+//!
+//! The `Parser` turns each `[[environment]]` into a description, and the `Builder` makes an environment of that.
 
 mod adversary;
 mod arms;
+mod build;
 mod contender;
 mod corruption;
 mod environment;
@@ -10,32 +13,29 @@ mod family;
 mod generate;
 mod labels;
 mod ranges;
-mod recipe;
 mod restore;
-mod scheme;
+mod sampler;
+mod sampler_options;
 mod sweep;
 mod tables;
-mod terms;
 mod theta;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-
 use std::path::Path;
 use std::rc::Rc;
 
-use triworld_core::Arms;
-
-use crate::input::{Document, Files, Grid, InputError, Node, Result, limits};
-use crate::{Experiment, Registry, Rows};
-use arms::ArmSet;
-pub(crate) use contender::of_section as contender;
-use environment::{LARGE_KEYS, Schedule};
+use crate::input::{Document, Files, Grid, InputError, Node, Result, Rows, limits};
+use crate::spec::{Experiment, Registry};
+use arms::ParsedArms;
+use build::Builder;
+pub(crate) use contender::restore as restore_contender;
+use environment::{Inherited, LARGE_KEYS};
 pub use restore::restore;
-pub(crate) use restore::{by_name, document, environment_section, with_short_names};
+pub(crate) use restore::restore_environments;
+pub use sampler_options::drawing_keys;
 use sweep::Variant;
-pub(crate) use tables::Given;
 use tables::Tables;
-pub use terms::drawing_keys;
+pub use tables::table_keys;
 
 /// Reads the experiment at `path` and the data it names, and checks that every run can start.
 pub fn load(
@@ -51,7 +51,7 @@ pub fn load(
     Ok(experiment)
 }
 
-/// [`load`] for an experiment that is at hand as a table, as if it were in a file at `path`.
+/// Loads an experiment from a TOML table, as if the table were in a file at `path`.
 pub fn load_table(
     table: toml::Table,
     path: &Path,
@@ -62,7 +62,6 @@ pub fn load_table(
 }
 
 /// [`load_table`], where a `file` may name one of `frames`.
-#[doc(hidden)]
 pub fn load_with_frames(
     table: toml::Table,
     frames: HashMap<String, Grid>,
@@ -70,37 +69,26 @@ pub fn load_with_frames(
     files: Files,
     registry: &Registry,
 ) -> std::result::Result<Experiment, InputError> {
-    let given = frames.into_iter().map(|(name, grid)| (name, Given::Cells(grid))).collect();
-    check(&Document::made(path, table), path, files, &given, registry)
+    check(&Document::made(path, table), path, files, &frames, registry)
 }
 
-/// `given` has tables that the document names as if they were files.
-pub(crate) fn check(
+fn check(
     document: &Document,
     path: &Path,
     files: Files,
-    given: &HashMap<String, Given>,
+    frames: &HashMap<String, Grid>,
     registry: &Registry,
 ) -> Result<Experiment> {
     let root = document.root();
-    root.table(&[
-        "name",
-        "seed",
-        "repetitions",
-        "horizons",
-        "curve_points",
-        "curve_density",
-        "environment",
-        "algorithm",
-    ])?;
+    root.table(&[&["name", "seed", "environment", "algorithm"], &Inherited::KEYS[..]].concat())?;
     let name = name(&root, &path.file_stem().unwrap_or_default().to_string_lossy())?;
     let seed = seed(&root)?.unwrap_or(0);
-    let schedule = Schedule::default().overridden_by(&root)?;
+    let inherited = Inherited::default().overridden_by(&root)?;
     let (environments, algorithms) =
         (sections(&root, "environment")?, sections(&root, "algorithm")?);
 
     let runs = |(section, variant): &(Node, Variant)| {
-        Ok(schedule
+        Ok(inherited
             .clone()
             .overridden_by(&section.holding(&variant.value(section, &LARGE_KEYS)?))?
             .runs())
@@ -119,22 +107,20 @@ pub(crate) fn check(
     }
 
     let folder = path.parent().unwrap_or(Path::new(""));
-    let mut loader = Loader {
-        tables: Tables::new(files, folder, given),
-        registry,
-        seed,
-        arm_sets: HashMap::new(),
-        distinct_arms: HashMap::new(),
-        distinct_tables: HashMap::new(),
+    let mut parser = Parser {
+        tables: Tables::new(files, folder, frames),
+        builder: Builder::new(registry, seed, files),
+        arms: HashMap::new(),
         adversary_tables: HashMap::new(),
     };
     let places = environments.iter().map(|(section, _)| section);
     let environments = read_each(&environments, "environment", &LARGE_KEYS, |node, variant| {
-        let environment = loader.environment(node, variant, &schedule)?;
+        let described = parser.environment(node, variant, &inherited)?;
+        let environment = parser.builder.environment(&described, node)?;
         Ok((environment.name.clone(), environment))
     })?;
     family::check(&environments, places)?;
-    let Tables { inputs, notes, mut warnings, .. } = loader.tables;
+    let Tables { inputs, notes, mut warnings, .. } = parser.tables;
     let algorithms = read_each(&algorithms, "algorithm", &[], |node, variant| {
         let contender = contender::read(node, variant, registry, &environments, &mut warnings)?;
         Ok((contender.name.clone(), contender))
@@ -159,17 +145,12 @@ pub(crate) fn check(
     }
 }
 
-struct Loader<'a> {
+struct Parser<'a> {
     tables: Tables<'a>,
-    registry: &'a Registry,
-    seed: u64,
-    /// What has been made from each `arms` and each `adversary`, by their variants' signatures.
-    arm_sets: HashMap<String, Rc<ArmSet>>,
+    builder: Builder<'a>,
+    /// What has been read from each `arms` and each `adversary`, so that the copies of a sweep share it.
+    arms: HashMap<String, Rc<ParsedArms>>,
     adversary_tables: HashMap<String, BTreeMap<String, Rows>>,
-    /// Environments with the same arms share one design.
-    distinct_arms: HashMap<String, Arms>,
-    /// Those that draw from the same table share that.
-    distinct_tables: HashMap<String, Rows>,
 }
 
 /// Each `[[key]]` section, once for each variant of its sweep.

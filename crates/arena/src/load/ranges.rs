@@ -5,11 +5,12 @@ use triworld_core::Algorithm;
 use triworld_core::catalogue::{Catalogue, Configured};
 
 use crate::input::{Node, Result};
-use crate::tuning::{Range, Values, is_real_range};
+use crate::spec::{Range, Values, is_real_range};
 
 const EXAMPLE: &str = "a range such as [0.01, 10], or a list of words to choose from";
 
-/// The ranges that `tune` gives. Without it, those of the kind that are not `swept` and that go with its other keys.
+/// The ranges that `tune` gives. Without `tune`, the kind's own ranges are used, except those of
+/// `swept` keys and those that conflict with its other parameters.
 pub fn read(
     tune: Option<&Node>,
     algorithm: &Configured<dyn Algorithm>,

@@ -2,8 +2,8 @@
 
 use toml::{Table, Value};
 
-use crate::description::swept_name;
 use crate::input::{InputError, Node, Result, limits};
+use crate::spec::description::swept_name;
 
 /// One choice of a section's swept values.
 #[derive(Clone, Default)]

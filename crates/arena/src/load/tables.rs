@@ -6,50 +6,47 @@ use std::rc::Rc;
 
 use toml::Value;
 
-use super::arms::inline_rows;
-use crate::Rows;
+use crate::input::Rows;
 use crate::input::{self, Column, Files, Grid, Node, Options, Result, Shape, Sheet};
 
 /// The keys of a table, wherever it stands.
 pub const KEYS: [&str; 9] =
     ["file", "header", "columns", "drop", "key", "transpose", "row", "text", "missing"];
 
-/// A table that is at hand already, and that a document names as if it were a file.
-pub enum Given {
-    /// Features, with nothing left to choose.
-    Rows(Rows),
-    /// The cells of a data frame or an array.
-    Cells(Grid),
+/// The keys that say how a `file` is read.
+pub fn table_keys() -> &'static [&'static str] {
+    &KEYS[1..]
 }
 
-/// Reads each table once, and keeps the account of them.
+/// Reads each table once, and collects the notes and warnings about them.
 pub struct Tables<'a> {
-    pub files: Files,
+    files: Files,
     folder: &'a Path,
-    /// Tables that are at hand already, by the name that stands for their file.
-    given: &'a HashMap<String, Given>,
+    /// Data frames and arrays, under the names that stand for their files.
+    frames: &'a HashMap<String, Grid>,
     read: HashMap<(String, Options), Rc<Source>>,
+    distinct: HashMap<String, Rows>,
     pub inputs: BTreeMap<String, String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
+/// A table that has been read.
 pub struct Source {
-    /// As the experiment names it.
+    /// The name that the experiment gives to its file.
     pub name: String,
     pub rows: Rows,
-    /// K, if the rows are several sets of that many.
-    pub set_size: Option<usize>,
-    pub sheet: Option<Sheet>,
+    pub sheet: Sheet,
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(files: Files, folder: &'a Path, given: &'a HashMap<String, Given>) -> Self {
+    pub fn new(files: Files, folder: &'a Path, frames: &'a HashMap<String, Grid>) -> Self {
         Self {
             files,
             folder,
-            given,
+            frames,
             read: HashMap::new(),
+            distinct: HashMap::new(),
             inputs: BTreeMap::new(),
             notes: Vec::new(),
             warnings: Vec::new(),
@@ -64,10 +61,10 @@ impl<'a> Tables<'a> {
         target: Option<Column>,
     ) -> Result<Rc<Source>> {
         let source = self.read_sets(node, shape, target)?;
-        source.sheet.as_ref().map_or(Ok(()), Sheet::require_one_table).map(|()| Rc::clone(&source))
+        source.sheet.require_one_table().map(|()| Rc::clone(&source))
     }
 
-    /// [`Tables::read`], where an array of three dimensions is welcome too.
+    /// [`Tables::read`], which also accepts an array of three dimensions.
     pub fn read_sets(
         &mut self,
         node: &Node,
@@ -76,7 +73,9 @@ impl<'a> Tables<'a> {
     ) -> Result<Rc<Source>> {
         let mut options = options(node)?;
         options.target = target;
-        if let Some(inline) = node.get("rows") {
+        if let Some(inline) =
+            node.get("rows").or_else(|| (!node.value.is_table()).then(|| node.clone()))
+        {
             let (rows, set_size) = inline_rows(&inline)?;
             let cells =
                 rows.iter().map(|row| row.iter().copied().map(input::Value::Number).collect());
@@ -91,12 +90,8 @@ impl<'a> Tables<'a> {
         if let Some(source) = self.read.get(&key) {
             return Ok(Rc::clone(source));
         }
-        let sheet = match self.given.get(name) {
-            Some(Given::Rows(rows)) => {
-                let (name, rows) = (name.clone(), rows.clone());
-                return Ok(Rc::new(Source { name, rows, set_size: None, sheet: None }));
-            }
-            Some(Given::Cells(grid)) => Sheet::of_grid(name, grid.clone(), shape, options)?,
+        let sheet = match self.frames.get(name) {
+            Some(grid) => Sheet::of_grid(name, grid.clone(), shape, options)?,
             None => {
                 let sheet = self.files.sheet_with(&self.folder.join(name), shape, options);
                 let sheet = sheet.map_err(|error| match error.is_unreadable {
@@ -115,8 +110,12 @@ impl<'a> Tables<'a> {
     fn source(&mut self, name: String, sheet: Sheet) -> Result<Rc<Source>> {
         self.note(&name, &sheet.summary());
         sheet.warnings().iter().for_each(|warning| self.warn(&name, warning));
-        let (rows, set_size) = (sheet.stacked()?, sheet.set_size());
-        Ok(Rc::new(Source { name, rows, set_size, sheet: Some(sheet) }))
+        Ok(Rc::new(Source { name, rows: sheet.stacked()?, sheet }))
+    }
+
+    /// An earlier table that equals `rows`, if there is one, so that it is in memory only once.
+    pub fn share(&mut self, rows: Rows) -> Rows {
+        self.distinct.entry(rows.hash().clone().hex()).or_insert(rows).clone()
     }
 
     pub fn note(&mut self, file: &str, note: &str) {
@@ -181,12 +180,12 @@ impl<'a> Tables<'a> {
 
 impl Source {
     pub fn feature_names(&self) -> Option<Vec<String>> {
-        self.sheet.as_ref()?.table.feature_names()
+        self.sheet.table.feature_names()
     }
 
-    /// Its warnings, to follow an error that one of them may explain.
+    /// The table's warnings as text that can follow an error, since one of them may explain it.
     pub fn doubts(&self) -> String {
-        let warnings = self.sheet.iter().flat_map(|sheet| sheet.warnings());
+        let warnings = self.sheet.warnings().iter();
         warnings.map(|warning| format!(". In {}, {warning}", self.name)).collect()
     }
 }
@@ -201,7 +200,7 @@ fn add_once(list: &mut Vec<String>, item: String) {
 pub fn needs_reader(node: &Node) -> Result<bool> {
     match (node.get("rows"), node.get("file")) {
         (Some(inline), Some(_)) => Err(inline.error("give `rows` or `file`, not both")),
-        (Some(_), None) => Ok(KEYS.iter().any(|key| node.get(key).is_some())),
+        (Some(_), None) => Ok(KEYS.iter().chain(&["label"]).any(|key| node.get(key).is_some())),
         (None, _) if !node.value.is_table() => Ok(false),
         (None, _) => node.require("file", "file = \"arms.csv\"").map(|_| true),
     }
@@ -241,15 +240,32 @@ pub fn column(node: &Node) -> Result<Column> {
     }
 }
 
-/// `rows` without the column at the position that `node` gives, and that column.
-pub fn split(rows: &Rows, node: &Node) -> Result<(Rows, Vec<f64>)> {
-    let width = rows.width() as i64;
-    let position =
-        node.value.as_integer().filter(|position| width > 1 && (-width..width).contains(position));
-    let position = position.ok_or_else(|| {
-        node.expected("the position of one of these rows' columns, beside at least one other")
-    })?;
-    let place = position.rem_euclid(width) as usize;
-    let others: Vec<usize> = (0..rows.width()).filter(|&other| other != place).collect();
-    Ok((rows.select(&others), rows.iter().map(|row| row[place]).collect()))
+/// Rows written in the file, or sets of rows with their size.
+pub fn inline_rows(node: &Node) -> Result<(Rows, Option<usize>)> {
+    let expected = "rows such as [[1, 0], [0, 1]], or { file = \"arms.csv\" }";
+    let mut items = node.items(expected)?;
+    let set_size = items[0]
+        .value
+        .as_array()
+        .filter(|set| set.first().is_some_and(toml::Value::is_array))
+        .map(Vec::len);
+    if let Some(size) = set_size {
+        let sets = items.iter().map(|set| set.items(expected)).collect::<Result<Vec<_>>>()?;
+        if let Some(odd) = sets.iter().position(|set| set.len() != size) {
+            return Err(items[odd].error(format!(
+                "set {odd} has {} arms but set 0 has {size}; give each the same number",
+                sets[odd].len()
+            )));
+        }
+        items = sets.concat();
+    }
+    let rows = items.iter().map(Node::numbers).collect::<Result<Vec<_>>>()?;
+    let width = rows[0].len();
+    match rows.iter().position(|row| row.len() != width) {
+        Some(odd) => Err(node.error(format!(
+            "arm {odd} has {} features but arm 0 has {width}; give each the same number",
+            rows[odd].len()
+        ))),
+        None => Ok((Rows::new(rows.concat(), width), set_size)),
+    }
 }

@@ -1,23 +1,22 @@
-//! The `theta` of an environment, and the arms as they follow from both.
+//! The `theta` of an environment, and the sizes of the arms that follow from it.
 
-use std::sync::Arc;
+use toml::Table;
+use triworld_core::Layout;
 
-use triworld_core::{Arms, Layout};
-
-use super::arms::{ArmSet, inline_rows};
-use super::terms::Terms;
-use super::{Loader, generate, seed, tables};
-use crate::draw::{Recipe, Redraw, Role};
-use crate::identity::Identity;
-use crate::input::{Node, Result, Shape, limits};
-use crate::{Objective, Rows};
+use super::arms::ParsedArms;
+use super::tables::inline_rows;
+use super::{Parser, generate, sampler, seed, tables};
+use crate::input::{Node, Result, Rows, Shape, StableHash, limits};
+use crate::world::Objective;
+use crate::world::sampler::{Redraw, Role, Sampler};
 
 #[derive(Default)]
 pub struct Theta {
-    /// That of the first repetition. With contexts, the arms' own end to end.
+    /// θ in the first repetition. With contexts, the θ of each arm, end to end.
     pub numbers: Vec<f64>,
-    pub recipe: Option<Arc<Recipe>>,
-    /// What was in doubt about its file.
+    /// The keys of its sampler, if it is redrawn.
+    pub redrawn: Option<Table>,
+    /// The warnings about its file.
     doubts: String,
 }
 
@@ -27,16 +26,16 @@ impl From<Vec<f64>> for Theta {
     }
 }
 
-impl Loader<'_> {
-    /// The average of the `replayed` rows stands in for a missing `theta`.
+impl Parser<'_> {
+    /// Reads `theta`. If it is missing, the average of the rows that an adversary has `replayed` is used.
     pub fn theta(
         &mut self,
         environment: &Node,
-        set: &ArmSet,
+        set: &ParsedArms,
         replayed: Option<&Rows>,
         objective: Objective,
     ) -> Result<Theta> {
-        if set.recipe.classes().is_some() {
+        if set.sampler.classes().is_some() {
             return match ["theta", "adversary"]
                 .into_iter()
                 .find_map(|key| Some((key, environment.get(key)?)))
@@ -57,8 +56,8 @@ impl Loader<'_> {
                 (node.clone(), self.given_theta(&node, set, objective)?)
             }
         };
-        let (given, needed) = (theta.numbers.len(), set.recipe.width());
-        let message = match set.recipe.role {
+        let (given, needed) = (theta.numbers.len(), set.sampler.vectors.width());
+        let message = match set.sampler.role {
             Role::Contexts if given % needed != 0 || given < 2 * needed => {
                 format!(
                     "theta has {given} numbers, but needs a row of {needed} for each of two or more arms"
@@ -71,11 +70,16 @@ impl Loader<'_> {
             }
             _ => return Ok(theta),
         };
-        Err(node.error(message + &set.account.doubts + &theta.doubts))
+        Err(node.error(message + &set.doubts + &theta.doubts))
     }
 
-    fn given_theta(&mut self, node: &Node, set: &ArmSet, objective: Objective) -> Result<Theta> {
-        let (is_matrix, width) = (set.recipe.role == Role::Contexts, set.recipe.width());
+    fn given_theta(
+        &mut self,
+        node: &Node,
+        set: &ParsedArms,
+        objective: Objective,
+    ) -> Result<Theta> {
+        let (is_matrix, width) = (set.sampler.role == Role::Contexts, set.sampler.vectors.width());
         let of_each_arm = |rows: &Rows| match rows.width() == width {
             true => Ok(Theta::from(rows.numbers().to_vec())),
             false => Err(node.error(format!(
@@ -91,7 +95,7 @@ impl Loader<'_> {
                 Ok(node.numbers()?.into())
             };
         }
-        if let Some(theta) = &set.account.fitted {
+        if let Some(theta) = &set.fitted {
             return node.table(&["fit"]).map(|_| theta.clone().into());
         }
         if node.get("generate").is_some() {
@@ -100,9 +104,12 @@ impl Loader<'_> {
         if let Some(gap_node) = node.get("gap") {
             node.table(&["gap", "seed"])?;
             let gap = gap_node.number_where(|gap| gap > 0.0, "a positive number")?;
-            let arms = set.arms.as_ref().filter(|_| set.recipe.redraw == Redraw::Never);
-            let arms = arms.ok_or_else(|| gap_node.error("a gap needs arms that are never redrawn; use for example `theta = { generate = \"sphere\" }`"))?;
-            let mut stream = Identity::new("gap").count(seed(node)?.unwrap_or(self.seed)).stream();
+            if is_matrix || set.sampler.redraw != Redraw::Never {
+                return Err(gap_node.error("a gap needs arms that are never redrawn; use for example `theta = { generate = \"sphere\" }`"));
+            }
+            let arms = &self.builder.arms(&set.rows, node)?;
+            let mut stream =
+                StableHash::new("gap").count(seed(node)?.unwrap_or(self.builder.seed)).stream();
             let theta = generate::theta_with_gap(arms, gap, &mut stream)
                 .map_err(|message| gap_node.error(message))?;
             return Ok(objective.signed(&theta).into());
@@ -111,10 +118,9 @@ impl Loader<'_> {
         let source = self.tables.read(node, Shape::ARMS, None)?;
         let (rows, names) = match (source.rows.len(), source.rows.width()) {
             (count, _) if count == 1 || is_matrix => (source.rows.clone(), source.feature_names()),
-            (count, 1) => (
-                Rows::new(source.rows.numbers().to_vec(), count),
-                source.sheet.as_ref().and_then(|sheet| sheet.table.row_names()),
-            ),
+            (count, 1) => {
+                (Rows::new(source.rows.numbers().to_vec(), count), source.sheet.table.row_names())
+            }
             (count, width) => {
                 let message = format!(
                     "{} has {count} rows of {width}, but theta is one row or one column; choose with `row` or `columns`",
@@ -123,61 +129,44 @@ impl Loader<'_> {
                 return Err(node.error(message + &source.doubts()));
             }
         };
-        let order = self.tables.order(&source, names, set.account.features.as_deref(), node)?;
+        let order = self.tables.order(&source, names, set.features.as_deref(), node)?;
         let rows = order.map_or(rows.clone(), |order| rows.select(&order));
         let theta = if is_matrix { of_each_arm(&rows)? } else { rows.numbers().to_vec().into() };
         Ok(Theta { doubts: source.doubts(), ..theta })
     }
 
-    fn generated_theta(&mut self, node: &Node, set: &ArmSet) -> Result<Theta> {
-        let (terms, is_matrix) =
-            (Terms::read(node, Role::Theta)?, set.recipe.role == Role::Contexts);
-        let dimension = set.recipe.width() - terms.finish.width(0);
-        let material =
-            self.generated(node, Role::Theta, &terms, Some(dimension), (!is_matrix).then_some(1))?;
-        let recipe = self.recipe(node, Role::Theta, material, terms)?;
-        if recipe.width() != set.recipe.width() {
+    fn generated_theta(&self, node: &Node, set: &ParsedArms) -> Result<Theta> {
+        let width = set.sampler.vectors.width();
+        let dimension = width - usize::from(node.get("intercept").is_some());
+        let count = (set.sampler.role == Role::Arms).then_some(1);
+        let sampler = sampler::generated(node, Role::Theta, &self.builder, Some(dimension), count)?;
+        if sampler.vectors.width() != width {
             return Err(node.error(format!(
-                "theta has {} features but the arms have {}; remove `dimension`",
-                recipe.width(),
-                set.recipe.width()
+                "theta has {} features but the arms have {width}; remove `dimension`",
+                sampler.vectors.width()
             )));
         }
-        let numbers = recipe.draw(0);
-        Ok(Theta {
-            recipe: (recipe.redraw != Redraw::Never).then(|| Arc::new(recipe)),
-            ..numbers.into()
-        })
+        let redrawn = (sampler.redraw != Redraw::Never).then(|| sampler.keys.clone());
+        Ok(Theta { redrawn, ..sampler.draw(0).into() })
     }
+}
 
-    /// The arms of the first repetition, or what stands for those that change each round.
-    pub fn arms(&mut self, environment: &Node, set: &ArmSet, theta: &Theta) -> Result<Arms> {
-        let (recipe, width) = (&set.recipe, set.recipe.width());
-        if let Some(arms) = &set.arms {
-            return Ok(arms.clone());
-        }
-        let node = environment.at(recipe.role.key());
-        let layout = match recipe.role {
-            Role::Contexts => {
-                Layout::context(recipe.classes().unwrap_or(theta.numbers.len() / width), width)
-            }
-            _ => Layout::rows(recipe.count, width),
-        };
-        let (cells, most) = match recipe.redraw {
-            Redraw::Round => (layout.dimension() as u64 * width as u64, limits::BLOCK_CELLS),
-            _ => (layout.dimension() as u64, limits::FEATURES),
-        };
-        if cells > most || layout.count() as u64 > limits::ARMS {
-            return Err(node.error(format!(
-                "{} arms with {width} features each pass the limits; use fewer of either",
-                layout.count()
-            )));
-        }
-        match recipe.redraw {
-            Redraw::Round => {
-                Arms::each_round(layout, recipe.usual_longest()).map_err(|error| node.blame(&error))
-            }
-            _ => self.shared_arms(&recipe.arms(0, layout.blocks()), &node),
-        }
+/// The sizes of the arms that `sampler` gives for a θ of `length`, if they are within the limits.
+pub fn layout(sampler: &Sampler, length: usize, environment: &Node) -> Result<Layout> {
+    let width = sampler.vectors.width();
+    let layout = match sampler.role {
+        Role::Contexts => Layout::context(sampler.classes().unwrap_or(length / width), width),
+        _ => Layout::rows(sampler.count, width),
+    };
+    let (cells, most) = match sampler.redraw {
+        Redraw::Round => (layout.dimension() as u64 * width as u64, limits::BLOCK_CELLS),
+        _ => (layout.dimension() as u64, limits::FEATURES),
+    };
+    if cells > most || layout.count() as u64 > limits::ARMS {
+        return Err(environment.at(sampler.role.key()).error(format!(
+            "{} arms with {width} features each pass the limits; use fewer of either",
+            layout.count()
+        )));
     }
+    Ok(layout)
 }

@@ -22,7 +22,7 @@ pub trait Attack: Send + Sync {
         arms.is_linear(&shifts)
     }
 
-    /// Itself with its parameters read as rewards, if that differs. Means and shifts are always losses.
+    /// A copy of the attack that reads its parameters as rewards, if that makes a difference. Means and shifts are always losses.
     fn in_rewards(&self) -> Option<Arc<dyn Attack>> {
         None
     }

@@ -1,28 +1,28 @@
-//! The parts of an environment, and its state during a run.
+//! The parts of an environment, and what happens in one round.
 
 mod adversary;
 mod attack;
 mod attacks;
-mod campaign;
-mod deal;
+pub(crate) mod environment;
 mod heavy_noise;
+pub(crate) mod measure;
 mod noise;
-mod score;
+pub(crate) mod objective;
+pub(crate) mod rounds;
+pub(crate) mod sampler;
 mod source;
 mod sources;
-mod state;
-mod timeline;
 
 pub use adversary::{Adversary, Scene, Strategy, Turn, adversaries};
 pub(crate) use attack::can_act;
 pub use attack::{Attack, Attacker, Corruption};
 pub use attacks::attacks;
-pub(crate) use deal::Deal;
+pub(crate) use environment::{Environment, Facts, Instance};
+pub(crate) use measure::Measure;
 pub use noise::{Noise, noises};
-pub(crate) use score::Regrets;
+pub(crate) use objective::Objective;
 pub use source::{ArmSource, Draw, LockstepDraw};
 pub use sources::sources;
-pub(crate) use state::World;
 
 /// Lets a catalogue of `dyn $part` hold any kind that implements the trait.
 macro_rules! catalogued {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use triworld_arena::{Description, Plan, Registry};
+use triworld_arena::{Description, Plan, Registry, restore};
 use triworld_core::Stream;
 
 use crate::common::{load_with, npy, sheet, utf16};
@@ -111,6 +111,16 @@ fn the_loader_never_panics_and_what_it_accepts_can_be_played() {
         "arms = { generate = 'end-of-optimism', epsilon = 0.1, slope = 2 }\ntheta = [-0.5, 0]\nadversary = { kind = 'seesaw', scale = 1, first = 0.2, growth = 2 }\ncorruption = { kind = 'nudge', arm = 1, margin = 0.1, budget = 3 }",
         "arms = { generate = 'basis', dimension = 2 }\ntheta = [0.2, 0.6]\nnoise.kind = 'bernoulli'\nadversary = { kind = 'drift', to = [1, 0], trips = 2 }",
     ];
+    let redrawn = [
+        "arms = { generate = 'sphere', dimension = 3, count = 5, redraw = 'round', first = [[1, 0, 0]], seed = 2 }\ntheta = { generate = 'ball', redraw = 'repetition', nonzero = 2 }\nadversary.kind = 'adaptive'",
+        "arms = { file = 't.csv', sample = 2, redraw = 'repetition', normalise = 'clip', length = 0.5, intercept = 0.1 }\ntheta = [0.1, 0.2, 0, 0.3]\ncurve_points = 4",
+        "arms = { rows = [[1, 0], [0, 1], [0.5, 0.5], [0, 0.2]], count = 2, order = 'shuffled', shared = true }\ntheta = [0.1, -0.4]\ncorruption = { kind = 'flip', rounds = 9 }",
+        "contexts = { generate = 'cube', dimension = 2, redraw = 'round', centre = 0.1, clamp = 0.5 }\ntheta = [[0.1, 0.2], [0.3, 0], [0, 0.4]]\nobjective = 'reward'",
+        "contexts = { generate = 'gaussian', dimension = 2, count = 6, sample = 3, redraw = 'repetition', normalise = 'unit' }\ntheta = { generate = 'sphere', count = 2 }",
+        "contexts = { generate = 'sphere', dimension = 2, redraw = 'repetition' }\ntheta = [0.1, 0.2, 0.3, 0]",
+        "contexts = { rows = [[0.1, 0, 1], [0.3, 0.1, 0], [0, 0.5, 2], [0.2, 0.2, 1]], label = 2, order = 'random' }",
+        "contexts = { file = 'c.csv', label = 'y', text = 'one-hot', missing = 'drop', sample = 1 }\ncorruption = { kind = 'target', arm = 1, budget = { scale = 2, power = 0.5 } }",
+    ];
     let mut seeds = Vec::new();
     for (environment, entry) in environments.iter().flat_map(|environment| {
         registry.algorithms.entries().iter().map(move |entry| (environment, entry))
@@ -118,10 +128,25 @@ fn the_loader_never_panics_and_what_it_accepts_can_be_played() {
         let (kind, defaults) = (entry.name, &entry.defaults);
         seeds.push(format!("seed = 1\nrepetitions = 3\nhorizons = [40, 200]\n[[environment]]\nname = 'w'\n{environment}\n[[algorithm]]\nkind = '{kind}'\n{defaults}").into_bytes());
     }
+    let takes_changing_arms = |kind: &&str| {
+        registry.algorithms.configure(kind, Default::default()).unwrap().value.takes_changing_arms()
+    };
+    for kind in registry.algorithms.entries().iter().map(|own| own.name).filter(takes_changing_arms)
+    {
+        seeds.extend(redrawn.map(|environment| {
+            format!("repetitions = 3\nhorizons = [40]\n[[environment]]\nname = 'w'\n{environment}\n[[algorithm]]\nkind = '{kind}'").into_bytes()
+        }));
+    }
     fuzz(&seeds, 3000, |bytes| {
-        let files = [("t.csv", "a,b,y\n0.1,0,0.2\n0.3,0.1,0\n0,0.5,0.4\n0.2,0.2,0.1\n")];
+        let files = [
+            ("t.csv", "a,b,y\n0.1,0,0.2\n0.3,0.1,0\n0,0.5,0.4\n0.2,0.2,0.1\n"),
+            ("c.csv", "a,b,y\n0.1,red,cat\n0.3,blue,dog\n,red,cat\n0.2,blue,cat\n0.4,red,dog\n"),
+        ];
         let Ok(experiment) = load_with(bytes, &files, &registry) else { return false };
-        Description::of(&experiment);
+        // What is built from a description must have that very description.
+        let description = Description::of(&experiment);
+        let again = restore(&description, "again".as_ref(), &registry).unwrap();
+        assert!(Description::of(&again) == description);
         let short = Plan::new(&experiment)
             .only(|(_, _, horizon, repetition)| horizon <= 1000 && repetition < 3);
         let failures = short.play(1.try_into().ok()).unwrap().failures;

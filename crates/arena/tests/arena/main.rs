@@ -5,6 +5,7 @@ mod changing;
 mod common;
 mod draws;
 mod fuzz;
+mod layers;
 mod loading;
 mod measures;
 mod reference;

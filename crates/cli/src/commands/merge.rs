@@ -7,7 +7,7 @@ use triworld_report::{Report, number};
 use triworld_store::{Manifest, Results};
 
 use super::run::publish;
-use super::{lock, vouch};
+use super::{lock, spot_check};
 use crate::console::warn;
 use crate::failure::{Failure, Outcome};
 
@@ -24,7 +24,7 @@ pub fn merge(
     sources.extend(existing.as_ref().map(|_| out.to_owned()));
     let merged = Results::merge(&sources[0], &sources[1..])?;
     merged.notices.iter().for_each(|notice| warn(notice));
-    vouch::before_report(&merged, &sources[0], registry)?;
+    spot_check::before_report(&merged, &sources[0], registry)?;
     let folder = existing.map_or_else(|| lock(out), Ok)?;
     folder.adopt(&merged)?;
     folder.save(&merged)?;

@@ -9,9 +9,9 @@ mod probe;
 mod recheck;
 mod run;
 mod slurm;
+mod spot_check;
 mod tune;
 mod verify;
-mod vouch;
 
 use std::io::Write;
 use std::path::Path;

@@ -12,7 +12,7 @@ use triworld_arena::{Description, Experiment, Host, InputError, Plan, Registry, 
 use triworld_report::{Report, number};
 use triworld_store::{Folder, Machine, Manifest, Results, Reuse};
 
-use super::{lock, recheck, vouch};
+use super::{lock, recheck, spot_check};
 
 use crate::arguments::{Study, Threads};
 use crate::console::{say, warn};
@@ -85,7 +85,7 @@ pub fn report(path: &Path, registry: &Registry, output: &mut dyn Write) -> Outco
     let folder = lock(path)?;
     let results = Results::open(path)?;
     require_runs(&results, path)?;
-    vouch::before_report(&results, path, registry)?;
+    spot_check::before_report(&results, path, registry)?;
     results.notices.iter().for_each(|notice| warn(&format!("{}: {notice}", path.display())));
     if results.has_faulty_tables() || !path.join(triworld_store::RUNS).exists() {
         folder.adopt(&results)?;
@@ -145,7 +145,7 @@ pub fn complete_watched(
 ) -> Outcome<Results> {
     let description = Description::of(experiment);
     let mut results = folder.begin(&description, reuse)?;
-    vouch::before_reuse(&mut results, experiment, folder, threads)?;
+    spot_check::before_reuse(&mut results, experiment, folder, threads)?;
     let check = Check { experiment, threads, stop: watch.stop };
     recheck::before_reuse(&mut results, check, folder)?;
     let plan = shard.into_iter().fold(Plan::new(experiment), Plan::shard);

@@ -35,8 +35,10 @@ fn algorithm_pages() -> String {
         let stem = in_repository("crates/core/src/algorithms").join(entry.name.replace('-', "_"));
         let source =
             read(if stem.is_dir() { stem.join("mod.rs") } else { stem.with_extension("rs") });
-        let item = source.split("\n\n").find(|item| item.contains("\npub struct "));
-        let comment = item.unwrap().lines().map_while(|line| line.strip_prefix("///"));
+        let item = source.split("\n\n").find(|item| item.contains("pub struct "));
+        let lines = item.unwrap().lines().map(str::trim_start);
+        let comment = lines.map(|line| line.strip_prefix("///"));
+        let comment = comment.skip_while(Option::is_none).map_while(|line| line);
         text += &format!("\n## {}\n\n", entry.name);
         text.extend(comment.map(|line| {
             line.strip_prefix(' ').unwrap_or(line).replace("[`Scrible`]", "`scrible`") + "\n"

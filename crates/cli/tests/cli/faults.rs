@@ -140,8 +140,9 @@ fn a_shared_table_gives_the_runs_that_a_copied_one_gave() {
 #[test]
 fn a_slow_design_is_announced_before_it_starts() {
     let arms = "arms = { generate = 'sphere', dimension = 50, count = 20000 }";
-    let desk = Desk::with(&STUDY.replace("arms = { file = \"arms.csv\" }", arms));
-    // θ has the wrong length, so it stops right after.
+    let study = STUDY.replace("arms = { file = \"arms.csv\" }", arms);
+    let desk = Desk::with(&study.replace("[0.3, -0.4]", "{ generate = 'sphere', scale = 9 }"));
+    // The means are out of range, so it stops right after.
     desk.run("check study.toml").ends(
         2,
         "preparing 20000 arms of 50 features; if an algorithm needs their G-optimal design",

@@ -133,7 +133,7 @@ struct Run {
     quota: Quota,
     regression: Ridge,
     allocation: Allocation,
-    /// Its scores are turns taken in phase 2, and UCB's indices in phase 3.
+    /// The scores are the numbers of plays in phase 2, and UCB's indices in phase 3.
     minimiser: Minimiser,
     noise_bound: f64,
     dimension: f64,

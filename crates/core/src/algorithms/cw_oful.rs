@@ -1,73 +1,44 @@
-use serde::{Deserialize, Serialize};
-
 use crate::blocks::{Optimist, Ridge};
 use crate::catalogue::{
     Kind, Multiplier, Parameter, require_bound, require_positive, require_probability,
 };
 use crate::kernels::Lanes;
-use crate::{
-    Algorithm, Bound, Error, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream,
-};
+use crate::{Algorithm, Bound, Error, Guarantees, Lockstep, Problem, Proviso, Result, Stream};
 
-/// OFUL with confidence-weighted observations, which resists corruption.
-///
-/// **Idea.** An attacker does most harm in directions that are still uncertain, so observations
-/// there get less weight.
-///
-/// **Rule.** OFUL on weighted ridge regression, with w_t = min(1, α/‖x_t‖_{V⁻¹}), λ = R²/S² and
-/// α = (R√d + √λ S)/C. Let A = R √(d ln((1 + TL²/λ)/δ)), where L is the longest arm's length.
-/// If the `budget` C is known, the radius is A + αC + √λ S. Otherwise C is `budget_guess` and the
-/// radius is 2A + 2√λ S.
-///
-/// **Reference.** He, Zhou, Zhang and Gu, NeurIPS 2022: Algorithm 1, Theorems 4.2 and 4.9.
-///
-/// **Departures.** R is at least 0.001, since R = 0 would leave no regulariser. With C = 0 every
-/// weight is 1 and αC is taken as 0. The paper's own experiments set λ, the radius and α by hand, which
-/// `ridge`, `alpha` and `threshold` do.
-///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. O(Kd²) on changing arms.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct CwOful {
-    /// C, if the algorithm is told it.
-    pub budget: Option<f64>,
-    /// A guess at C otherwise; √T if `None`.
-    pub budget_guess: Option<f64>,
-    /// δ.
-    pub delta: f64,
-    /// S, a bound on ‖θ‖.
-    pub norm_bound: f64,
-    /// R; the problem's if `None`.
-    pub noise_bound: Option<f64>,
-    /// λ, in place of R²/S².
-    pub ridge: Option<f64>,
-    /// A constant radius, in place of the theorem's.
-    pub alpha: Option<f64>,
-    /// The α of the weights, in place of the theorem's.
-    pub threshold: Option<f64>,
-    /// A factor on the confidence radius.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub radius_multiplier: Multiplier,
-    /// A factor on the α of the weights.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub threshold_multiplier: Multiplier,
-}
-
-impl Default for CwOful {
-    fn default() -> Self {
-        Self {
-            budget: None,
-            budget_guess: None,
-            delta: 0.01,
-            norm_bound: 1.0,
-            noise_bound: None,
-            ridge: None,
-            alpha: None,
-            threshold: None,
-            radius_multiplier: Multiplier::default(),
-            threshold_multiplier: Multiplier::default(),
-        }
+super::regression::parameters! {
+    /// OFUL with confidence-weighted observations, which resists corruption.
+    ///
+    /// **Idea.** An attacker does most harm in directions that are still uncertain, so observations
+    /// there get less weight.
+    ///
+    /// **Rule.** OFUL on weighted ridge regression, with w_t = min(1, α/‖x_t‖_{V⁻¹}), λ = R²/S² and
+    /// α = (R√d + √λ S)/C. Let A = R √(d ln((1 + TL²/λ)/δ)), where L is the longest arm's length.
+    /// If the `budget` C is known, the radius is A + αC + √λ S. Otherwise C is `budget_guess` and the
+    /// radius is 2A + 2√λ S.
+    ///
+    /// **Reference.** He, Zhou, Zhang and Gu, NeurIPS 2022: Algorithm 1, Theorems 4.2 and 4.9.
+    ///
+    /// **Departures.** R is at least 0.001, since R = 0 would leave no regulariser. With C = 0 every
+    /// weight is 1 and αC is taken as 0. The paper's own experiments set λ, the radius and α by hand, which
+    /// `ridge`, `alpha` and `threshold` do.
+    ///
+    /// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. O(Kd²) on changing arms.
+    pub struct CwOful {
+        /// C, if the algorithm is told it.
+        pub budget: Option<f64> = None,
+        /// A guess at C otherwise; √T if `None`.
+        pub budget_guess: Option<f64> = None,
+        /// δ.
+        pub delta: f64 = 0.01,
+        /// λ, in place of R²/S².
+        pub ridge: Option<f64> = None,
+        /// A constant radius, in place of the theorem's.
+        pub alpha: Option<f64> = None,
+        /// The α of the weights, in place of the theorem's.
+        pub threshold: Option<f64> = None,
+        /// A factor on the α of the weights.
+        #[serde(skip_serializing_if = "Multiplier::is_one")]
+        pub threshold_multiplier: Multiplier = Multiplier::default(),
     }
 }
 
@@ -148,7 +119,7 @@ impl Algorithm for CwOful {
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.noise_and_ridge(problem).1, problem)
+        super::regression::lost_ridge(self.noise_and_ridge(problem).1, problem)
     }
 }
 
@@ -187,10 +158,8 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
-    #[inline(always)]
-    fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see(arms);
-    }
+    super::regression::policy_methods!(see, optimist);
+
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         self.optimist.choose(&self.regression, self.radius.into(), [false; N], streams)
@@ -201,10 +170,6 @@ impl<const N: usize> Lockstep<N> for Run<N> {
         let variances = self.regression.variances();
         let widths = Lanes::from_fn(|lane| variances[arms[lane]][lane]).sqrt();
         self.regression.observe_weighted(arms, losses, (self.threshold / widths).min(1.0));
-    }
-
-    fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
-        self.optimist.distribution(lane, probabilities);
     }
 }
 

@@ -1,57 +1,29 @@
-use serde::{Deserialize, Serialize};
-
 use crate::blocks::{Ellipsoid, FadingRidge, Minimiser};
 use crate::catalogue::{Kind, Multiplier, Parameter, require, require_positive};
 use crate::kernels::{Buffer, Lanes};
-use crate::{Algorithm, Arms, Guarantees, Lockstep, Offer, Problem, Result, Stream};
+use crate::{Algorithm, Arms, Guarantees, Lockstep, Problem, Result, Stream};
 
-/// LinUCB that discounts old observations, for a θ that moves.
-///
-/// **Idea.** An observation from s rounds ago has the weight γˢ.
-///
-/// **Rule.** Let V = λI + Σ γˢ x xᵀ, W = λI + Σ γ²ˢ x xᵀ and θ̂ = V⁻¹ Σ γˢ x y. Play the x that minimises
-/// ⟨x, θ̂⟩ − ρ √(xᵀV⁻¹WV⁻¹x), where ρ is `linucb`'s closed form with n = Σ γ²ˢ.
-/// By default γ = 1 − (B/(dT))^(2/3).
-///
-/// **Reference.** Russac, Vernade and Cappé, NeurIPS 2019, through notes on the paper. Its bound is on
-/// dynamic regret and grows with B, so the tables print none.
-///
-/// **Departures.** The default γ is at least ½. The authors' code builds W from the new V, and has a
-/// regret about 5% lower in their experiment.
-///
-/// **Cost.** O(Kd² + d³) a round.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct DLinUcb {
-    /// γ; from `variation` if `None`.
-    pub discount: Option<f64>,
-    /// B.
-    pub variation: f64,
-    /// λ.
-    pub ridge: f64,
-    /// δ.
-    pub delta: f64,
-    /// S, a bound on ‖θ‖.
-    pub norm_bound: f64,
-    /// R; the problem's if `None`.
-    pub noise_bound: Option<f64>,
-    /// A factor on the confidence radius.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub radius_multiplier: Multiplier,
-}
-
-impl Default for DLinUcb {
-    fn default() -> Self {
-        Self {
-            discount: None,
-            variation: 1.0,
-            ridge: 1.0,
-            delta: 0.01,
-            norm_bound: 1.0,
-            noise_bound: None,
-            radius_multiplier: Multiplier::default(),
-        }
+super::regression::parameters! {
+    /// LinUCB that discounts old observations, for a θ that moves.
+    ///
+    /// **Idea.** An observation from s rounds ago has the weight γˢ.
+    ///
+    /// **Rule.** Let V = λI + Σ γˢ x xᵀ, W = λI + Σ γ²ˢ x xᵀ and θ̂ = V⁻¹ Σ γˢ x y. Play the x that minimises
+    /// ⟨x, θ̂⟩ − ρ √(xᵀV⁻¹WV⁻¹x), where ρ is `linucb`'s closed form with n = Σ γ²ˢ.
+    /// By default γ = 1 − (B/(dT))^(2/3).
+    ///
+    /// **Reference.** Russac, Vernade and Cappé, NeurIPS 2019, through notes on the paper. Its bound is on
+    /// dynamic regret and grows with B, so the tables print none.
+    ///
+    /// **Departures.** The default γ is at least ½. The authors' code builds W from the new V, and has a
+    /// regret about 5% lower in their experiment.
+    ///
+    /// **Cost.** O(Kd² + d³) a round.
+    pub struct DLinUcb with ellipsoid {
+        /// γ; from `variation` if `None`.
+        pub discount: Option<f64> = None,
+        /// B.
+        pub variation: f64 = 1.0,
     }
 }
 
@@ -73,27 +45,20 @@ impl Kind for DLinUcb {
         let discount = self.discount.unwrap_or(1.0);
         require("discount", discount, 0.0 < discount && discount <= 1.0, "above 0 and at most 1")?;
         require_positive("variation", self.variation)?;
-        Ellipsoid::check(self.ridge, self.delta, self.norm_bound, self.noise_bound)
+        self.check_ellipsoid()
     }
 }
 
 impl Algorithm for DLinUcb {
     super::start_in_lanes!(Run::new);
-
-    fn takes_changing_arms(&self) -> bool {
-        true
-    }
+    super::regression::algorithm_methods!();
 
     fn guarantees(&self) -> Guarantees {
         super::of_dynamic_regret("Russac et al. 2019")
     }
 
-    fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
-    }
-
     fn cost(&self, arms: &Arms) -> f64 {
-        super::refactoring_cost(arms)
+        super::regression::refactoring_cost(arms)
     }
 }
 
@@ -110,7 +75,7 @@ struct Run<const N: usize> {
 
 impl<const N: usize> Run<N> {
     fn new(settings: &DLinUcb, problem: &Problem) -> Result<Self> {
-        let &DLinUcb { discount, variation, ridge, delta, norm_bound, noise_bound, .. } = settings;
+        let &DLinUcb { discount, variation, ridge, .. } = settings;
         let pace = variation / (problem.arms().dimension() as f64 * problem.horizon() as f64);
         let discount = discount.unwrap_or((1.0 - libm::cbrt(pace * pace)).max(0.5));
         let regression = FadingRidge::new(problem.arms(), ridge, discount);
@@ -118,7 +83,7 @@ impl<const N: usize> Run<N> {
             point: Buffer::zeros(regression.offer().layout().width()),
             regression,
             minimiser: Minimiser::new(problem.arms().count()),
-            ellipsoid: Ellipsoid::new(problem, ridge, delta, norm_bound, noise_bound),
+            ellipsoid: settings.ellipsoid(problem),
             multiplier: settings.radius_multiplier,
             discount,
             observations: 0.0,
@@ -127,9 +92,7 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
-    fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see(arms);
-    }
+    super::regression::policy_methods!(see, minimiser);
 
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
@@ -145,10 +108,6 @@ impl<const N: usize> Lockstep<N> for Run<N> {
         let blocks = self.regression.offer().pick(arms, &mut self.point);
         self.regression.add(blocks, &self.point, losses, 1.0);
         self.observations = self.discount * self.discount * self.observations + 1.0;
-    }
-
-    fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
-        self.minimiser.distribution(lane, probabilities);
     }
 }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Optimist, Ridge};
 use crate::catalogue::{Kind, Parameter, require, require_bound, require_positive};
 use crate::kernels::Lanes;
-use crate::{Algorithm, Lockstep, Offer, Problem, Result, Stream};
+use crate::{Algorithm, Lockstep, Problem, Result, Stream};
 
 /// Plays the arm that looks best, and now and then any arm.
 ///
@@ -53,14 +53,7 @@ impl Kind for EpsilonGreedy {
 
 impl Algorithm for EpsilonGreedy {
     super::start_in_lanes!(Run::new);
-
-    fn takes_changing_arms(&self) -> bool {
-        true
-    }
-
-    fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
-    }
+    super::regression::algorithm_methods!();
 }
 
 struct Run<const N: usize> {
@@ -93,10 +86,7 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
-    #[inline(always)]
-    fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see_means(arms);
-    }
+    super::regression::policy_methods!(see_means);
 
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {

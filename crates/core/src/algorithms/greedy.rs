@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Optimist, Ridge};
 use crate::catalogue::{Kind, Parameter, require_positive};
 use crate::kernels::Lanes;
-use crate::{Algorithm, Lockstep, Offer, Problem, Result, Stream};
+use crate::{Algorithm, Lockstep, Problem, Result, Stream};
 
 /// Plays the arm that looks best, and never explores.
 ///
@@ -38,14 +38,7 @@ impl Kind for Greedy {
 
 impl Algorithm for Greedy {
     super::start_in_lanes!(Run::new);
-
-    fn takes_changing_arms(&self) -> bool {
-        true
-    }
-
-    fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
-    }
+    super::regression::algorithm_methods!();
 }
 
 struct Run<const N: usize> {
@@ -64,10 +57,8 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
-    #[inline(always)]
-    fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see_means(arms);
-    }
+    super::regression::policy_methods!(see_means, optimist);
+
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         self.optimist.choose(&self.regression, Lanes::ZERO, [false; N], streams)
@@ -76,10 +67,6 @@ impl<const N: usize> Lockstep<N> for Run<N> {
     #[inline(always)]
     fn observe_each(&mut self, arms: [usize; N], losses: Lanes<N>) {
         self.regression.observe(arms, losses);
-    }
-
-    fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
-        self.optimist.distribution(lane, probabilities);
     }
 }
 

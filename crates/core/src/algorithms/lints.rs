@@ -1,57 +1,26 @@
-use serde::{Deserialize, Serialize};
-
-use crate::blocks::{Minimiser, Ridge};
-use crate::catalogue::{
-    Kind, Multiplier, Parameter, require_bound, require_positive, require_probability,
-};
+use crate::blocks::{Ellipsoid, Minimiser, Ridge};
+use crate::catalogue::{Kind, Parameter, require_bound};
 use crate::kernels::Lanes;
-use crate::{
-    Algorithm, Arms, Bound, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream,
-};
+use crate::{Algorithm, Arms, Bound, Guarantees, Lockstep, Problem, Proviso, Result, Stream};
 
-/// Linear Thompson sampling.
-///
-/// **Idea.** Play the best arm for a θ drawn around the estimate.
-///
-/// **Rule.** Draw θ̃ from N(θ̂, β_t² V⁻¹) and play the x that minimises ⟨x, θ̃⟩, where
-/// β_t = R √(d ln(1 + t/λ) + 2 ln(4T/δ)) + √λ S.
-///
-/// **Reference.** Abeille and Lazaric, AISTATS 2017: Figure 1 and equation 5.
-///
-/// **Departures.** `scale` replaces β_t by a constant; R gives the Bayesian posterior, which is
-/// common in practice. The chance of each arm has no closed form, so the distribution that it
-/// reports is the one given θ̃.
-///
-/// **Cost.** O(Kd + d³) a round, and O(Kd + d²) on changing arms.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct LinTs {
-    /// δ.
-    pub delta: f64,
-    /// λ.
-    pub ridge: f64,
-    /// S, a bound on ‖θ‖.
-    pub norm_bound: f64,
-    /// R; the problem's if `None`.
-    pub noise_bound: Option<f64>,
-    /// A constant in place of β_t.
-    pub scale: Option<f64>,
-    /// A factor on the confidence radius.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub radius_multiplier: Multiplier,
-}
-
-impl Default for LinTs {
-    fn default() -> Self {
-        Self {
-            delta: 0.01,
-            ridge: 1.0,
-            norm_bound: 1.0,
-            noise_bound: None,
-            scale: None,
-            radius_multiplier: Multiplier::default(),
-        }
+super::regression::parameters! {
+    /// Linear Thompson sampling.
+    ///
+    /// **Idea.** Play the best arm for a θ drawn around the estimate.
+    ///
+    /// **Rule.** Draw θ̃ from N(θ̂, β_t² V⁻¹) and play the x that minimises ⟨x, θ̃⟩, where
+    /// β_t = R √(d ln(1 + t/λ) + 2 ln(4T/δ)) + √λ S.
+    ///
+    /// **Reference.** Abeille and Lazaric, AISTATS 2017: Figure 1 and equation 5.
+    ///
+    /// **Departures.** `scale` replaces β_t by a constant; R gives the Bayesian posterior, which is
+    /// common in practice. The chance of each arm has no closed form, so the distribution that it
+    /// reports is the one given θ̃.
+    ///
+    /// **Cost.** O(Kd + d³) a round, and O(Kd + d²) on changing arms.
+    pub struct LinTs with ellipsoid {
+        /// A constant in place of β_t.
+        pub scale: Option<f64> = None,
     }
 }
 
@@ -70,19 +39,13 @@ impl Kind for LinTs {
 
     fn check(&self) -> Result<()> {
         require_bound("scale", self.scale.unwrap_or(0.0))?;
-        require_bound("norm_bound", self.norm_bound)?;
-        require_bound("noise_bound", self.noise_bound.unwrap_or(0.0))?;
-        require_positive("ridge", self.ridge)?;
-        require_probability("delta", self.delta)
+        self.check_ellipsoid()
     }
 }
 
 impl Algorithm for LinTs {
     super::start_in_lanes!(Run::new);
-
-    fn takes_changing_arms(&self) -> bool {
-        true
-    }
+    super::regression::algorithm_methods!();
 
     fn guarantees(&self) -> Guarantees {
         Guarantees {
@@ -100,10 +63,6 @@ impl Algorithm for LinTs {
             Proviso::unless(self.scale.is_none() && self.radius_multiplier.is_at_least(1.0)),
         ]
         .concat()
-    }
-
-    fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
     }
 
     fn cost(&self, arms: &Arms) -> f64 {
@@ -148,10 +107,8 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
-    #[inline(always)]
-    fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see_means(arms);
-    }
+    super::regression::policy_methods!(see_means, minimiser);
+
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         let scale =
@@ -164,10 +121,6 @@ impl<const N: usize> Lockstep<N> for Run<N> {
     fn observe_each(&mut self, arms: [usize; N], losses: Lanes<N>) {
         self.regression.observe(arms, losses);
         self.round += 1.0;
-    }
-
-    fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
-        self.minimiser.distribution(lane, probabilities);
     }
 }
 

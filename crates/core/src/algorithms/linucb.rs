@@ -1,48 +1,36 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Ellipsoid, Optimist, Ridge};
-use crate::catalogue::{Kind, Multiplier, Parameter, require, require_bound};
+use crate::catalogue::{Kind, Parameter, require, require_bound};
 use crate::kernels::Lanes;
 use crate::{
-    Algorithm, Arms, Bound, Error, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream,
+    Algorithm, Arms, Bound, Error, Guarantees, Lockstep, Problem, Proviso, Result, Stream,
 };
 
-/// Optimism with a radius that is a constant, or a formula in the number of rounds.
-///
-/// **Idea.** As `oful`, with the simpler radii that most papers' experiments use.
-///
-/// **Rule.** Play the x that minimises ⟨x, θ̂⟩ − ρ ‖x‖_{V⁻¹}. ρ is `alpha`, or in closed form
-/// √λ S + R √(2 ln(1/δ) + d ln(1 + nL²/(λd))) after n observations, where L is the longest arm's length.
-///
-/// **Reference.** Li, Chu, Langford and Schapire, WWW 2010; the closed form is that of Abbasi-Yadkori, Pál and
-/// Szepesvári, NeurIPS 2011. The rule is checked against published experiments, not against those papers.
-///
-/// **Departures.** It breaks ties uniformly at random. With `restart_after` it forgets everything
-/// after those rounds, which is the usual control for a θ that jumps.
-///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
-/// and O(d²) for each arm that could be picked.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct LinUcb {
-    /// The constant radius.
-    pub alpha: f64,
-    /// The formula for ρ.
-    pub radius: LinUcbRadius,
-    /// λ.
-    pub ridge: f64,
-    /// δ.
-    pub delta: f64,
-    /// S, a bound on ‖θ‖.
-    pub norm_bound: f64,
-    /// R; the problem's if `None`.
-    pub noise_bound: Option<f64>,
-    /// The rounds after which it starts afresh, ascending.
-    pub restart_after: Vec<u64>,
-    /// A factor on the closed form.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub radius_multiplier: Multiplier,
+super::regression::parameters! {
+    /// Optimism with a radius that is a constant, or a formula in the number of rounds.
+    ///
+    /// **Idea.** As `oful`, with the simpler radii that most papers' experiments use.
+    ///
+    /// **Rule.** Play the x that minimises ⟨x, θ̂⟩ − ρ ‖x‖_{V⁻¹}. ρ is `alpha`, or in closed form
+    /// √λ S + R √(2 ln(1/δ) + d ln(1 + nL²/(λd))) after n observations, where L is the longest arm's length.
+    ///
+    /// **Reference.** Li, Chu, Langford and Schapire, WWW 2010; the closed form is that of Abbasi-Yadkori, Pál and
+    /// Szepesvári, NeurIPS 2011. The rule is checked against published experiments, not against those papers.
+    ///
+    /// **Departures.** It breaks ties uniformly at random. With `restart_after` it forgets everything
+    /// after those rounds, which is the usual control for a θ that jumps.
+    ///
+    /// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
+    /// and O(d²) for each arm that could be picked.
+    pub struct LinUcb with ellipsoid {
+        /// The constant radius.
+        pub alpha: f64 = 1.0,
+        /// The formula for ρ.
+        pub radius: LinUcbRadius = LinUcbRadius::Constant,
+        /// The rounds after which it starts afresh, ascending.
+        pub restart_after: Vec<u64> = Vec::new(),
+    }
 }
 
 /// The formula for [`LinUcb`]'s ρ.
@@ -55,21 +43,6 @@ pub enum LinUcbRadius {
     Constant,
     /// The bound on OFUL's radius that needs no determinant.
     ClosedForm,
-}
-
-impl Default for LinUcb {
-    fn default() -> Self {
-        Self {
-            alpha: 1.0,
-            radius: LinUcbRadius::Constant,
-            ridge: 1.0,
-            delta: 0.01,
-            norm_bound: 1.0,
-            noise_bound: None,
-            restart_after: Vec::new(),
-            radius_multiplier: Multiplier::default(),
-        }
-    }
 }
 
 impl Kind for LinUcb {
@@ -109,16 +82,13 @@ impl Kind for LinUcb {
             require("restart_after", round as f64, earlier < round, "ascending, from 1")?;
         }
         require_bound("alpha", self.alpha)?;
-        Ellipsoid::check(self.ridge, self.delta, self.norm_bound, self.noise_bound)
+        self.check_ellipsoid()
     }
 }
 
 impl Algorithm for LinUcb {
     super::start_in_lanes!(Run::new);
-
-    fn takes_changing_arms(&self) -> bool {
-        true
-    }
+    super::regression::algorithm_methods!();
 
     fn guarantees(&self) -> Guarantees {
         if self.radius == LinUcbRadius::Constant || !self.restart_after.is_empty() {
@@ -135,10 +105,6 @@ impl Algorithm for LinUcb {
     fn provisos(&self) -> Vec<Proviso> {
         Proviso::unless(self.radius_multiplier.is_at_least(1.0))
     }
-
-    fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
-    }
 }
 
 struct Run<const N: usize> {
@@ -153,11 +119,10 @@ struct Run<const N: usize> {
 
 impl<const N: usize> Run<N> {
     fn new(settings: &LinUcb, problem: &Problem) -> Result<Self> {
-        let &LinUcb { ridge, delta, norm_bound, noise_bound, .. } = settings;
         Ok(Self {
-            regression: Ridge::new(problem.arms(), ridge),
+            regression: Ridge::new(problem.arms(), settings.ridge),
             optimist: Optimist::new(problem.arms().count()),
-            ellipsoid: Ellipsoid::new(problem, ridge, delta, norm_bound, noise_bound),
+            ellipsoid: settings.ellipsoid(problem),
             settings: settings.clone(),
             arms: problem.arms().clone(),
             round: 0,
@@ -167,10 +132,7 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
-    #[inline(always)]
-    fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see_means(arms);
-    }
+    super::regression::policy_methods!(see_means, optimist);
 
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
@@ -191,10 +153,6 @@ impl<const N: usize> Lockstep<N> for Run<N> {
             (self.regression, self.observations) =
                 (Ridge::new(&self.arms, self.settings.ridge), 0.0);
         }
-    }
-
-    fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
-        self.optimist.distribution(lane, probabilities);
     }
 }
 

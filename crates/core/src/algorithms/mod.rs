@@ -1,5 +1,7 @@
 //! The built-in algorithms, one to a file, and the registry that names them.
 
+mod regression;
+
 use crate::Algorithm;
 use crate::catalogue::{Catalogue, Parameter};
 
@@ -125,31 +127,6 @@ fn covariance_cost(arms: &crate::Arms) -> f64 {
 fn of_dynamic_regret(source: &str) -> crate::Guarantees {
     let caveat = "its bound is on dynamic regret and grows with θ's path, so it is not printed";
     crate::Guarantees { source: source.into(), caveat: Some(caveat.into()), ..Default::default() }
-}
-
-/// [`Algorithm::warning`] of a regression whose λ I + Σ x xᵀ cannot hold its λ.
-fn lost_ridge(ridge: f64, problem: &crate::Problem) -> Option<String> {
-    let longest = problem.arms().largest_squared_norm();
-    (ridge < 1e-13 * longest).then(|| {
-        format!(
-            "its ridge of {ridge:.1e} is lost in rounding beside arms of length {:.1e}, so it may not learn; rescale the arms to a length near 1",
-            longest.sqrt()
-        )
-    })
-}
-
-/// [`Algorithm::cost`] of a round that factors each block of V afresh.
-fn refactoring_cost(arms: &crate::Arms) -> f64 {
-    let width = arms.changing().map_or(arms.dimension(), crate::Layout::width) as f64;
-    (arms.count() as f64 * (width + 10.0) + arms.dimension() as f64 * (width / 6.0 + 5.0))
-        * (width + 2.0)
-}
-
-/// [`Algorithm::cost`] of a regression that changes arm often, and has no lockstep path.
-fn lone_ridge_cost(arms: &crate::Arms) -> f64 {
-    let width = arms.changing().map_or(arms.dimension(), crate::Layout::width) as f64;
-    let per_arm = if arms.changing().is_some() { width * (width + 10.0) } else { 8.0 * width };
-    arms.count() as f64 * (per_arm + 100.0) + 8.0 * width * width
 }
 
 #[cfg(test)]

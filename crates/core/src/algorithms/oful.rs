@@ -3,43 +3,31 @@ use serde::{Deserialize, Serialize};
 use crate::blocks::{Ellipsoid, Optimist, Ridge};
 use crate::catalogue::{Kind, Multiplier, Parameter, require_positive};
 use crate::kernels::{Lanes, per_lane};
-use crate::{Algorithm, Bound, Guarantees, Lockstep, Offer, Problem, Proviso, Result, Stream};
+use crate::{Algorithm, Bound, Guarantees, Lockstep, Problem, Proviso, Result, Stream};
 
-/// Optimism in the face of uncertainty.
-///
-/// **Idea.** Keep a confidence ellipsoid for a fixed θ and play the arm that could be best in it.
-///
-/// **Rule.** With V = λI + Σ x xᵀ and θ̂ the ridge estimate, play the x that minimises
-/// ⟨x, θ̂⟩ − ρ ‖x‖_{V⁻¹}, where ρ = R √(ln(det V / λᵈ) + 2 ln(1/δ)) + √λ S. With
-/// `rarely_switching` = C, choose again only once det V has grown by the factor 1 + C.
-///
-/// **Reference.** Abbasi-Yadkori, Pál and Szepesvári, NeurIPS 2011, through notes on the paper.
-///
-/// **Departures.** It minimises losses, and breaks ties uniformly at random. The other values of
-/// `radius` are those of later papers' experiments: `"anytime"` has 1/δ = t ln t, and
-/// `"logarithmic"` has ρ = max(√(128 d ln t), (8/3) ln t).
-///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
-/// and O(d²) for each arm that could be picked.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct Oful {
-    /// δ, the chance that θ ever leaves the ellipsoid.
-    pub delta: f64,
-    /// λ.
-    pub ridge: f64,
-    /// S, a bound on ‖θ‖.
-    pub norm_bound: f64,
-    /// R; the problem's if `None`.
-    pub noise_bound: Option<f64>,
-    /// C; if `None`, it chooses in every round.
-    pub rarely_switching: Option<f64>,
-    /// The formula for ρ.
-    pub radius: Radius,
-    /// A factor on the confidence radius.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub radius_multiplier: Multiplier,
+super::regression::parameters! {
+    /// Optimism in the face of uncertainty.
+    ///
+    /// **Idea.** Keep a confidence ellipsoid for a fixed θ and play the arm that could be best in it.
+    ///
+    /// **Rule.** With V = λI + Σ x xᵀ and θ̂ the ridge estimate, play the x that minimises
+    /// ⟨x, θ̂⟩ − ρ ‖x‖_{V⁻¹}, where ρ = R √(ln(det V / λᵈ) + 2 ln(1/δ)) + √λ S. With
+    /// `rarely_switching` = C, choose again only once det V has grown by the factor 1 + C.
+    ///
+    /// **Reference.** Abbasi-Yadkori, Pál and Szepesvári, NeurIPS 2011, through notes on the paper.
+    ///
+    /// **Departures.** It minimises losses, and breaks ties uniformly at random. The other values of
+    /// `radius` are those of later papers' experiments: `"anytime"` has 1/δ = t ln t, and
+    /// `"logarithmic"` has ρ = max(√(128 d ln t), (8/3) ln t).
+    ///
+    /// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
+    /// and O(d²) for each arm that could be picked.
+    pub struct Oful with ellipsoid {
+        /// C; if `None`, it chooses in every round.
+        pub rarely_switching: Option<f64> = None,
+        /// The formula for ρ.
+        pub radius: Radius = Radius::default(),
+    }
 }
 
 /// The formula for [`Oful`]'s ρ.
@@ -54,20 +42,6 @@ pub enum Radius {
     Anytime,
     /// max(√(128 d ln t), (8/3) ln t), as Ren, Jin and Xu 2024 ran it.
     Logarithmic,
-}
-
-impl Default for Oful {
-    fn default() -> Self {
-        Self {
-            delta: 0.01,
-            ridge: 1.0,
-            norm_bound: 1.0,
-            noise_bound: None,
-            rarely_switching: None,
-            radius: Radius::default(),
-            radius_multiplier: Multiplier::default(),
-        }
-    }
 }
 
 impl Kind for Oful {
@@ -89,7 +63,7 @@ impl Kind for Oful {
     ];
 
     fn check(&self) -> Result<()> {
-        Ellipsoid::check(self.ridge, self.delta, self.norm_bound, self.noise_bound)?;
+        self.check_ellipsoid()?;
         require_positive("rarely_switching", self.rarely_switching.unwrap_or(1.0))
     }
 }
@@ -126,7 +100,7 @@ impl Algorithm for Oful {
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
+        super::regression::lost_ridge(self.ridge, problem)
     }
 }
 
@@ -138,7 +112,7 @@ struct Run<const N: usize> {
     multiplier: Multiplier,
     dimension: f64,
     /// ln(1 + C), and the ln det V up to which the last choice is held.
-    patience: f64,
+    log_growth: f64,
     held_until: Lanes<N>,
     round: f64,
 }
@@ -151,16 +125,10 @@ impl<const N: usize> Run<N> {
             regression: Ridge::new(problem.arms(), oful.ridge),
             optimist: Optimist::new(problem.arms().count()),
             formula: oful.radius,
-            ellipsoid: Ellipsoid::new(
-                problem,
-                oful.ridge,
-                delta,
-                oful.norm_bound,
-                oful.noise_bound,
-            ),
+            ellipsoid: Oful { delta, ..oful.clone() }.ellipsoid(problem),
             multiplier: oful.radius_multiplier,
             dimension: problem.arms().dimension() as f64,
-            patience: oful.rarely_switching.map_or(f64::NEG_INFINITY, libm::log1p),
+            log_growth: oful.rarely_switching.map_or(f64::NEG_INFINITY, libm::log1p),
             held_until: Lanes::splat(f64::NEG_INFINITY),
             round: 1.0,
         })
@@ -183,16 +151,13 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
-    #[inline(always)]
-    fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see_means(arms);
-    }
+    super::regression::policy_methods!(see_means, optimist);
 
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
         let (information, until) = (self.regression.log_determinant(), self.held_until);
         let held = per_lane(|lane| information[lane] <= until[lane]);
-        self.held_until = information.if_at_most(until, until, information + self.patience);
+        self.held_until = information.if_at_most(until, until, information + self.log_growth);
         let radius = self.radius() * self.multiplier;
         self.optimist.choose_lazily(&mut self.regression, radius, held, streams)
     }
@@ -201,10 +166,6 @@ impl<const N: usize> Lockstep<N> for Run<N> {
     fn observe_each(&mut self, arms: [usize; N], losses: Lanes<N>) {
         self.round += 1.0;
         self.regression.observe(arms, losses);
-    }
-
-    fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
-        self.optimist.distribution(lane, probabilities);
     }
 }
 

@@ -1,63 +1,38 @@
-use serde::{Deserialize, Serialize};
-
 use crate::blocks::{Ellipsoid, Optimist, Ridge};
-use crate::catalogue::{Kind, Multiplier, Parameter, require, require_bound, require_positive};
+use crate::catalogue::{Kind, Parameter, require, require_bound, require_positive};
 use crate::kernels::{Buffer, Lanes, draw};
-use crate::{Algorithm, Lockstep, Offer, Problem, Result, Stream};
+use crate::{Algorithm, Lockstep, Problem, Result, Stream};
 
 /// The weight of the whole radius, beside the normal density at the other levels.
 const TOP_WEIGHT: f64 = 1e-6;
 
-/// LinUCB with a random share of its radius.
-///
-/// **Idea.** The radius that a proof needs is far too wide for most rounds, so use all of it only rarely.
-///
-/// **Rule.** Draw one z for all arms, and play the x that minimises ⟨x, θ̂⟩ − zρ ‖x‖_{V⁻¹}. z is one of
-/// `levels` evenly spaced points from 0 to 1, weighted by the density of N(0, `spread`²), except that
-/// 1 has the weight 10⁻⁶. ρ is `alpha`, or by default √λ S + R √(d ln((1 + TL²/λ)/δ)) with δ = 1/T.
-///
-/// **Reference.** Vaswani, Mehrabian, Durand and Kveton, AISTATS 2020, through the authors' code.
-///
-/// **Departures.** The authors' code has S = √d, a further factor σ = ½ in ρ, and a λ in V that is not
-/// the one in ρ. It breaks ties uniformly at random. The distribution that it reports is the one given z.
-///
-/// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
-/// and O(d²) for each arm that could be picked.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct RandLinUcb {
-    /// A constant ρ, in place of the formula's.
-    pub alpha: Option<f64>,
-    /// The standard deviation that weights z.
-    pub spread: f64,
-    /// How many values z can take.
-    pub levels: u32,
-    /// λ.
-    pub ridge: f64,
-    /// δ; 1/T if `None`.
-    pub delta: Option<f64>,
-    /// S, a bound on ‖θ‖.
-    pub norm_bound: f64,
-    /// R; the problem's if `None`.
-    pub noise_bound: Option<f64>,
-    /// A factor on ρ.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub radius_multiplier: Multiplier,
-}
-
-impl Default for RandLinUcb {
-    fn default() -> Self {
-        Self {
-            alpha: None,
-            spread: 0.125,
-            levels: 20,
-            ridge: 1.0,
-            delta: None,
-            norm_bound: 1.0,
-            noise_bound: None,
-            radius_multiplier: Multiplier::default(),
-        }
+super::regression::parameters! {
+    /// LinUCB with a random share of its radius.
+    ///
+    /// **Idea.** The radius that a proof needs is far too wide for most rounds, so use all of it only rarely.
+    ///
+    /// **Rule.** Draw one z for all arms, and play the x that minimises ⟨x, θ̂⟩ − zρ ‖x‖_{V⁻¹}. z is one of
+    /// `levels` evenly spaced points from 0 to 1, weighted by the density of N(0, `spread`²), except that
+    /// 1 has the weight 10⁻⁶. ρ is `alpha`, or by default √λ S + R √(d ln((1 + TL²/λ)/δ)) with δ = 1/T.
+    ///
+    /// **Reference.** Vaswani, Mehrabian, Durand and Kveton, AISTATS 2020, through the authors' code.
+    ///
+    /// **Departures.** The authors' code has S = √d, a further factor σ = ½ in ρ, and a λ in V that is not
+    /// the one in ρ. It breaks ties uniformly at random. The distribution that it reports is the one given z.
+    ///
+    /// **Cost.** O(K) in a round that repeats the last arm, and O(Kd + d²) otherwise. On changing arms O(Kd),
+    /// and O(d²) for each arm that could be picked.
+    pub struct RandLinUcb {
+        /// A constant ρ, in place of the formula's.
+        pub alpha: Option<f64> = None,
+        /// The standard deviation that weights z.
+        pub spread: f64 = 0.125,
+        /// How many values z can take.
+        pub levels: u32 = 20,
+        /// λ.
+        pub ridge: f64 = 1.0,
+        /// δ; 1/T if `None`.
+        pub delta: Option<f64> = None,
     }
 }
 
@@ -86,14 +61,7 @@ impl Kind for RandLinUcb {
 
 impl Algorithm for RandLinUcb {
     super::start_in_lanes!(Run::new);
-
-    fn takes_changing_arms(&self) -> bool {
-        true
-    }
-
-    fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
-    }
+    super::regression::algorithm_methods!();
 }
 
 struct Run<const N: usize> {
@@ -106,16 +74,8 @@ struct Run<const N: usize> {
 
 impl<const N: usize> Run<N> {
     fn new(settings: &RandLinUcb, problem: &Problem) -> Result<Self> {
-        let &RandLinUcb {
-            alpha,
-            spread,
-            levels,
-            ridge,
-            delta,
-            norm_bound,
-            noise_bound,
-            radius_multiplier,
-        } = settings;
+        let &RandLinUcb { alpha, spread, levels, ridge, delta, norm_bound, noise_bound, .. } =
+            settings;
         let (horizon, top) = (problem.horizon() as f64, f64::from(levels - 1));
         let ellipsoid =
             Ellipsoid::new(problem, ridge, delta.unwrap_or(1.0 / horizon), norm_bound, noise_bound);
@@ -133,16 +93,14 @@ impl<const N: usize> Run<N> {
             regression: Ridge::new(problem.arms(), ridge),
             optimist: Optimist::new(problem.arms().count()),
             chances,
-            step: alpha.unwrap_or(ellipsoid.radius_in_window(horizon)) * radius_multiplier / top,
+            step: alpha.unwrap_or(ellipsoid.radius_in_window(horizon)) * settings.radius_multiplier
+                / top,
         })
     }
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
-    #[inline(always)]
-    fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see_means(arms);
-    }
+    super::regression::policy_methods!(see_means, optimist);
 
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
@@ -154,10 +112,6 @@ impl<const N: usize> Lockstep<N> for Run<N> {
     #[inline(always)]
     fn observe_each(&mut self, arms: [usize; N], losses: Lanes<N>) {
         self.regression.observe(arms, losses);
-    }
-
-    fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
-        self.optimist.distribution(lane, probabilities);
     }
 }
 

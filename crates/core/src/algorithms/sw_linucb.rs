@@ -1,58 +1,30 @@
-use serde::{Deserialize, Serialize};
-
 use crate::blocks::{Ellipsoid, FadingRidge, Minimiser};
-use crate::catalogue::{Kind, Multiplier, Parameter, require, require_positive};
+use crate::catalogue::{Kind, Parameter, require, require_positive};
 use crate::kernels::{Buffer, Lanes};
-use crate::{Algorithm, Arms, Guarantees, Lockstep, Offer, Problem, Result, Stream};
+use crate::{Algorithm, Arms, Guarantees, Lockstep, Problem, Result, Stream};
 
 /// The most numbers that one run's window may hold.
 const MOST_KEPT: usize = 10_000_000;
 
-/// LinUCB on a sliding window, for a θ that moves.
-///
-/// **Idea.** Only the last τ observations count.
-///
-/// **Rule.** LinUCB on the last ⌈τ⌉ observations, with the radius √λ S + R √(d ln((1 + τL²/λ)/δ)).
-/// By default τ = (dT/B)^(2/3).
-///
-/// **Reference.** Cheung, Simchi-Levi and Zhu, AISTATS 2019, as Russac, Vernade and Cappé 2019 ran it.
-/// Its bound is on dynamic regret and grows with B, so the tables print none.
-///
-/// **Departures.** It refuses a window of more than 10⁷ numbers.
-///
-/// **Cost.** O(Kd² + d³) a round, and O(τd) memory.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct SwLinUcb {
-    /// τ; from `variation` if `None`.
-    pub window: Option<f64>,
-    /// B.
-    pub variation: f64,
-    /// λ.
-    pub ridge: f64,
-    /// δ.
-    pub delta: f64,
-    /// S, a bound on ‖θ‖.
-    pub norm_bound: f64,
-    /// R; the problem's if `None`.
-    pub noise_bound: Option<f64>,
-    /// A factor on the confidence radius.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub radius_multiplier: Multiplier,
-}
-
-impl Default for SwLinUcb {
-    fn default() -> Self {
-        Self {
-            window: None,
-            variation: 1.0,
-            ridge: 1.0,
-            delta: 0.01,
-            norm_bound: 1.0,
-            noise_bound: None,
-            radius_multiplier: Multiplier::default(),
-        }
+super::regression::parameters! {
+    /// LinUCB on a sliding window, for a θ that moves.
+    ///
+    /// **Idea.** Only the last τ observations count.
+    ///
+    /// **Rule.** LinUCB on the last ⌈τ⌉ observations, with the radius √λ S + R √(d ln((1 + τL²/λ)/δ)).
+    /// By default τ = (dT/B)^(2/3).
+    ///
+    /// **Reference.** Cheung, Simchi-Levi and Zhu, AISTATS 2019, as Russac, Vernade and Cappé 2019 ran it.
+    /// Its bound is on dynamic regret and grows with B, so the tables print none.
+    ///
+    /// **Departures.** It refuses a window of more than 10⁷ numbers.
+    ///
+    /// **Cost.** O(Kd² + d³) a round, and O(τd) memory.
+    pub struct SwLinUcb with ellipsoid {
+        /// τ; from `variation` if `None`.
+        pub window: Option<f64> = None,
+        /// B.
+        pub variation: f64 = 1.0,
     }
 }
 
@@ -73,27 +45,20 @@ impl Kind for SwLinUcb {
     fn check(&self) -> Result<()> {
         require_positive("window", self.window.unwrap_or(1.0))?;
         require_positive("variation", self.variation)?;
-        Ellipsoid::check(self.ridge, self.delta, self.norm_bound, self.noise_bound)
+        self.check_ellipsoid()
     }
 }
 
 impl Algorithm for SwLinUcb {
     super::start_in_lanes!(Run::new);
-
-    fn takes_changing_arms(&self) -> bool {
-        true
-    }
+    super::regression::algorithm_methods!();
 
     fn guarantees(&self) -> Guarantees {
         super::of_dynamic_regret("Cheung et al. 2019")
     }
 
-    fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
-    }
-
     fn cost(&self, arms: &Arms) -> f64 {
-        super::refactoring_cost(arms)
+        super::regression::refactoring_cost(arms)
     }
 }
 
@@ -110,10 +75,10 @@ struct Run<const N: usize> {
 
 impl<const N: usize> Run<N> {
     fn new(settings: &SwLinUcb, problem: &Problem) -> Result<Self> {
-        let &SwLinUcb { window, variation, ridge, delta, norm_bound, noise_bound, .. } = settings;
+        let &SwLinUcb { window, variation, ridge, .. } = settings;
         let (arms, horizon) = (problem.arms(), problem.horizon() as f64);
-        let leisure = arms.dimension() as f64 * horizon / variation;
-        let window = window.unwrap_or(libm::cbrt(leisure * leisure));
+        let horizon_ratio = arms.dimension() as f64 * horizon / variation;
+        let window = window.unwrap_or(libm::cbrt(horizon_ratio * horizon_ratio));
         let regression = FadingRidge::new(arms, ridge, 1.0);
         let (length, width) =
             (window.min(horizon).ceil() as usize, regression.offer().layout().width());
@@ -122,8 +87,7 @@ impl<const N: usize> Run<N> {
         Ok(Self {
             regression,
             minimiser: Minimiser::new(arms.count()),
-            radius: Ellipsoid::new(problem, ridge, delta, norm_bound, noise_bound)
-                .radius_in_window(window)
+            radius: settings.ellipsoid(problem).radius_in_window(window)
                 * settings.radius_multiplier,
             kept: Vec::with_capacity(length),
             points: Buffer::zeros(length * width),
@@ -140,9 +104,7 @@ impl<const N: usize> Run<N> {
 }
 
 impl<const N: usize> Lockstep<N> for Run<N> {
-    fn see_each(&mut self, arms: &Offer<N>) {
-        self.regression.see(arms);
-    }
+    super::regression::policy_methods!(see, minimiser);
 
     #[inline(always)]
     fn choose_each(&mut self, streams: &mut [Stream; N]) -> [usize; N] {
@@ -165,10 +127,6 @@ impl<const N: usize> Lockstep<N> for Run<N> {
             self.regression.clear();
             (0..self.length).for_each(|slot| self.count(slot, 1.0));
         }
-    }
-
-    fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {
-        self.minimiser.distribution(lane, probabilities);
     }
 }
 

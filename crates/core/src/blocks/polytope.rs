@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use crate::linalg::{self, Span, dot, least, norm};
 use crate::{Arms, Error, Result};
 
-/// The hull's coordinates have unit scale, and a distance under this is zero but for rounding.
+/// The hull's coordinates have unit scale, and a smaller distance counts as zero.
 const FLAT: f64 = 1e-9;
 
 /// The convex hull of the arms, by its facets, in coordinates of their affine hull.

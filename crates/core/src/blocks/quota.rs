@@ -12,7 +12,7 @@ pub struct Quota {
 }
 
 impl Quota {
-    /// For `count` arms, with nothing owed.
+    /// Starts with `count` arms, none of which has to be played.
     pub fn new(count: usize) -> Self {
         Self { owed: vec![0; count], total: 0 }
     }

@@ -17,6 +17,7 @@ use toml::{Table, Value};
 use crate::{Algorithm, Error, Result};
 pub use multiplier::Multiplier;
 pub use ranges::{require, require_bound, require_positive, require_probability, short};
+#[doc(hidden)]
 pub use spelling::unknown;
 
 /// A parameter struct that an experiment file selects with `kind = "…"`.
@@ -73,6 +74,7 @@ impl Parameter {
 }
 
 /// Turns a concrete kind into the trait object that its catalogue holds.
+#[doc(hidden)]
 pub trait Holds<K> {
     /// Erases the type of `kind`.
     fn hold(kind: K) -> Arc<Self>;
@@ -118,6 +120,7 @@ enum Reader<T: ?Sized> {
 }
 
 /// A kind that is written in another language, and so is known only at run time.
+#[doc(hidden)]
 pub struct Foreign<T: ?Sized> {
     /// A hash of all its code. Records are reused only under the same one.
     pub code: String,
@@ -140,6 +143,7 @@ pub struct Configured<T: ?Sized> {
     /// [`Kind::REVISION`].
     pub revision: Option<u32>,
     /// [`Foreign::code`], if it is foreign.
+    #[doc(hidden)]
     pub code: Option<String>,
     /// The thing itself.
     pub value: Arc<T>,
@@ -187,6 +191,7 @@ impl<T: ?Sized> Catalogue<T> {
 
     /// Adds a foreign kind, in place of any other with its name.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_foreign(
         mut self,
         name: &'static str,

@@ -86,7 +86,7 @@ impl<B: DrawingBackend> Plot<'_, B> {
             let factor = self.y.value(self.y.fraction(lowest) - 0.09) / guide.shape(start);
             let xs =
                 (0..=40).map(|step| self.x.value(from + (1.0 - from) * f64::from(step) / 40.0));
-            let path = self.under_the_top(xs.map(|x| self.at(x, factor * guide.shape(x)))).concat();
+            let path = self.clip_at_top(xs.map(|x| self.at(x, factor * guide.shape(x)))).concat();
             let Some(&(x, y)) = path.last() else { continue };
             let at = if x < right - 1.0 { (x - 3.0, top - 9.0) } else { (right + 4.0, y) };
             if labelled
@@ -102,7 +102,7 @@ impl<B: DrawingBackend> Plot<'_, B> {
     }
 
     /// The parts of a path that do not leave the plot by its top.
-    fn under_the_top(&self, path: impl Iterator<Item = Position>) -> Vec<Vec<Position>> {
+    fn clip_at_top(&self, path: impl Iterator<Item = Position>) -> Vec<Vec<Position>> {
         let (top, mut parts, mut last) = (self.corner.1, vec![Vec::new()], None::<Position>);
         for (x, y) in path {
             let mut part = parts.pop().unwrap_or_default();
@@ -157,7 +157,7 @@ impl<B: DrawingBackend> Plot<'_, B> {
 
     pub fn line(&self, line: &Line) -> Rendered<()> {
         for stretch in line.points.split(|point| !self.y.shows(point.y)) {
-            for path in self.under_the_top(stretch.iter().map(|point| self.at(point.x, point.y))) {
+            for path in self.clip_at_top(stretch.iter().map(|point| self.at(point.x, point.y))) {
                 match (line.dashed, &path[..]) {
                     (true, &[(x, y)]) => {
                         self.canvas.stroke(&[(x - 16.0, y), (x + 16.0, y)], line)?

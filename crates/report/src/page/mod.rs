@@ -36,7 +36,7 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
     let lead = lead.into_iter().map(picture).collect::<Rendered<Html>>()?;
     let charts = figures::charts(analysis)
         .iter()
-        .map(|(_, chart)| still(chart))
+        .map(|(_, chart)| static_chart(chart))
         .collect::<Rendered<Html>>()?;
     let mut sections = vec![
         ("The field".to_owned(), charts),
@@ -227,7 +227,7 @@ fn picture(figure: Figure) -> Rendered<Html> {
 }
 
 /// A chart, which the controls leave as it is.
-fn still(chart: &Chart) -> Rendered<Html> {
+fn static_chart(chart: &Chart) -> Rendered<Html> {
     Ok(Html::trusted(chart.svg()?).within("div class=chart"))
 }
 

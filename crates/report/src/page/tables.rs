@@ -79,13 +79,12 @@ impl Page<'_> {
 
     /// The distribution of regret in one setting, and each algorithm against the lowest.
     pub(super) fn details(&self, setting: &Setting) -> Html {
-        let Setting { series, rivalry, .. } = setting;
+        let Setting { series, comparisons, .. } = setting;
         let row = |(index, series): (usize, &Series)| {
             let regret = &series.longest()?.regret;
-            let against = rivalry
-                .differences
-                .iter()
-                .find(|pair| Some(&pair.lower) == rivalry.leaders.first() && pair.higher == index);
+            let against = comparisons.differences.iter().find(|pair| {
+                Some(&pair.lower) == comparisons.leaders.first() && pair.higher == index
+            });
             let excess = against.map_or(String::new(), |pair| {
                 let ends = pair.interval.map(|ends| {
                     format!(" [{}, {}]", number::regret(-ends.high), number::regret(-ends.low))
@@ -102,7 +101,7 @@ impl Page<'_> {
         let heading = ["algorithm", "mean", "median", "90%", "largest", "above the lowest, paired"]
             .map(Html::text);
         let name = |index: usize| &series[index].algorithm.name;
-        let crossings = rivalry.crossings.iter().map(|&(passer, passed, crossing)| {
+        let crossings = comparisons.crossings.iter().map(|&(passer, passed, crossing)| {
             let [low, high] = [crossing.low, crossing.high]
                 .map(|end| end.map_or("beyond the runs".into(), |end| number::fixed(end, 0)));
             let text = format!(

@@ -6,7 +6,7 @@ use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, 
 use triworld_arena::worst_case::Winner;
 use triworld_arena::{Description, Measure, Record};
 
-use super::{Rivalry, Series};
+use super::{Comparisons, Series};
 use crate::{Manifest, Results};
 
 /// The records, grouped and summarised.
@@ -23,13 +23,13 @@ pub struct Setting<'a> {
     pub role: Role,
     /// The environment itself, or the family's members.
     pub environments: Vec<&'a EnvironmentDescription>,
-    /// The hardest of their worlds.
+    /// The hardest world among the environments.
     pub world: WorldKind,
-    /// Those that they all have.
+    /// The horizons that all the environments have.
     pub horizons: Vec<u64>,
     /// One for each algorithm, in the experiment's order.
     pub series: Vec<Series<'a>>,
-    pub rivalry: Rivalry,
+    pub comparisons: Comparisons,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -146,8 +146,8 @@ impl<'a> Setting<'a> {
         let is_met =
             |world: &WorldKind| environments.iter().any(|environment| environment.world == *world);
         let world = WorldKind::ALL.into_iter().rfind(is_met).unwrap_or(WorldKind::Stochastic);
-        let rivalry = Rivalry::at(&series, horizons.last().copied().unwrap_or_default());
-        Self { name, role, environments, world, horizons, series, rivalry }
+        let comparisons = Comparisons::at(&series, horizons.last().copied().unwrap_or_default());
+        Self { name, role, environments, world, horizons, series, comparisons }
     }
 
     fn worst_of(name: &'a str, members: &[&Self]) -> Self {

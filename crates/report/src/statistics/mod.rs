@@ -1,12 +1,12 @@
 //! What is concluded from the runs. docs/methodology.md gives the reasons.
 
 mod analysis;
+mod comparisons;
 mod family;
 mod frontier;
 mod growth;
 mod increments;
 mod paired;
-mod rivalry;
 mod sample;
 mod series;
 mod standing;
@@ -14,11 +14,11 @@ mod sweeps;
 mod tails;
 
 pub(crate) use analysis::{Analysis, Role, Setting};
+pub(crate) use comparisons::Comparisons;
 pub use family::Worst;
 pub(crate) use frontier::{Frontier, Tradeoff};
 pub use growth::{Growth, Verdict};
 pub use paired::{Crossing, paired_interval};
-pub(crate) use rivalry::Rivalry;
 pub use sample::{Interval, Sample};
 pub(crate) use series::{Cell, Series};
 pub(crate) use standing::{Standing, Standings};

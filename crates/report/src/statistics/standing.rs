@@ -1,6 +1,6 @@
 //! How the algorithms compare over all settings.
 
-use super::{Analysis, Cell, Rivalry, Setting};
+use super::{Analysis, Cell, Comparisons, Setting};
 
 /// The algorithms at one horizon. Regrets at different ones cannot be compared.
 pub struct Standings<'a> {
@@ -30,8 +30,8 @@ impl<'a> Standings<'a> {
             analysis.main_settings().partition(|setting| setting.horizons.contains(&horizon));
 
         let leaders = |setting: &&Setting| match setting.longest_horizon() == horizon {
-            true => setting.rivalry.leaders.clone(),
-            false => Rivalry::at(&setting.series, horizon).leaders,
+            true => setting.comparisons.leaders.clone(),
+            false => Comparisons::at(&setting.series, horizon).leaders,
         };
         let leaders: Vec<Vec<usize>> = settings.iter().map(leaders).collect();
         let standing = |index: usize| {

@@ -13,9 +13,9 @@ const FAILURE: f64 = 10.0;
 pub enum Spread {
     /// The standard deviation is at most half the mean's size.
     Narrow,
-    /// It is more, on both sides alike. The interval is sound, but long.
+    /// The runs vary widely, on both sides of the mean. The interval is valid, but long.
     Wide,
-    /// It is more, and a few runs on one side carry it. The interval may be too short.
+    /// The runs vary widely, because of a few runs on one side. The interval may be too short.
     HeavyTails,
 }
 

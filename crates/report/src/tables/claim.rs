@@ -18,12 +18,12 @@ const ROUNDING: f64 = 1e-4;
 pub enum Claim {
     None,
     /// There is a bound for this world, but the setting breaks one of its assumptions.
-    Lapsed,
+    Inapplicable,
     /// The algorithm cannot play here.
     NeedsFixedArms,
     /// The file keeps it to other environments.
     LeftOut,
-    Stands {
+    Applies {
         bound: Bound,
         as_proved: bool,
     },
@@ -31,7 +31,7 @@ pub enum Claim {
 
 /// An assumption that an environment breaks.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Breach {
+pub enum Violation {
     LargeLosses,
     TiedBest,
     CorruptedToo,
@@ -52,14 +52,16 @@ impl Claim {
         if !setting.admits(algorithm) {
             return Self::LeftOut;
         }
-        let Some((bound, borrowed)) = stated(&algorithm.guarantees, setting.world) else {
+        let Some((bound, borrowed)) = bound_for(&algorithm.guarantees, setting.world) else {
             return Self::None;
         };
-        let lapses = |environment| {
-            Breach::ALL.iter().any(|breach| breach.voids(algorithm, environment, setting.world))
+        let is_violated = |environment| {
+            Violation::ALL
+                .iter()
+                .any(|violation| violation.invalidates(algorithm, environment, setting.world))
         };
-        if setting.environments.iter().copied().any(lapses) {
-            return Self::Lapsed;
+        if setting.environments.iter().copied().any(is_violated) {
+            return Self::Inapplicable;
         }
         let mut bound = bound.clone();
         if setting.world == WorldKind::Corrupted
@@ -69,7 +71,7 @@ impl Claim {
             bound.text += " + 2C";
             bound.latex += "+2C";
         }
-        Self::Stands { bound, as_proved: !algorithm.provisos.contains(&Proviso::OtherConstants) }
+        Self::Applies { bound, as_proved: !algorithm.provisos.contains(&Proviso::OtherConstants) }
     }
 
     /// What stands in place of a measurement that there is not.
@@ -85,15 +87,15 @@ impl Claim {
         match self {
             Self::None => "no bound".into(),
             Self::NeedsFixedArms | Self::LeftOut => String::new(),
-            Self::Lapsed => "its bound does not apply".into(),
-            Self::Stands { bound, as_proved: true } => bound.text.clone(),
-            Self::Stands { bound, as_proved: false } => format!("{} †", bound.text),
+            Self::Inapplicable => "its bound does not apply".into(),
+            Self::Applies { bound, as_proved: true } => bound.text.clone(),
+            Self::Applies { bound, as_proved: false } => format!("{} †", bound.text),
         }
     }
 }
 
 /// The bound for `world`, and whether it is the adversarial one standing in.
-fn stated(guarantees: &Guarantees, world: WorldKind) -> Option<(&Bound, bool)> {
+fn bound_for(guarantees: &Guarantees, world: WorldKind) -> Option<(&Bound, bool)> {
     let own = match world {
         WorldKind::Stochastic => guarantees.stochastic.as_ref(),
         WorldKind::Corrupted => guarantees.corrupted.as_ref(),
@@ -102,7 +104,7 @@ fn stated(guarantees: &Guarantees, world: WorldKind) -> Option<(&Bound, bool)> {
     own.map(|bound| (bound, false)).or(guarantees.adversarial.as_ref().map(|bound| (bound, true)))
 }
 
-impl Breach {
+impl Violation {
     pub const ALL: [Self; 10] = [
         Self::LargeLosses,
         Self::TiedBest,
@@ -117,14 +119,15 @@ impl Breach {
     ];
 
     /// Whether `algorithm` has a bound for `world`, and loses it in `environment` in this way.
-    pub fn voids(
+    pub fn invalidates(
         self,
         algorithm: &AlgorithmDescription,
         environment: &EnvironmentDescription,
         world: WorldKind,
     ) -> bool {
         let (proof, facts) = (&algorithm.guarantees, &environment.facts);
-        let Some((_, adversarial)) = stated(proof, world).filter(|_| environment.admits(algorithm))
+        let Some((_, adversarial)) =
+            bound_for(proof, world).filter(|_| environment.admits(algorithm))
         else {
             return false;
         };

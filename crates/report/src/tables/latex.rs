@@ -111,7 +111,7 @@ fn row(row: &Row) -> Vec<String> {
 
 fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
     let mut lines = vec![match claim {
-        Claim::Stands { bound, as_proved } => {
+        Claim::Applies { bound, as_proved } => {
             format!("${}{}$", bound.latex, if *as_proved { "" } else { "\\,{}^\\dagger" })
         }
         other => other.text(),

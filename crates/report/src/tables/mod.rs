@@ -132,7 +132,7 @@ impl Block {
                     _ => setting.worst_member(cell),
                 });
                 entry.remarks.extend(member.map(|member| format!("in {member}")));
-                Entry { wins: setting.rivalry.clear_winner() == Some(index), ..entry }
+                Entry { wins: setting.comparisons.clear_winner() == Some(index), ..entry }
             });
             (Claim::of(series.algorithm, setting), entry)
         };

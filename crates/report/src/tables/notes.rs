@@ -3,7 +3,7 @@
 use triworld_arena::{Description, Measure};
 use triworld_core::Guarantees;
 
-use super::claim::Breach;
+use super::claim::Violation;
 use super::number;
 use crate::statistics::{Analysis, Series, Setting, Spread};
 
@@ -47,7 +47,7 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
         let said = missing_runs(setting)
             .into_iter()
             .chain(broken_assumptions(setting))
-            .chain(unsettled_means(setting));
+            .chain(imprecise_means(setting));
         warnings.extend(said.map(|warning| format!("In {}, {warning}.", setting.name)));
     }
     warnings
@@ -55,9 +55,13 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
 
 pub fn outcome(setting: &Setting) -> Option<String> {
     let names = listed(
-        setting.rivalry.leaders.iter().map(|&index| setting.series[index].algorithm.name.clone()),
+        setting
+            .comparisons
+            .leaders
+            .iter()
+            .map(|&index| setting.series[index].algorithm.name.clone()),
     )?;
-    Some(if setting.rivalry.clear_winner().is_some() {
+    Some(if setting.comparisons.clear_winner().is_some() {
         format!("winner: {names}")
     } else {
         format!("no clear winner among {names}")
@@ -78,14 +82,14 @@ fn missing_runs(setting: &Setting) -> Option<String> {
 
 fn broken_assumptions(setting: &Setting) -> impl Iterator<Item = String> {
     let environment = setting.environments[0];
-    Breach::ALL.into_iter().filter_map(move |breach| {
+    Violation::ALL.into_iter().filter_map(move |violation| {
         let algorithms = setting.series.iter().map(|series| series.algorithm);
-        let voided =
-            algorithms.filter(|algorithm| breach.voids(algorithm, environment, setting.world));
-        let cause = || breach.cause(environment);
-        match listed(voided.map(|algorithm| algorithm.name.clone())) {
+        let invalidated = algorithms
+            .filter(|algorithm| violation.invalidates(algorithm, environment, setting.world));
+        let cause = || violation.cause(environment);
+        match listed(invalidated.map(|algorithm| algorithm.name.clone())) {
             Some(names) => Some(format!("{}, so the bounds of {names} do not apply", cause())),
-            None => (breach == Breach::LargeLosses
+            None => (violation == Violation::LargeLosses
                 && environment.facts.leaves_unit_range()
                 && !environment.has_changing_arms())
             .then(cause),
@@ -94,9 +98,9 @@ fn broken_assumptions(setting: &Setting) -> impl Iterator<Item = String> {
 }
 
 /// The means that need more runs, at the longest horizon or, for tails, shortly before it.
-fn unsettled_means(setting: &Setting) -> impl Iterator<Item = String> {
+fn imprecise_means(setting: &Setting) -> impl Iterator<Item = String> {
     let longest = setting.longest_horizon();
-    let unsettled = move |series: &Series, spread: Spread| {
+    let imprecise = move |series: &Series, spread: Spread| {
         // A tail that the longest runs happened to miss is still there.
         let reach = if spread == Spread::HeavyTails { 100 } else { 1 };
         let recent =
@@ -126,7 +130,7 @@ fn unsettled_means(setting: &Setting) -> impl Iterator<Item = String> {
         (Spread::Wide, "a wide spread around the mean"),
     ];
     kinds.into_iter().filter_map(move |(spread, what)| {
-        let names = listed(setting.series.iter().filter_map(|series| unsettled(series, spread)))?;
+        let names = listed(setting.series.iter().filter_map(|series| imprecise(series, spread)))?;
         Some(format!("runs have {what}. To know it within 10%, add repetitions for {names}"))
     })
 }

@@ -28,7 +28,7 @@ pub fn find(
         first => (first.unwrap_or(rows.len()), told),
     };
     let fits = |line: &Line, least: usize| {
-        (least..=last.width()).contains(&line.width()) && !is_lone(lines, line, last)
+        (least..=last.width()).contains(&line.width()) && !has_only_first_cell(lines, line, last)
     };
     let (header, first) = match told {
         Some(true) => {
@@ -141,7 +141,8 @@ fn start_of_text(
     told: Option<bool>,
     remarks: &mut Remarks,
 ) -> (usize, Option<bool>) {
-    let is_full = |line: &Line| line.width() == last.width() && !is_lone(lines, line, last);
+    let is_full =
+        |line: &Line| line.width() == last.width() && !has_only_first_cell(lines, line, last);
     let top = lines.rows.iter().position(is_full).unwrap_or(0);
     let (names, below) = (&lines.rows[top], &lines.rows[top + 1..]);
     let repeats = |line: &Line| lines.cells(line).zip(lines.cells(names)).any(|(a, b)| a == b);
@@ -161,8 +162,10 @@ fn named_above<'a>(lines: &Lines, above: &'a [Line], data: &[Line]) -> Result<Op
     let width = last.width();
     let names_one =
         |line: &Line| width == 2 && line.width() == 1 && row_names(lines, data) == Some(true);
-    let mut candidates =
-        above.iter().rev().filter(|line| !is_lone(lines, line, last) || names_one(line));
+    let mut candidates = above
+        .iter()
+        .rev()
+        .filter(|line| !has_only_first_cell(lines, line, last) || names_one(line));
     let Some(header) = candidates.next() else { return Ok(None) };
     if let Some(other) =
         candidates.find(|other| !other.style.prose && other.width() == width && width > 1)
@@ -231,6 +234,6 @@ fn is_data_like(lines: &Lines, line: &Line, last: &Line) -> bool {
 }
 
 /// A title fills its first cell alone.
-fn is_lone(lines: &Lines, line: &Line, last: &Line) -> bool {
+fn has_only_first_cell(lines: &Lines, line: &Line, last: &Line) -> bool {
     last.width() > 1 && lines.cells(line).skip(1).all(str::is_empty)
 }

@@ -56,7 +56,7 @@ pub fn assign(grid: Grid, options: &Options, mut remarks: Remarks) -> Result<Tab
         let mut guesser = Guesser { grid: &grid, roles, warnings: &mut remarks.warnings };
         guesser.find_indexes_and_labels(options.one_hot);
         if dropped.is_none() {
-            guesser.doubt_first_features();
+            guesser.warn_of_possible_index();
         }
         roles = guesser.roles;
     }
@@ -186,7 +186,7 @@ impl Guesser<'_> {
     }
 
     /// Whole numbers that tell the rows apart, in the first columns, may be an index by any name.
-    fn doubt_first_features(&mut self) {
+    fn warn_of_possible_index(&mut self) {
         let Some(first) = self
             .features()
             .next()

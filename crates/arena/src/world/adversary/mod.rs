@@ -12,7 +12,8 @@ use std::sync::Arc;
 use triworld_core::catalogue::Catalogue;
 use triworld_core::{Arms, Error, Offer, Result, Stream};
 
-use crate::{Objective, Rows};
+use crate::input::Rows;
+use crate::world::Objective;
 
 /// Sets θ_t in each round, before the draw, knowing the past.
 pub trait Adversary: Send + Sync {
@@ -29,8 +30,8 @@ pub trait Adversary: Send + Sync {
         false
     }
 
-    /// Itself, with `table` as the parameter `key`, which was given no rows. An adversary that says
-    /// how shares a large table with its copies in a sweep; any other is given the rows as usual.
+    /// A copy of the adversary with `table` as its parameter `key`, which was given empty. If this is
+    /// implemented, the copies in a sweep share a large table. Otherwise each gets the rows as usual.
     fn with_table(&self, _key: &str, _table: &Rows) -> Option<Arc<dyn Adversary>> {
         None
     }

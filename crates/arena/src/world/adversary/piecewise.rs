@@ -3,7 +3,7 @@ use triworld_core::catalogue::{Kind, Parameter};
 use triworld_core::{Error, Result};
 
 use super::{Adversary, Scene, Strategy};
-use crate::Rows;
+use crate::input::Rows;
 
 /// θ_t is each row of a table in turn, and changes after given rounds.
 #[derive(Default, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use triworld_core::catalogue::{Kind, Parameter};
 use triworld_core::{Error, Result};
 
 use super::{Adversary, Scene, Strategy};
-use crate::Rows;
+use crate::input::Rows;
 
 /// θ_t from a table, one row a round.
 #[derive(Default, Serialize, Deserialize)]

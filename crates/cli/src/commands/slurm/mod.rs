@@ -11,7 +11,7 @@ use triworld_store::{Folder, Manifest, Results, Reuse};
 
 use super::merge::ranges;
 use super::run::publish;
-use super::{lock, recheck, vouch};
+use super::{lock, recheck, spot_check};
 use crate::arguments::SlurmArguments;
 use crate::console::say;
 use crate::failure::Outcome;
@@ -89,7 +89,7 @@ fn gather(experiment: &Experiment, folder: &Folder) -> Outcome<Results> {
     for shard in &shards {
         results.absorb(Folder::lock(shard)?.begin(&description, Reuse::All)?);
     }
-    vouch::before_reuse(&mut results, experiment, folder, None)?;
+    spot_check::before_reuse(&mut results, experiment, folder, None)?;
     if results.records.len() != held {
         folder.adopt(&results)?;
     }

@@ -99,7 +99,7 @@ fn squeue(jobs: &[&str], cluster: Option<&str>) -> Outcome<String> {
         answer => answer.map_err(|error| unanswered(&error.to_string()))?,
     };
     let errors = String::from_utf8_lossy(&answer.stderr);
-    // That is how it speaks of a job that it has forgotten.
+    // Slurm gives this message for a job that it no longer knows.
     if !answer.status.success() && !errors.contains("Invalid job id") {
         return Err(unanswered(&errors));
     }
@@ -122,7 +122,7 @@ pub fn array_length() -> u32 {
     size.filter(|&size| size > 1).unwrap_or(DEFAULT_ARRAY_SIZE) - 1
 }
 
-/// The same, where Slurm is not to be asked.
+/// The longest job array to assume when Slurm is not asked.
 pub fn default_array_length() -> u32 {
     DEFAULT_ARRAY_SIZE - 1
 }

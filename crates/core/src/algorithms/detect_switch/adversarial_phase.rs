@@ -5,7 +5,7 @@ use crate::blocks::ExponentialWeights;
 use crate::kernels::{Buffer, Lanes};
 use crate::{Arms, Result, Stream};
 
-/// A lane that is in phase 2 idles: it learns nothing, and its clock stands still.
+/// A lane that is in phase 2 learns nothing here, and its count of rounds does not advance.
 pub struct AdversarialPhase<const N: usize> {
     pub learner: ExponentialWeights<N>,
     settings: Exp2,

@@ -12,41 +12,33 @@ use crate::{Algorithm, Arms, Offer, Policy, Problem, Result, Stream};
 use asymptotic::Alternatives;
 use mixture::Mixture;
 
-/// Information-directed sampling.
-///
-/// **Idea.** Pay the least squared regret for each unit of information, even if that means playing an arm that cannot be best.
-///
-/// **Rule.** Let ρ = √λ S + R √(ln(det V/λᵈ) + 2 ln(1/δ)), with 1/δ = t ln t and t at least 2. Estimate each gap by
-/// Δ_x = ⟨x, θ̂⟩ − min_z (⟨z, θ̂⟩ − ρ‖z‖_{V⁻¹}), and the information by I_x = ln(1 + ‖x‖²_{V⁻¹}). Draw from the p that
-/// minimises (Σ p_x Δ_x)²/Σ p_x I_x, which needs two arms at most.
-///
-/// The `"asymptotic"` information needs fixed arms. With x̂ the best arm under θ̂, let ν_z be the nearest θ for which z is as
-/// good, and m_z = ‖ν_z − θ̂‖²_V. While min m_z ≥ ρ² it plays x̂. Otherwise I_x = Σ_z q_z (|⟨ν_z − θ̂, x⟩| + ρ‖x‖_{V⁻¹})², where
-/// q_z ∝ exp(−η m_z), and η is the least 1/√(min m_z) so far, and at most 1.
-///
-/// **Reference.** Kirschner and Krause, COLT 2018 (IDS-F); Kirschner, Lattimore, Vernade and Szepesvári, COLT 2021.
-/// The gaps, ρ and the second information are those of the first author's code.
-///
-/// **Departures.** The 2018 paper's gap has another ρ‖x‖_{V⁻¹}, and its information divides by the noise's variance. The code
-/// by default tries only the pairs that hold x̂; this finds the best of all pairs. It keeps the observations of
-/// rounds that play x̂, which the 2021 paper discards. It breaks ties uniformly at random.
-///
-/// **Cost.** O(Kd + d²) a round, and O(Kd²) on changing arms. O(K²d) in a round that explores with the second information.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct Ids {
-    /// The formula for I_x.
-    pub information: Information,
-    /// λ.
-    pub ridge: f64,
-    /// S, a bound on ‖θ‖.
-    pub norm_bound: f64,
-    /// R; the problem's if `None`.
-    pub noise_bound: Option<f64>,
-    /// A factor on ρ.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub radius_multiplier: Multiplier,
+super::regression::parameters! {
+    /// Information-directed sampling.
+    ///
+    /// **Idea.** Pay the least squared regret for each unit of information, even if that means playing an arm that cannot be best.
+    ///
+    /// **Rule.** Let ρ = √λ S + R √(ln(det V/λᵈ) + 2 ln(1/δ)), with 1/δ = t ln t and t at least 2. Estimate each gap by
+    /// Δ_x = ⟨x, θ̂⟩ − min_z (⟨z, θ̂⟩ − ρ‖z‖_{V⁻¹}), and the information by I_x = ln(1 + ‖x‖²_{V⁻¹}). Draw from the p that
+    /// minimises (Σ p_x Δ_x)²/Σ p_x I_x, which needs two arms at most.
+    ///
+    /// The `"asymptotic"` information needs fixed arms. With x̂ the best arm under θ̂, let ν_z be the nearest θ for which z is as
+    /// good, and m_z = ‖ν_z − θ̂‖²_V. While min m_z ≥ ρ² it plays x̂. Otherwise I_x = Σ_z q_z (|⟨ν_z − θ̂, x⟩| + ρ‖x‖_{V⁻¹})², where
+    /// q_z ∝ exp(−η m_z), and η is the least 1/√(min m_z) so far, and at most 1.
+    ///
+    /// **Reference.** Kirschner and Krause, COLT 2018 (IDS-F); Kirschner, Lattimore, Vernade and Szepesvári, COLT 2021.
+    /// The gaps, ρ and the second information are those of the first author's code.
+    ///
+    /// **Departures.** The 2018 paper's gap has another ρ‖x‖_{V⁻¹}, and its information divides by the noise's variance. The code
+    /// by default tries only the pairs that hold x̂; this finds the best of all pairs. It keeps the observations of
+    /// rounds that play x̂, which the 2021 paper discards. It breaks ties uniformly at random.
+    ///
+    /// **Cost.** O(Kd + d²) a round, and O(Kd²) on changing arms. O(K²d) in a round that explores with the second information.
+    pub struct Ids {
+        /// The formula for I_x.
+        pub information: Information = Information::Full,
+        /// λ.
+        pub ridge: f64 = 1.0,
+    }
 }
 
 /// What [`Ids`] seeks information about.
@@ -59,18 +51,6 @@ pub enum Information {
     Full,
     /// The nearest θ under which another arm is best.
     Asymptotic,
-}
-
-impl Default for Ids {
-    fn default() -> Self {
-        Self {
-            information: Information::Full,
-            ridge: 1.0,
-            norm_bound: 1.0,
-            noise_bound: None,
-            radius_multiplier: Multiplier::default(),
-        }
-    }
 }
 
 impl Kind for Ids {
@@ -114,11 +94,11 @@ impl Algorithm for Ids {
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
+        super::regression::lost_ridge(self.ridge, problem)
     }
 
     fn cost(&self, arms: &Arms) -> f64 {
-        super::lone_ridge_cost(arms)
+        super::regression::lone_ridge_cost(arms)
     }
 }
 
@@ -158,10 +138,10 @@ impl Run {
             }
         }
         let (means, variances) = (self.regression.arm_means(), self.regression.arm_variances());
-        let hope = least(
+        let lowest_bound = least(
             means.iter().zip(variances).map(|(mean, variance)| mean - radius * variance.sqrt()),
         );
-        self.gaps.iter_mut().zip(means).for_each(|(gap, mean)| *gap = mean - hope);
+        self.gaps.iter_mut().zip(means).for_each(|(gap, mean)| *gap = mean - lowest_bound);
         Mixture::best(leader, &self.gaps, &self.information, &mut self.minimiser, stream)
     }
 }
@@ -207,9 +187,9 @@ mod tests {
     fn expected(loss: f64, information: impl Fn(f64, f64) -> [f64; 2]) -> [f64; 2] {
         let (radius, lead) =
             (1.0 + 0.1 * (400f64.ln() + 2.0 * (103.0 * 103f64.ln()).ln()).sqrt(), -0.99 * loss);
-        let hope = (lead + radius / 10.0).max(radius / 2.0);
+        let lowest_bound = (lead + radius / 10.0).max(radius / 2.0);
         let [low, high] = information(radius, lead);
-        let second = (hope - lead) / lead - 2.0 * low / (high - low);
+        let second = (lowest_bound - lead) / lead - 2.0 * low / (high - low);
         assert!(0.01 < second && second < 0.99, "{second}");
         [1.0 - second, second]
     }

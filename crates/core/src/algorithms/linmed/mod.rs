@@ -1,61 +1,37 @@
 mod design;
 
-use serde::{Deserialize, Serialize};
-
 use crate::blocks::{Ellipsoid, Minimiser, Ridge, sample};
-use crate::catalogue::{Kind, Multiplier, Parameter, require, require_positive};
+use crate::catalogue::{Kind, Parameter, require, require_positive};
 use crate::kernels::Lanes;
 use crate::{Algorithm, Arms, Offer, Policy, Problem, Result, Stream};
 use design::GreedyDesign;
 
-/// Linear minimum empirical divergence.
-///
-/// **Idea.** Play an arm about as often as the evidence still allows that it is best. Unlike those of Thompson sampling,
-/// the chances have a closed form.
-///
-/// **Rule.** Let x̂ be the best arm under θ̂, ρ OFUL's radius, and f_x = exp(−⟨x − x̂, θ̂⟩²/(ρ² ‖x − x̂‖²_{V⁻¹})), which is 1 for x̂.
-/// Let q be a design on the vectors √f_x x. Play x with a chance in proportion to f_x (α_opt q_x + α_emp 1{x = x̂} + (1 − α_opt − α_emp)/K).
-/// By default α_emp = ½ and α_opt = (1 − α_emp)/2, which is LinMED-50, and λ = R²/S².
-///
-/// **Reference.** Balagopalan and Jun's LinMED, through the authors' code.
-///
-/// **Departures.** The design takes the vector of greatest leverage until none is over 1. Their code does so too, after first
-/// taking up to 2d extreme ones. That code has a step for arms with ‖x‖_{V⁻¹} > 1 and switches it off; so it is left out. R is at
-/// least 0.001 in λ. It breaks ties uniformly at random, and the distribution that it reports is the one given those.
-///
-/// **Cost.** O(Kd²) a round, and less as arms are ruled out.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct LinMed {
-    /// α_emp.
-    pub best_share: f64,
-    /// α_opt; half of the rest if `None`.
-    pub design_share: Option<f64>,
-    /// λ; R²/S² if `None`.
-    pub ridge: Option<f64>,
-    /// δ.
-    pub delta: f64,
-    /// S, a bound on ‖θ‖.
-    pub norm_bound: f64,
-    /// R; the problem's if `None`.
-    pub noise_bound: Option<f64>,
-    /// A factor on ρ.
-    #[serde(skip_serializing_if = "Multiplier::is_one")]
-    pub radius_multiplier: Multiplier,
-}
-
-impl Default for LinMed {
-    fn default() -> Self {
-        Self {
-            best_share: 0.5,
-            design_share: None,
-            ridge: None,
-            delta: 0.01,
-            norm_bound: 1.0,
-            noise_bound: None,
-            radius_multiplier: Multiplier::default(),
-        }
+super::regression::parameters! {
+    /// Linear minimum empirical divergence.
+    ///
+    /// **Idea.** Play an arm about as often as the evidence still allows that it is best. Unlike those of Thompson sampling,
+    /// the chances have a closed form.
+    ///
+    /// **Rule.** Let x̂ be the best arm under θ̂, ρ OFUL's radius, and f_x = exp(−⟨x − x̂, θ̂⟩²/(ρ² ‖x − x̂‖²_{V⁻¹})), which is 1 for x̂.
+    /// Let q be a design on the vectors √f_x x. Play x with a chance in proportion to f_x (α_opt q_x + α_emp 1{x = x̂} + (1 − α_opt − α_emp)/K).
+    /// By default α_emp = ½ and α_opt = (1 − α_emp)/2, which is LinMED-50, and λ = R²/S².
+    ///
+    /// **Reference.** Balagopalan and Jun's LinMED, through the authors' code.
+    ///
+    /// **Departures.** The design takes the vector of greatest leverage until none is over 1. Their code does so too, after first
+    /// taking up to 2d extreme ones. That code has a step for arms with ‖x‖_{V⁻¹} > 1 and switches it off; so it is left out. R is at
+    /// least 0.001 in λ. It breaks ties uniformly at random, and the distribution that it reports is the one given those.
+    ///
+    /// **Cost.** O(Kd²) a round, and less as arms are ruled out.
+    pub struct LinMed {
+        /// α_emp.
+        pub best_share: f64 = 0.5,
+        /// α_opt; half of the rest if `None`.
+        pub design_share: Option<f64> = None,
+        /// λ; R²/S² if `None`.
+        pub ridge: Option<f64> = None,
+        /// δ.
+        pub delta: f64 = 0.01,
     }
 }
 
@@ -126,11 +102,11 @@ impl Algorithm for LinMed {
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge(problem), problem)
+        super::regression::lost_ridge(self.ridge(problem), problem)
     }
 
     fn cost(&self, arms: &Arms) -> f64 {
-        3.0 * super::lone_ridge_cost(arms)
+        3.0 * super::regression::lone_ridge_cost(arms)
     }
 }
 

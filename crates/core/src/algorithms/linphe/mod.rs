@@ -103,11 +103,11 @@ impl Algorithm for LinPhe {
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {
-        super::lost_ridge(self.ridge, problem)
+        super::regression::lost_ridge(self.ridge, problem)
     }
 
     fn cost(&self, arms: &Arms) -> f64 {
-        super::lone_ridge_cost(arms)
+        super::regression::lone_ridge_cost(arms)
     }
 }
 

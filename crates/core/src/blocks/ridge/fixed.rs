@@ -1,4 +1,4 @@
-use super::settled::Settled;
+use super::base::Base;
 use crate::kernels::{Buffer, Lanes, kernel, per_lane};
 use crate::{Arms, Stream};
 
@@ -10,7 +10,7 @@ const LARGEST_SAFE_GAIN: f64 = 1e4;
 /// A streak of plays of one arm is a single Sherman–Morrison update. So an observation costs O(K)
 /// if it repeats the last arm, and O(Kd + d²) otherwise.
 pub struct Fixed<const N: usize> {
-    settled: Settled<N>,
+    base: Base<N>,
     streak: Streak<N>,
     pub means: Buffer<N>,
     pub variances: Buffer<N>,
@@ -44,7 +44,7 @@ impl<const N: usize> Fixed<N> {
     pub fn new(arms: &Arms, ridge: f64) -> Self {
         let per_arm = || Buffer::zeros(arms.count());
         let mut regression = Self {
-            settled: Settled::new(arms, ridge),
+            base: Base::new(arms, ridge),
             streak: Streak {
                 arms: [0; N],
                 weight: Lanes::ZERO,
@@ -64,7 +64,7 @@ impl<const N: usize> Fixed<N> {
 
     /// Writes ⟨x, θ̃⟩ for each arm, where θ̃ is drawn from N(θ̂, `scale`² V⁻¹). Costs O(Kd + d³).
     pub fn sample(&mut self, scale: Lanes<N>, streams: &mut [Stream; N], out: &mut [Lanes<N>]) {
-        self.settled.sample_deviations(&self.streak, streams, out);
+        self.base.sample_deviations(&self.streak, streams, out);
         kernel!({
             for (value, &mean) in out.iter_mut().zip(self.means.iter()) {
                 *value = mean + scale * *value;
@@ -73,7 +73,7 @@ impl<const N: usize> Fixed<N> {
     }
 
     pub fn covariances(&mut self, arms: [usize; N], out: &mut [Lanes<N>]) {
-        self.settled.covariances(&self.streak, arms, out);
+        self.base.covariances(&self.streak, arms, out);
     }
 
     /// Adds an observation.
@@ -96,12 +96,12 @@ impl<const N: usize> Fixed<N> {
     /// Brings the means, the variances and the determinant up to date, and returns the gain.
     #[inline(always)]
     fn apply_streaks(&mut self) -> Lanes<N> {
-        let (streak, settled) = (&self.streak, &self.settled);
+        let (streak, base) = (&self.streak, &self.base);
         let gain = streak.gain();
         let reciprocal = 1.0 / gain;
         let (shift, rate) =
             ((streak.loss - streak.weight * streak.mean) * reciprocal, streak.weight * reciprocal);
-        let before = settled.means.iter().zip(settled.variances.iter());
+        let before = base.means.iter().zip(base.variances.iter());
         let after = self.means.iter_mut().zip(self.variances.iter_mut());
         for (((mean, variance), (&old_mean, &old_variance)), &covariance) in
             after.zip(before).zip(streak.covariances.iter())
@@ -109,24 +109,23 @@ impl<const N: usize> Fixed<N> {
             *mean = old_mean + covariance * shift;
             *variance = (old_variance - covariance * covariance * rate).max(0.0);
         }
-        self.log_determinant = settled.log_determinant + gain.ln();
+        self.log_determinant = base.log_determinant + gain.ln();
         gain
     }
 
-    /// Settles the streaks of the `ending` lanes, and says which lanes are due to be recomputed.
+    /// Ends the streaks of the `ending` lanes, and says which lanes are due to be recomputed.
     fn end_streaks(&mut self, ending: [bool; N]) -> [bool; N] {
-        let (streak, settled) = (&mut self.streak, &mut self.settled);
+        let (streak, base) = (&mut self.streak, &mut self.base);
         kernel!({
             let kept = Lanes::from_fn(|lane| f64::from(!ending[lane]));
-            for (old, &new) in settled.means.iter_mut().zip(self.means.iter()) {
+            for (old, &new) in base.means.iter_mut().zip(self.means.iter()) {
                 *old = kept.if_at_most(0.0, new, *old);
             }
-            for (old, &new) in settled.variances.iter_mut().zip(self.variances.iter()) {
+            for (old, &new) in base.variances.iter_mut().zip(self.variances.iter()) {
                 *old = kept.if_at_most(0.0, new, *old);
             }
-            settled.log_determinant =
-                kept.if_at_most(0.0, self.log_determinant, settled.log_determinant);
-            let stale = settled.absorb(streak, ending);
+            base.log_determinant = kept.if_at_most(0.0, self.log_determinant, base.log_determinant);
+            let stale = base.absorb(streak, ending);
             streak.weight *= kept;
             streak.loss *= kept;
             stale
@@ -136,10 +135,10 @@ impl<const N: usize> Fixed<N> {
     /// A lane that keeps its arm, and is not `stale`, gets the same bits again.
     fn begin_streaks(&mut self, arms: [usize; N], stale: [bool; N]) {
         if stale != [false; N] {
-            self.settled.recompute(stale);
+            self.base.recompute(stale);
         }
         self.streak.arms = arms;
-        self.settled.measure(&mut self.streak);
+        self.base.measure(&mut self.streak);
     }
 
     #[cold]

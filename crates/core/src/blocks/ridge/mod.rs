@@ -1,7 +1,7 @@
+mod base;
 mod changing;
 mod fixed;
 mod screen;
-mod settled;
 
 use crate::kernels::Lanes;
 use crate::{Arms, Offer, Stream};
@@ -12,19 +12,19 @@ use fixed::Fixed;
 ///
 /// On fixed arms an observation costs O(K) if it repeats the last arm, and O(Kd + d²) otherwise.
 /// On arms that change a round costs O(Kd²), where d is the width of a row or of the context.
-pub struct Ridge<const N: usize = 1>(Workings<N>);
+pub struct Ridge<const N: usize = 1>(Regression<N>);
 
-enum Workings<const N: usize> {
+enum Regression<const N: usize> {
     Fixed(Box<Fixed<N>>),
     Changing(Box<Changing<N>>),
 }
 
-/// The same expression, on either of the workings.
+/// Evaluates one expression on whichever regression is in use.
 macro_rules! either {
-    ($workings:expr, $own:ident => $body:expr) => {
-        match $workings {
-            Workings::Fixed($own) => $body,
-            Workings::Changing($own) => $body,
+    ($regression:expr, $own:ident => $body:expr) => {
+        match $regression {
+            Regression::Fixed($own) => $body,
+            Regression::Changing($own) => $body,
         }
     };
 }
@@ -33,15 +33,15 @@ impl<const N: usize> Ridge<N> {
     /// Starts from V = `ridge` · I, for a positive `ridge`.
     pub fn new(arms: &Arms, ridge: f64) -> Self {
         Self(match arms.changing() {
-            Some(layout) => Workings::Changing(Box::new(Changing::new(layout, ridge))),
-            None => Workings::Fixed(Box::new(Fixed::new(arms, ridge))),
+            Some(layout) => Regression::Changing(Box::new(Changing::new(layout, ridge))),
+            None => Regression::Fixed(Box::new(Fixed::new(arms, ridge))),
         })
     }
 
     /// Takes this round's arms, where they change.
     #[inline(always)]
     pub fn see(&mut self, arms: &Offer<N>) {
-        if let Workings::Changing(own) = &mut self.0 {
+        if let Regression::Changing(own) = &mut self.0 {
             own.see(arms);
             own.find_variances();
         }
@@ -50,7 +50,7 @@ impl<const N: usize> Ridge<N> {
     /// [`Ridge::see`] in O(Kd), for a rule that has no use for [`Ridge::variances`].
     #[inline(always)]
     pub fn see_means(&mut self, arms: &Offer<N>) {
-        if let Workings::Changing(own) = &mut self.0 {
+        if let Regression::Changing(own) = &mut self.0 {
             own.see(arms);
         }
     }
@@ -59,7 +59,7 @@ impl<const N: usize> Ridge<N> {
     /// something higher than the lowest for the rest. Says whether it has.
     #[inline(always)]
     pub(super) fn lowest_bounds(&mut self, radius: Lanes<N>, bounds: &mut [Lanes<N>]) -> bool {
-        let Workings::Changing(own) = &mut self.0 else { return false };
+        let Regression::Changing(own) = &mut self.0 else { return false };
         own.lowest_bounds(radius, bounds);
         true
     }
@@ -67,7 +67,7 @@ impl<const N: usize> Ridge<N> {
     /// Whether the arms are new in each round.
     #[inline(always)]
     pub(super) fn has_changing_arms(&self) -> bool {
-        matches!(self.0, Workings::Changing(_))
+        matches!(self.0, Regression::Changing(_))
     }
 
     /// ⟨x, θ̂⟩ for each arm.

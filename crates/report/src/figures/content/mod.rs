@@ -148,7 +148,7 @@ impl Subject {
             }
             Self::Cumulative => {
                 let mut panel = Self::Curves.panel(setting, styles);
-                panel.lines.iter_mut().for_each(thin_the_start);
+                panel.lines.iter_mut().for_each(thin_early_points);
                 Panel {
                     x_log: false,
                     y_log: false,
@@ -196,7 +196,7 @@ fn over_time(
 }
 
 /// Starts `line` at the origin, without the log-spaced rounds that a linear axis would heap up there.
-fn thin_the_start(line: &mut Line) {
+fn thin_early_points(line: &mut Line) {
     let Some(end) = line.points.last().map(|point| point.x) else { return };
     let even = line.points.windows(2).last().map_or(end, |pair| end - pair[0].x).min(end / 100.0);
     line.points.insert(0, Point::exact(0.0, 0.0));

@@ -1,0 +1,216 @@
+//! The one constructor of an [`Environment`]. Files, manifests, tuning and workers all go through it.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use toml::{Table, Value};
+use triworld_core::catalogue::{Catalogue, Configured};
+use triworld_core::{Arms, Design};
+
+use super::{facts, sampler, theta};
+use crate::input::{Document, Files, Node, Result, Rows, limits};
+use crate::spec::Registry;
+use crate::spec::description::{CorruptionDescription, EnvironmentDescription, KindDescription};
+use crate::world::sampler::{Redraw, Role, Sampler};
+use crate::world::{Adversary, Attacker, Corruption, Environment, Facts, Measure, Objective};
+
+/// Builds the environments of one experiment.
+pub struct Builder<'a> {
+    pub registry: &'a Registry,
+    pub seed: u64,
+    files: Files,
+    /// Environments with equal arms share one design, and those with equal samplers share one pool.
+    arms: HashMap<String, Arms>,
+    samplers: HashMap<String, Arc<Sampler>>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(registry: &'a Registry, seed: u64, files: Files) -> Self {
+        Self { registry, seed, files, arms: HashMap::new(), samplers: HashMap::new() }
+    }
+
+    /// Builds and checks the environment. Errors point into `section`, which may be empty.
+    pub fn environment(
+        &mut self,
+        described: &EnvironmentDescription,
+        section: &Node,
+    ) -> Result<Environment> {
+        let (registry, objective) = (self.registry, described.objective);
+        let role = match &described.redrawn_arms {
+            Some(arms) if arms.are_contexts => Role::Contexts,
+            _ => Role::Arms,
+        };
+        let mut sampler = |role, keys, rows| self.sampler(role, keys, rows, section);
+        let (no_rows, arms_keys) = (Rows::default(), described.redrawn_arms.as_ref());
+        let arms_sampler = arms_keys.map(|arms| sampler(role, &arms.keys, &described.rows));
+        let theta_sampler = described.redrawn_theta.as_ref();
+        let theta_sampler = theta_sampler.map(|keys| sampler(Role::Theta, keys, &no_rows));
+        let (arms_sampler, theta_sampler) = (arms_sampler.transpose()?, theta_sampler.transpose()?);
+        let theta = theta_sampler.as_ref().map_or(described.theta.clone(), |own| own.draw(0));
+        let arms = match &arms_sampler {
+            Some(sampler) => self.redrawn_arms(sampler, theta.len(), section)?,
+            None => self.arms(&described.rows, &section.at("arms"))?,
+        };
+        let is_labelled = arms_sampler.as_ref().is_some_and(|sampler| sampler.classes().is_some());
+        if theta.len() != if is_labelled { 0 } else { arms.features() } {
+            return Err(section.at("theta").error("theta does not have the length of the arms"));
+        }
+        let adversary = described.adversary.as_ref().map(|kind| {
+            self.adversary(kind, &described.adversary_tables, &section.at("adversary"))
+        });
+        let (adversary, adversary_tables) = adversary.transpose()?.unzip();
+        let corruption = described.corruption.as_ref();
+        let corruption = corruption.map(|own| self.corruption(own, objective, section));
+        let mut environment = Environment {
+            name: described.name.clone(),
+            arms,
+            arms_sampler,
+            theta,
+            theta_sampler,
+            noise: configure(&described.noise, &registry.noises, &section.at("noise"))?,
+            adversary,
+            adversary_tables: adversary_tables.unwrap_or_default(),
+            corruption: corruption.transpose()?,
+            objective,
+            unbounded: described.unbounded,
+            horizons: described.horizons.clone(),
+            repetitions: described.repetitions,
+            curve_points: described.curve_points,
+            curve_density: described.curve_density.unwrap_or(Environment::USUAL_CURVE_DENSITY),
+            sweep: described.sweep.clone(),
+            family: described.family.clone(),
+            held_out: described.held_out,
+            measure: described.measure,
+            facts: Facts::default(),
+        };
+        environment.facts = facts::examine(&environment, section)?;
+        environment.measure = measure(&environment, &section.at("measure"))?;
+        Ok(environment)
+    }
+
+    /// Fixed arms, one from each row.
+    pub fn arms(&mut self, rows: &Rows, node: &Node) -> Result<Arms> {
+        let (count, features) = (rows.len(), rows.width());
+        if count as u64 > limits::ARMS || features as u64 > limits::FEATURES {
+            return Err(node.error(format!(
+                "{count} arms of {features} features pass the limits of {} and {}; use a smaller table", limits::ARMS, limits::FEATURES
+            )));
+        }
+        let key = rows.hash().clone().hex();
+        if let Some(arms) = self.arms.get(&key) {
+            return Ok(arms.clone());
+        }
+        let seconds = Design::estimate_seconds(count, features);
+        if seconds > 2.0 {
+            let time = if seconds < 100.0 {
+                format!("{seconds:.0} s")
+            } else {
+                format!("{:.0} min", seconds / 60.0)
+            };
+            self.files.tell(&format!(
+                "preparing {count} arms of {features} features; if an algorithm needs their G-optimal design, as `ftrl` does, that may take {time}"
+            ));
+        }
+        let arms = Arms::new(&rows.to_vec()).map_err(|error| node.blame(&error))?;
+        self.files.watch_design(&arms);
+        Ok(self.arms.entry(key).or_insert(arms).clone())
+    }
+
+    /// The arms of the first repetition, or only their sizes if they change in each round.
+    fn redrawn_arms(&mut self, sampler: &Sampler, theta: usize, section: &Node) -> Result<Arms> {
+        let node = section.at(sampler.role.key());
+        let layout = theta::layout(sampler, theta, section)?;
+        match sampler.redraw {
+            Redraw::Round => Arms::each_round(layout, sampler.typical_longest())
+                .map_err(|error| node.blame(&error)),
+            _ => self.arms(&sampler.arms(0, layout.blocks()), &node),
+        }
+    }
+
+    /// The sampler with these `keys`, which draws from `rows` or, if there are none, from a generator.
+    fn sampler(
+        &mut self,
+        role: Role,
+        keys: &Table,
+        rows: &Rows,
+        section: &Node,
+    ) -> Result<Arc<Sampler>> {
+        let key = rows.hash().clone().text(role.key()).table(keys).hex();
+        if let Some(sampler) = self.samplers.get(&key) {
+            return Ok(Arc::clone(sampler));
+        }
+        let document = Document::made("".as_ref(), keys.clone());
+        let sampler = match rows.is_empty() {
+            true => sampler::generated(&document.root(), role, self, None, None),
+            false => sampler::stored(&document.root(), role, rows.clone(), None, self.seed),
+        };
+        let sampler = sampler.map_err(|error| section.at(role.key()).error(error.message))?;
+        Ok(Arc::clone(self.samplers.entry(key).or_insert(Arc::new(sampler))))
+    }
+
+    /// The adversary, and the large tables that it shares. One that cannot share them gets copies.
+    fn adversary(
+        &self,
+        kind: &KindDescription,
+        tables: &BTreeMap<String, Rows>,
+        node: &Node,
+    ) -> Result<(Configured<dyn Adversary>, BTreeMap<String, Rows>)> {
+        let configure_with = |value: fn(&Rows) -> Value| {
+            let mut kind = kind.clone();
+            kind.parameters.extend(tables.iter().map(|(key, rows)| (key.clone(), value(rows))));
+            configure(&kind, &self.registry.adversaries, node)
+        };
+        let share = |mut adversary: Configured<dyn Adversary>| {
+            for (key, rows) in tables {
+                adversary.value = adversary.value.with_table(key, rows)?;
+                adversary.parameters.remove(key);
+                adversary.changed.remove(key);
+            }
+            Some(adversary)
+        };
+        match configure_with(|_| Value::Array(Vec::new())).ok().and_then(share) {
+            Some(adversary) => Ok((adversary, tables.clone())),
+            None => Ok((configure_with(|rows| rows.to_vec().into())?, BTreeMap::new())),
+        }
+    }
+
+    fn corruption(
+        &self,
+        described: &CorruptionDescription,
+        objective: Objective,
+        section: &Node,
+    ) -> Result<Corruption> {
+        let CorruptionDescription { ref attack, budget, budget_power, rounds, start, attacker } =
+            *described;
+        let mut attack = configure(attack, &self.registry.attacks, &section.at("corruption"))?;
+        if objective == Objective::Reward {
+            attack.value = attack.value.in_rewards().unwrap_or(attack.value);
+        }
+        Ok(Corruption { attack, budget, budget_power, rounds, start, attacker })
+    }
+}
+
+/// Finds `kind` in `catalogue` and checks its parameters. Errors point into `node`.
+pub fn configure<T: ?Sized>(
+    kind: &KindDescription,
+    catalogue: &Catalogue<T>,
+    node: &Node,
+) -> Result<Configured<T>> {
+    catalogue.configure(&kind.kind, kind.parameters.clone()).map_err(|error| node.blame(&error))
+}
+
+/// The measure that `environment` asks for, if that is defined in it.
+fn measure(environment: &Environment, node: &Node) -> Result<Measure> {
+    let attacker = environment.corruption.as_ref().map(|corruption| corruption.attacker);
+    match (environment.measure, environment.obstacle_to_estimates()) {
+        (Measure::Corrupted, _) if attacker == Some(Attacker::Strong) => Err(node.error(
+            "corrupted regret needs an attacker that commits before the draw; add `attacker = \"weak\"` to `corruption`, or remove `measure`",
+        )),
+        (Measure::Estimated, Some(obstacle)) => {
+            Err(node.error(format!("estimated regret is not defined here: {obstacle}; remove `measure`")))
+        }
+        // Where the arms change there is no best fixed arm.
+        (Measure::Static, _) if environment.changing_arms().is_some() => Ok(Measure::Dynamic),
+        (measure, _) => Ok(measure),
+    }
+}

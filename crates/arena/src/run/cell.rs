@@ -1,0 +1,54 @@
+//! Setting up the runs of a cell: their random streams and their world.
+
+use triworld_core::Lockstep;
+
+use super::Record;
+use super::recorder::Recorder;
+use super::simulation::{Watcher, simulate};
+use crate::input::StableHash;
+use crate::spec::{Cell, Purpose};
+use crate::world::rounds::{ChangingArms, FixedArms, RunSetup};
+use crate::world::{Environment, Instance};
+
+impl Environment {
+    /// The hash from which every stream of this environment's runs is derived.
+    pub(crate) fn stream_root(&self, seed: u64) -> StableHash {
+        self.hash(Purpose::Streams).count(seed)
+    }
+}
+
+impl Cell<'_> {
+    /// Plays `instances`, one in each of the policy's lanes. `root` is [`Environment::stream_root`].
+    pub fn play<const N: usize>(
+        self,
+        root: &StableHash,
+        instances: [&Instance; N],
+        policy: &mut dyn Lockstep<N>,
+        watcher: &mut impl Watcher<N>,
+    ) -> Result<[Record; N], String> {
+        let Self { environment, contender, horizon } = self;
+        let run =
+            |instance: &Instance| root.clone().count(horizon).count(instance.repetition.into());
+        // Only the policy's stream depends on the algorithm, so all algorithms meet the same world.
+        let algorithm = contender.hash(Purpose::Streams);
+        let streams = instances.map(|instance| run(instance).and(&algorithm).stream());
+        let setups = instances.map(|instance| RunSetup {
+            instance,
+            horizon,
+            noise_stream: run(instance).text("noise").stream(),
+            adversary_stream: run(instance).text("adversary").stream(),
+        });
+        let mut recorder = Recorder::new(self, instances.map(|instance| instance.repetition));
+        match environment.changing_arms() {
+            Some(arms) => {
+                let world = ChangingArms::new(environment, arms, setups);
+                simulate(world, policy, streams, &mut recorder, watcher)?;
+            }
+            None => {
+                let world = FixedArms::new(environment, setups);
+                simulate(world, policy, streams, &mut recorder, watcher)?;
+            }
+        }
+        recorder.finish(policy)
+    }
+}

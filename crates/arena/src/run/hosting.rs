@@ -1,0 +1,95 @@
+//! Runs of foreign kinds, played in other processes by the same loop.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::Plan;
+use super::batch::Outcome;
+use crate::load::restore;
+use crate::spec::description::Description;
+use crate::spec::{Cell, Experiment, Host, Registry};
+
+/// What a [`Host`] passes on to a [`Guest`], as JSON.
+#[derive(Serialize, Deserialize)]
+struct Request {
+    /// It has one algorithm, one environment and one horizon.
+    #[serde(flatten)]
+    experiment: Description,
+    time_limit: Option<Duration>,
+}
+
+/// The other end of a [`Host`]. Its registry has the same foreign kinds, and no host.
+pub struct Guest {
+    registry: Registry,
+    /// The last request, which is kept because the runs of one cell come one after another.
+    last: Option<(String, Experiment, Option<Duration>)>,
+}
+
+impl Guest {
+    /// A guest that has played nothing yet.
+    pub fn new(registry: Registry) -> Self {
+        Self { registry, last: None }
+    }
+
+    /// Plays those runs of `cell`, on this thread.
+    pub fn play(
+        &mut self,
+        cell: &str,
+        repetitions: &[u32],
+    ) -> Result<String, Box<dyn std::error::Error>> {
+        let last = match self.last.take().filter(|(last, ..)| last == cell) {
+            Some(last) => last,
+            None => {
+                let Request { experiment, time_limit } = serde_json::from_str(cell)?;
+                let experiment = restore(&experiment, "the worker".as_ref(), &self.registry)?;
+                (cell.to_owned(), experiment, time_limit)
+            }
+        };
+        let (_, experiment, time_limit) = self.last.insert(last);
+        let plan = Plan::new(experiment).only(|(.., repetition)| repetitions.contains(&repetition));
+        let mut answer = Outcome::default();
+        for batch in plan.cut_short_after(*time_limit).batches {
+            let Outcome { records, failures, warning } = batch.play(&|_| ());
+            answer.records.extend(records);
+            answer.failures.extend(failures);
+            answer.warning = answer.warning.or(warning);
+        }
+        Ok(serde_json::to_string(&answer)?)
+    }
+}
+
+/// The host of an experiment, and the description from which its requests are made.
+pub struct Hosting {
+    host: Arc<dyn Host>,
+    description: Description,
+}
+
+impl Hosting {
+    pub fn of(experiment: &Experiment) -> Option<Arc<Self>> {
+        let host = experiment.host.clone()?;
+        Some(Arc::new(Self { host, description: Description::of(experiment) }))
+    }
+
+    pub fn play(
+        &self,
+        cell: Cell,
+        repetitions: &[u32],
+        time_limit: Option<Duration>,
+    ) -> Result<Outcome, String> {
+        let Description { seed, environments, algorithms, .. } = &self.description;
+        let environments = environments.iter().filter(|own| own.name == cell.environment.name);
+        let algorithms = algorithms.iter().filter(|own| own.name == cell.contender.name);
+        let mut experiment =
+            Description::new(*seed, environments.cloned().collect(), algorithms.cloned().collect());
+        experiment.environments[0].horizons = vec![cell.horizon];
+        experiment.environments[0].repetitions = cell.repetitions();
+        experiment.algorithms[0].environments = None;
+        experiment.algorithms[0].repetitions.clear();
+        let request = serde_json::to_string(&Request { experiment, time_limit });
+        let answer = self.host.play(&request.map_err(|error| error.to_string())?, repetitions)?;
+        serde_json::from_str(&answer)
+            .map_err(|error| format!("its worker's answer cannot be read: {error}"))
+    }
+}

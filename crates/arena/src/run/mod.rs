@@ -1,0 +1,23 @@
+//! Playing an experiment: the plan of runs, the loop, the records and the journal.
+
+pub mod repeatability;
+
+mod batch;
+mod cell;
+mod checksum;
+mod hosting;
+mod journal;
+mod plan;
+mod record;
+mod recorder;
+mod shard;
+mod simulation;
+
+pub use checksum::Proof;
+pub use hosting::Guest;
+pub use journal::{Journal, JournalLine};
+pub(crate) use plan::pool;
+pub use plan::{Plan, Played, RunError};
+pub use record::{CurvePoint, FailedRuns, Record, Timing};
+pub use shard::Shard;
+pub(crate) use simulation::Watcher;

@@ -1,0 +1,255 @@
+//! Which runs to play, and their spreading over threads.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use triworld_core::LANES;
+
+use super::batch::{Batch, Outcome};
+use super::hosting::Hosting;
+use super::{FailedRuns, Record, Shard, Timing};
+use crate::spec::Experiment;
+use crate::spec::description::Place;
+
+/// Why runs could not go on. A policy's own failures are in [`Played::failures`] instead.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// A finished run could not be kept.
+    #[error(transparent)]
+    Keep(#[from] std::io::Error),
+    /// A policy failed, and the task needs all of its runs.
+    #[error("{0}")]
+    Policy(String),
+    /// It was asked to stop.
+    #[error("stopped")]
+    Stopped,
+    /// The threads could not be started.
+    #[error("cannot start threads: {0}; try fewer")]
+    Threads(#[from] rayon::ThreadPoolBuildError),
+}
+
+/// Runs that are to be played, longest first.
+///
+/// ```
+/// use triworld_arena::{Plan, Registry, input::Files, load};
+///
+/// const FILE: &str = r#"
+///     horizons = [1000]
+///     environment = [{ name = "easy", arms = [[1, 0], [0, 1]], theta = [0.5, -0.5] }]
+///     algorithm = [{ kind = "oful" }]
+/// "#;
+/// let files = Files::embedded(&[("easy.toml", FILE)]);
+/// let experiment = load("easy.toml".as_ref(), files, &Registry::default())?;
+/// let played = Plan::new(&experiment).play(None)?;
+/// assert!(played.records.iter().all(|record| record.regret < 10.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Plan<'a> {
+    pub(super) batches: Vec<Batch<'a>>,
+    stop: Option<&'a AtomicBool>,
+}
+
+/// The result of playing a [`Plan`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Played {
+    /// In the order of runs.csv. They do not depend on the threads.
+    pub records: Vec<Record>,
+    /// The runs whose policy panicked, or gave a bad arm or distribution.
+    pub failures: Vec<FailedRuns>,
+    /// How long the runs took.
+    pub timings: Vec<Timing>,
+    /// What went wrong without changing any run.
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Plan<'a> {
+    /// The whole grid.
+    pub fn new(experiment: &'a Experiment) -> Self {
+        let (mut batches, hosting) = (Vec::new(), Hosting::of(experiment));
+        for environment in &experiment.environments {
+            let root = Arc::new(environment.stream_root(experiment.seed));
+            for cell in experiment.cells_in(environment) {
+                let repetitions: Vec<u32> = (0..cell.repetitions()).collect();
+                let groups =
+                    repetitions.chunks(if cell.contender.in_step && environment.suits_lanes() {
+                        LANES
+                    } else {
+                        1
+                    });
+                batches.extend(groups.map(|group| {
+                    Batch {
+                        cell,
+                        root: Arc::clone(&root),
+                        repetitions: group.to_vec(),
+                        hosting: hosting
+                            .clone()
+                            .filter(|_| cell.contender.is_foreign() || environment.is_foreign()),
+                        time_limit: None,
+                    }
+                }));
+            }
+        }
+        batches.sort_by_cached_key(|batch| std::cmp::Reverse(batch.cost() as u128));
+        Self { batches, stop: None }
+    }
+
+    /// Makes play end with [`RunError::Stopped`] soon after `stop` is set. Finished runs are kept.
+    #[must_use]
+    pub fn until(self, stop: &'a AtomicBool) -> Self {
+        Self { stop: Some(stop), ..self }
+    }
+
+    /// Ends each run at a point of its curve, once it has taken about `limit`.
+    #[must_use]
+    pub(crate) fn cut_short_after(mut self, limit: Option<Duration>) -> Self {
+        self.batches.iter_mut().for_each(|batch| batch.time_limit = limit);
+        self
+    }
+
+    /// Keeps one of several parts of nearly equal estimated cost. The parts depend on the plan alone.
+    #[must_use]
+    pub fn shard(mut self, shard: Shard) -> Self {
+        let mut ours = shard.share(self.batches.iter().map(Batch::cost)).into_iter();
+        self.batches.retain(|_| ours.next() == Some(true));
+        self
+    }
+
+    /// Keeps the runs that are `wanted`.
+    #[must_use]
+    pub fn only(mut self, wanted: impl Fn(Place) -> bool) -> Self {
+        for batch in &mut self.batches {
+            batch.repetitions = batch
+                .repetitions
+                .iter()
+                .copied()
+                .filter(|&repetition| wanted(batch.place(repetition)))
+                .collect();
+        }
+        self.batches.retain(|batch| !batch.repetitions.is_empty());
+        self
+    }
+
+    /// The place of each run in the plan.
+    pub fn places(&self) -> impl Iterator<Item = Place<'a>> {
+        self.batches
+            .iter()
+            .flat_map(|batch| batch.repetitions.iter().map(|&repetition| batch.place(repetition)))
+    }
+
+    /// Plays every run on `threads` threads, by default one for each core.
+    pub fn play(&self, threads: Option<NonZeroUsize>) -> Result<Played, RunError> {
+        self.play_watched(threads, &|_| (), &mut |_| Ok(()))
+    }
+
+    /// [`Plan::play`], telling `progress` the fraction of the work that is done, and handing `keep`
+    /// the runs as they finish. If that fails, no further run is started.
+    pub fn play_watched(
+        &self,
+        threads: Option<NonZeroUsize>,
+        progress: &(dyn Fn(f64) + Sync),
+        keep: &mut (dyn FnMut(&[Record]) -> std::io::Result<()> + Send),
+    ) -> Result<Played, RunError> {
+        let total: f64 = self.batches.iter().map(Batch::cost).sum();
+        // Shares of the work are counted in 2⁻⁶⁰ths, so that threads can add them atomically.
+        let (done, whole) = (AtomicU64::new(0), (1u64 << 60) as f64);
+        let shared = Mutex::new((Played::default(), keep));
+        let is_stopped = || self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed));
+        let play = |batch: &Batch| {
+            let (share, started) = (batch.round_cost() / total * whole, Instant::now());
+            let Outcome { records, failures, warning } = batch.play(&|rounds| {
+                if is_stopped() {
+                    triworld_core::fail("it was stopped".into());
+                }
+                let step = (rounds as f64 * share) as u64;
+                progress(
+                    ((done.fetch_add(step, Ordering::Relaxed) + step) as f64 / whole).min(1.0),
+                );
+            });
+            let (environment, algorithm, ..) = batch.place(0);
+            let timing = Timing {
+                environment: environment.into(),
+                algorithm: algorithm.into(),
+                rounds: batch.rounds(),
+                seconds: started.elapsed().as_secs_f64(),
+            };
+            let (played, keep) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+            keep(&records)?;
+            if is_stopped() {
+                return Err(RunError::Stopped);
+            }
+            played.timings.extend(failures.is_empty().then_some(timing));
+            played.records.extend(records);
+            played.failures.extend(failures);
+            played.warnings.extend(warning);
+            Ok::<(), RunError>(())
+        };
+        // A bridge hands out batches in order; an indexed iterator would split the list instead.
+        pool(threads, self.batches.len())?
+            .install(|| self.batches.iter().par_bridge().try_for_each(play))?;
+        Ok(shared.into_inner().unwrap_or_else(PoisonError::into_inner).0.sorted())
+    }
+
+    /// Estimates the CPU time of [`Plan::play`] from short trials. Algorithms that change phase can
+    /// be faster or slower later on.
+    pub fn estimate_seconds(&self) -> f64 {
+        const TRIAL_COST: f64 = 2e7;
+        // One trial serves every batch of an algorithm on one size of arm set.
+        let mut rates = std::collections::HashMap::new();
+        let seconds = |batch: &Batch<'a>| {
+            let arms = &batch.cell.environment.arms;
+            let kind = (
+                &batch.cell.contender.name,
+                arms.count(),
+                arms.dimension(),
+                batch.cell.environment.changing_arms().is_some(),
+                batch.repetitions.len(),
+            );
+            let rate = rates.entry(kind).or_insert_with(|| {
+                let mut trial = batch.clone();
+                // A worker's start is paid once, and a message to it once in a whole run.
+                let work = if batch.hosting.is_some() { 20.0 * TRIAL_COST } else { TRIAL_COST };
+                trial.cell.horizon = 1;
+                batch.hosting.iter().for_each(|_| drop(trial.play(&|_| ())));
+                trial.cell.horizon =
+                    ((work / trial.round_cost()) as u64).clamp(1, batch.cell.horizon);
+                let started = Instant::now();
+                trial.play(&|_| ());
+                started.elapsed().as_secs_f64() / trial.rounds()
+            });
+            *rate * batch.rounds()
+        };
+        self.batches.iter().map(seconds).sum()
+    }
+}
+
+impl Played {
+    fn sorted(mut self) -> Self {
+        self.records.sort_by(|a, b| a.place().cmp(&b.place()));
+        self.failures.sort_by(|a, b| {
+            (&a.environment, &a.algorithm, a.first).cmp(&(&b.environment, &b.algorithm, b.first))
+        });
+        self.failures.dedup_by(|later, kept| {
+            let same = later.environment == kept.environment && later.algorithm == kept.algorithm;
+            kept.count += u64::from(same);
+            same
+        });
+        self.warnings.sort();
+        self.warnings.dedup();
+        Self { timings: Timing::combine(self.timings), ..self }
+    }
+}
+
+/// `threads` threads, by default one for each core, but no more than there are `tasks`.
+pub(crate) fn pool(
+    threads: Option<NonZeroUsize>,
+    tasks: usize,
+) -> Result<rayon::ThreadPool, RunError> {
+    let threads =
+        threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads.min(tasks).max(1)).build()?)
+}

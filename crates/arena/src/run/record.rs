@@ -1,0 +1,248 @@
+use serde::{Deserialize, Serialize};
+use triworld_core::Diagnostics;
+
+use crate::spec::description::{Place, Run};
+use crate::world::Measure;
+use crate::world::rounds::Totals;
+
+/// What one run produced. It holds no timings, so equal runs give equal records.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The environment's name.
+    pub environment: String,
+    /// The algorithm's name.
+    pub algorithm: String,
+    /// T.
+    pub horizon: u64,
+    /// Counted from 0.
+    pub repetition: u32,
+    /// Σ ⟨x_t, θ_t⟩ − min_x Σ ⟨x, θ_t⟩: means, without noise or corruption.
+    pub regret: f64,
+    /// How much of its budget the attacker spent.
+    pub corruption_spent: f64,
+    /// The rounds after which the policy changed phase.
+    pub switches: Vec<u64>,
+    /// Σ θ_t, from which the pseudo-regret follows.
+    pub theta_sum: Vec<f64>,
+    /// The run at log-spaced rounds, ending with the last.
+    pub curve: Vec<CurvePoint>,
+    /// [`Measure::Dynamic`]. Only a record of format 1 lacks it, and that lacks the next two as well.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dynamic_regret: Option<f64>,
+    /// [`Measure::Corrupted`], unless the attacker is strong.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corrupted_regret: Option<f64>,
+    /// [`Measure::Estimated`], if the policy has estimates, nothing is corrupted, and the adversary
+    /// is oblivious.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimated_regret: Option<f64>,
+    /// The expected `regret` of uniform play on the means of this run. Formats 1 and 2 lack it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uniform_regret: Option<f64>,
+}
+
+impl Record {
+    /// Which run it is.
+    pub fn place(&self) -> Place<'_> {
+        (&self.environment, &self.algorithm, self.horizon, self.repetition)
+    }
+
+    /// Its regret in `measure`, if it has that.
+    pub fn measured(&self, measure: Measure) -> Option<f64> {
+        measure.select([
+            Some(self.regret),
+            self.dynamic_regret,
+            self.corrupted_regret,
+            self.estimated_regret,
+        ])
+    }
+
+    /// Whether format 1 recorded it, with one regret.
+    #[doc(hidden)]
+    pub fn is_format_1(&self) -> bool {
+        self.format() == 1
+    }
+
+    /// The format of the release that played it. A later format records more.
+    #[doc(hidden)]
+    pub fn format(&self) -> u32 {
+        1 + u32::from(self.dynamic_regret.is_some()) + u32::from(self.uniform_regret.is_some())
+    }
+
+    /// Whether the two are equal in all that both recorded.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        let (old, new) =
+            if self.format() <= other.format() { (self, other) } else { (other, self) };
+        if old.format() == new.format() {
+            return old == new;
+        }
+        old.limited_to(old) == new.limited_to(old)
+    }
+
+    /// Without the numbers that `old`, a record of an earlier format, lacks.
+    fn limited_to(&self, old: &Self) -> Self {
+        // detect-switch has had an estimated regret only since format 3.
+        let (since_2, estimates) = (!old.is_format_1(), old.estimated_regret.is_some());
+        let point = |point: &CurvePoint| CurvePoint {
+            // Format 1 put FTRL's bound a little low.
+            bound: point.bound.filter(|_| since_2),
+            dynamic_regret: point.dynamic_regret.filter(|_| since_2),
+            corrupted_regret: point.corrupted_regret.filter(|_| since_2),
+            estimated_regret: point.estimated_regret.filter(|_| estimates),
+            ..*point
+        };
+        Self {
+            curve: self.curve.iter().map(point).collect(),
+            dynamic_regret: self.dynamic_regret.filter(|_| since_2),
+            corrupted_regret: self.corrupted_regret.filter(|_| since_2),
+            estimated_regret: self.estimated_regret.filter(|_| estimates),
+            uniform_regret: None,
+            ..self.clone()
+        }
+    }
+}
+
+impl Run<'_> {
+    /// Gives a `record` that was stored under this run's key the names that the run has now. Returns
+    /// `None` if it lacks the regret that the report shows, as a record of an earlier format may.
+    #[doc(hidden)]
+    pub fn claim(&self, record: &Record) -> Option<Record> {
+        let (environment, algorithm, horizon, repetition) = self.place();
+        self.regret(record)?;
+        let fits = (record.horizon, record.repetition) == (horizon, repetition)
+            && (self.environment.redrawn_theta.is_some()
+                || record.theta_sum.len() == self.environment.theta.len());
+        fits.then(|| Record {
+            environment: environment.into(),
+            algorithm: algorithm.into(),
+            ..record.clone()
+        })
+    }
+
+    /// The regret of `record` that the report shows.
+    pub(crate) fn regret(&self, record: &Record) -> Option<f64> {
+        record.measured(self.environment.measure_for(self.algorithm))
+    }
+}
+
+/// One round of a run. Curves are for plotting, so they are kept in single precision.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CurvePoint {
+    /// t, counted from 1.
+    pub round: u64,
+    /// The regret so far, against the arm that is best so far.
+    pub regret: f32,
+    /// [`Diagnostics::beta`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beta: Option<f32>,
+    /// [`Diagnostics::gamma`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gamma: Option<f32>,
+    /// [`Diagnostics::entropy`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub entropy: Option<f32>,
+    /// [`Diagnostics::bound`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<f32>,
+    /// [`Diagnostics::phase`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phase: Option<u32>,
+    /// [`Record::dynamic_regret`] so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dynamic_regret: Option<f32>,
+    /// [`Record::corrupted_regret`] so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corrupted_regret: Option<f32>,
+    /// [`Record::estimated_regret`] so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimated_regret: Option<f32>,
+}
+
+impl CurvePoint {
+    pub(crate) fn new(round: u64, regrets: &Totals, diagnostics: Diagnostics) -> Self {
+        let Diagnostics { beta, gamma, entropy, bound, phase, .. } = diagnostics;
+        let single = |value: Option<f64>| Some(value? as f32).filter(|value| value.is_finite());
+        let [beta, gamma, entropy, bound] = [beta, gamma, entropy, bound].map(single);
+        Self {
+            round,
+            regret: regrets.fixed as f32,
+            beta,
+            gamma,
+            entropy,
+            bound,
+            phase,
+            dynamic_regret: single(Some(regrets.dynamic)),
+            corrupted_regret: single(regrets.corrupted),
+            estimated_regret: single(regrets.estimated),
+        }
+    }
+
+    /// The regret so far in `measure`, if it has that.
+    pub fn measured(&self, measure: Measure) -> Option<f32> {
+        measure.select([
+            Some(self.regret),
+            self.dynamic_regret,
+            self.corrupted_regret,
+            self.estimated_regret,
+        ])
+    }
+}
+
+/// Runs of one algorithm in one environment that gave no record.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FailedRuns {
+    /// The environment's name.
+    pub environment: String,
+    /// The algorithm's name.
+    pub algorithm: String,
+    /// How many failed.
+    pub count: u64,
+    /// The horizon and the repetition of the first.
+    pub first: (u64, u32),
+    /// What went wrong in that one.
+    pub reason: String,
+}
+
+impl std::fmt::Display for FailedRuns {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { environment, algorithm, count, first: (horizon, repetition), reason } = self;
+        write!(
+            formatter,
+            "{algorithm} failed {count} of its runs in {environment}; at horizon {horizon}, repetition {repetition}, {reason}"
+        )
+    }
+}
+
+/// The time that one algorithm's runs in one environment took.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Timing {
+    /// The environment's name.
+    pub environment: String,
+    /// The algorithm's name.
+    pub algorithm: String,
+    /// The rounds that were timed.
+    pub rounds: f64,
+    /// The time they took, summed over threads.
+    pub seconds: f64,
+}
+
+impl Timing {
+    /// Adds up the entries that are for the same environment and algorithm.
+    #[doc(hidden)]
+    pub fn combine(mut timings: Vec<Self>) -> Vec<Self> {
+        timings.sort_by(|a, b| (&a.environment, &a.algorithm).cmp(&(&b.environment, &b.algorithm)));
+        timings.dedup_by(|later, kept| {
+            let same = later.environment == kept.environment && later.algorithm == kept.algorithm;
+            if same {
+                (kept.rounds, kept.seconds) =
+                    (kept.rounds + later.rounds, kept.seconds + later.seconds);
+            }
+            same
+        });
+        timings
+    }
+}

@@ -1,0 +1,190 @@
+//! The steps of the proof of Theorem 1, each as a left side that should not exceed a right side.
+
+use super::sums::{Terms, Totals};
+use crate::world::Attacker;
+use crate::world::Environment;
+
+/// What a statement may refer to, beside one run's totals.
+pub struct Setting<'a> {
+    pub environment: &'a Environment,
+    pub horizon: f64,
+    /// x*: the best arm on average over the runs, and the same on the corrupted means.
+    pub best: usize,
+    pub best_corrupted: usize,
+    /// A, the size that the proof allows ℓ̂_t/β_t to have: 1, or up to 1.79 with less exploration.
+    pub largest_step: f64,
+}
+
+pub struct Statement {
+    pub name: &'static str,
+    pub text: &'static str,
+    /// Whether it is about expectations. Otherwise it must hold on every run.
+    pub in_expectation: bool,
+    pub needs: &'static [Assumption],
+    pub sides: fn(&Totals, &Setting) -> (f64, f64),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Assumption {
+    BoundedLosses,
+    WeakAttacker,
+    FixedTheta,
+    UniqueBest,
+    /// The paper does not make it, so without it the statement is still checked, and fails as printed.
+    LinearCorruption,
+}
+
+impl Assumption {
+    /// How the environment breaks it, if it does.
+    pub fn broken_in(self, &Setting { environment, best, .. }: &Setting) -> Option<&'static str> {
+        let Environment { arms, facts, adversary, corruption, .. } = environment;
+        let copies =
+            (0..arms.count()).filter(|&arm| arms.first_copy(arm) == arms.first_copy(best)).count();
+        match self {
+            Self::BoundedLosses => facts.leaves_unit_range().then_some("losses can leave [−1, 1]"),
+            Self::WeakAttacker => corruption
+                .as_ref()
+                .filter(|corruption| {
+                    corruption.can_act() && corruption.attacker == Attacker::Strong
+                })
+                .map(|_| "the attacker sees the arm"),
+            Self::LinearCorruption => None,
+            Self::FixedTheta => adversary.as_ref().map(|_| "an adversary sets θ_t"),
+            Self::UniqueBest => (copies > 1 || facts.gap.is_none_or(|gap| gap == 0.0))
+                .then_some("no single arm is best"),
+        }
+    }
+}
+
+impl Setting<'_> {
+    fn dimension(&self) -> f64 {
+        self.environment.arms.dimension() as f64
+    }
+
+    fn log_count(&self) -> f64 {
+        self.environment.arms.log_count()
+    }
+
+    fn regret(&self, run: &Totals) -> f64 {
+        run.played - run.means[self.best]
+    }
+
+    fn decomposition(&self, run: &Totals, terms: &Terms) -> (f64, f64) {
+        (
+            terms.leader - terms.arms[self.best],
+            terms.stability + terms.penalty + run.first_beta * self.log_count(),
+        )
+    }
+}
+
+use Assumption::{BoundedLosses, FixedTheta, LinearCorruption, UniqueBest, WeakAttacker};
+
+pub const STATEMENTS: [Statement; 11] = [
+    Statement {
+        name: "update",
+        text: "max |p_t(x) − Algorithm 1's p_t(x)| ≤ 10⁻⁶",
+        in_expectation: false,
+        needs: &[],
+        sides: |run, _| (run.mismatch, 1e-6),
+    },
+    Statement {
+        name: "exploration",
+        text: "max g(π)/(β_t γ_t) ≤ A, which is 1, or 1/m for an exploration multiplier m from 0.558 to 1",
+        in_expectation: false,
+        needs: &[],
+        sides: |run, setting| (run.exploration, setting.largest_step),
+    },
+    Statement {
+        name: "estimate",
+        text: "max |ℓ̂_t(x)|/β_t ≤ A",
+        in_expectation: false,
+        needs: &[BoundedLosses],
+        sides: |run, setting| (run.estimate, setting.largest_step),
+    },
+    Statement {
+        name: "bias",
+        text: "max |E ℓ̂_t(x) − ⟨x, θ_t⟩ − c_t(x)| ≤ 10⁻⁶, exactly over p_t",
+        in_expectation: false,
+        needs: &[LinearCorruption],
+        sides: |run, _| (run.bias, 1e-6),
+    },
+    Statement {
+        name: "second-moment",
+        text: "max E Σ_x p_t(x) ℓ̂_t(x)² ≤ d, exactly over p_t",
+        in_expectation: false,
+        needs: &[BoundedLosses],
+        sides: |run, setting| (run.second_moment, setting.dimension()),
+    },
+    Statement {
+        name: "decomposition",
+        text: "Σ ⟨ℓ̂_t, q_t − p*⟩ ≤ Σ (stability + penalty) + β₁ ln K",
+        in_expectation: false,
+        needs: &[],
+        sides: |run, setting| setting.decomposition(run, &run.plain),
+    },
+    Statement {
+        name: "stability",
+        text: "part 1: E Σ (1 − γ_t) (⟨ℓ̂_t, q_t − q_{t+1}⟩ − D_t) ≤ E Σ d/β_t",
+        in_expectation: true,
+        needs: &[BoundedLosses],
+        sides: |run, setting| (run.weighted.stability, setting.dimension() * run.rates),
+    },
+    Statement {
+        name: "penalty",
+        text: "part 2: Σ (β_{t+1} − β_t) H(q_{t+1}) ≤ 2c √(ln K Σ H(q_t))",
+        in_expectation: false,
+        needs: &[],
+        sides: |run, setting| {
+            (
+                run.plain.penalty,
+                2.0 * run.step * (setting.log_count() * run.entropy.max(0.0)).sqrt(),
+            )
+        },
+    },
+    Statement {
+        name: "entropy",
+        text: "Σ H(q_t) ≤ Q ln(eKT/Q), where Q = Σ (1 − q_t(x*))",
+        in_expectation: false,
+        needs: &[],
+        sides: |run, setting| {
+            let doubt = run.missing_mass[setting.best].max(1e-300);
+            (
+                run.entropy,
+                doubt * (1.0 + setting.log_count() + libm::log(setting.horizon) - libm::log(doubt)),
+            )
+        },
+    },
+    Statement {
+        name: "self-bounding",
+        text: "½ Δ_min E Q − C ≤ R(T)",
+        in_expectation: true,
+        needs: &[FixedTheta, UniqueBest],
+        sides: |run, setting| {
+            let gap = setting.environment.facts.gap.unwrap_or_default();
+            (0.5 * gap * run.missing_mass[setting.best] - run.corruption, setting.regret(run))
+        },
+    },
+    Statement {
+        name: "regret",
+        text: "R(T) ≤ β₁ ln K + E Σ (κ_t d/β_t + (β_{t+1} − β_t) H(q_{t+1})) on the corrupted means; κ_t is 3, or 4 if γ_t > 0.28",
+        in_expectation: true,
+        needs: &[BoundedLosses, WeakAttacker, LinearCorruption],
+        sides: |run, setting| {
+            let bound = run.first_beta * setting.log_count()
+                + setting.dimension() * (3.0 * run.rates + run.early_rates)
+                + run.plain.penalty;
+            let best = setting.best_corrupted;
+            (run.played + run.applied - run.means[best] - run.shifts[best], bound)
+        },
+    },
+];
+
+/// The proof uses the decomposition with each round weighted by 1 − γ_t. That does not follow from
+/// the lemma, whose terms telescope only under equal weights.
+pub const WEIGHTED_DECOMPOSITION: Statement = Statement {
+    name: "weighted-decomposition",
+    text: "E Σ (1 − γ_t) ⟨ℓ̂_t, q_t − p*⟩ ≤ E Σ (1 − γ_t) (stability + penalty) + β₁ ln K",
+    in_expectation: true,
+    needs: &[],
+    sides: |run, setting| setting.decomposition(run, &run.weighted),
+};

@@ -1,0 +1,183 @@
+//! Where trials are measured: the experiment's environments under another seed.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use toml::Table;
+use triworld_core::linalg::{greatest, mean_and_error};
+
+use super::{Measured, Scope, Tuner};
+use crate::input::StableHash;
+use crate::load::{restore, restore_contender};
+use crate::run::repeatability::Check;
+use crate::run::{Journal, JournalLine, Plan, Proof, Record, RunError};
+use crate::spec::Experiment;
+use crate::spec::description::{AlgorithmDescription, Description};
+
+/// The runs that earlier attempts left, by their keys.
+#[derive(Default)]
+pub struct StoredRuns {
+    runs: HashMap<String, Record>,
+    pub reused: u64,
+    pub computed: u64,
+}
+
+impl StoredRuns {
+    pub fn read(journal: Option<&Path>) -> std::io::Result<Self> {
+        let mut stored_runs = Self::default();
+        if let Some(journal) = journal {
+            Journal::scan(journal, &|_| true, |line| match line {
+                JournalLine::Run(key, record, Proof::Sealed) => {
+                    drop(stored_runs.runs.insert(key, *record))
+                }
+                JournalLine::Withdrawn(key) => drop(stored_runs.runs.remove(&key)),
+                _ => {}
+            })?;
+        }
+        Ok(stored_runs)
+    }
+}
+
+pub struct Evaluator<'a> {
+    tuner: &'a Tuner<'a>,
+    experiment: Experiment,
+}
+
+impl<'a> Evaluator<'a> {
+    /// The name of the `stage` enters the seed, so that each stage has its own streams and redrawn instances.
+    pub fn new(
+        tuner: &'a Tuner<'a>,
+        original: &Description,
+        stage: &str,
+        runs: u32,
+    ) -> Result<Self, RunError> {
+        let reseeded = |seed: u64| {
+            rand::RngExt::random::<u64>(
+                &mut StableHash::new("tuning").text(stage).count(seed).stream(),
+            ) >> 1
+        };
+        let mut description = Description { seed: reseeded(original.seed), ..original.clone() };
+        description.retain_environments(|environment| !environment.held_out);
+        description.algorithms.iter_mut().for_each(|algorithm| algorithm.repetitions.clear());
+        for environment in &mut description.environments {
+            let longest = environment.horizons[environment.horizons.len() - 1];
+            environment.horizons = vec![tuner.horizon.unwrap_or(longest)];
+            (environment.repetitions, environment.curve_points) = (runs, 0);
+            let redrawn = environment
+                .redrawn_arms
+                .iter_mut()
+                .map(|arms| &mut arms.keys)
+                .chain(&mut environment.redrawn_theta);
+            for own in redrawn.filter_map(|keys| keys.get_mut("seed")) {
+                *own = reseeded(own.as_integer().unwrap_or_default().cast_unsigned())
+                    .cast_signed()
+                    .into();
+            }
+        }
+        let experiment = restore(&description, "the trials".as_ref(), tuner.registry)
+            .map_err(|error| RunError::Policy(error.to_string()))?;
+        Ok(Self { tuner, experiment })
+    }
+
+    /// The regrets of `algorithm` in `scope`, with each of `trials` over its own parameters.
+    pub fn measure(
+        &mut self,
+        algorithm: &AlgorithmDescription,
+        scope: &Scope,
+        trials: &[&Table],
+        stored_runs: &mut StoredRuns,
+    ) -> Result<Vec<Measured>, RunError> {
+        self.experiment.algorithms.clear();
+        let mut refusals = HashMap::new();
+        let name = |index: usize| format!("trial {index}");
+        for (index, &trial) in trials.iter().enumerate() {
+            let mut own = AlgorithmDescription {
+                name: name(index),
+                environments: Some(scope.environments().cloned().collect()),
+                repetitions: Vec::new(),
+                tune: None,
+                ..algorithm.clone()
+            };
+            own.algorithm.parameters.extend(trial.clone());
+            let (registry, environments) = (self.tuner.registry, &self.experiment.environments);
+            match restore_contender(&own, 0, "a trial".as_ref(), registry, environments) {
+                Ok(contender) => self.experiment.algorithms.push(contender),
+                Err(error) => drop(refusals.insert(name(index), error.message)),
+            }
+        }
+        let regrets = self.play(stored_runs, &mut refusals)?;
+        let measured = |index: usize| {
+            let mean = |environment: &String| {
+                mean_and_error(&regrets[&(name(index), environment.clone())]).0
+            };
+            match refusals.remove(&name(index)) {
+                Some(reason) => Err(reason),
+                None => Ok(scope
+                    .settings
+                    .iter()
+                    .map(|(_, members)| greatest(members.iter().map(mean)))
+                    .collect()),
+            }
+        };
+        Ok((0..trials.len()).map(measured).collect())
+    }
+
+    /// The regrets of each algorithm in each environment. Those with a failed run join `refusals`.
+    fn play(
+        &self,
+        stored_runs: &mut StoredRuns,
+        refusals: &mut HashMap<String, String>,
+    ) -> Result<HashMap<(String, String), Vec<f64>>, RunError> {
+        let description = Description::of(&self.experiment);
+        let keys: HashMap<_, _> = description.runs().map(|run| (run.place(), run.key())).collect();
+        let mut journal =
+            self.tuner.journal.map(|path| Journal::open(path, &description)).transpose()?;
+        let check = Check {
+            experiment: &self.experiment,
+            threads: self.tuner.threads,
+            stop: self.tuner.stop,
+        };
+        let stored = description
+            .runs()
+            .filter_map(|run| run.claim(stored_runs.runs.get(&keys[&run.place()])?));
+        let changed = check.changed(&stored.collect::<Vec<_>>())?;
+        if !changed.parts.is_empty() {
+            // All trials here have the same code, so none of their stored runs can be trusted.
+            journal.iter_mut().try_for_each(|journal| journal.withdraw(|_| true))?;
+            keys.values().for_each(|key| drop(stored_runs.runs.remove(key)));
+        }
+        let plan = Plan::new(&self.experiment)
+            .only(|place| !stored_runs.runs.contains_key(&keys[&place]))
+            .until(self.tuner.stop);
+        // No curve of a trial is ever shown, and curves are most of a record.
+        let brief = |record: &Record| Record { curve: Vec::new(), ..record.clone() };
+        let mut keep = |records: &[Record]| {
+            journal.iter_mut().try_for_each(|journal| {
+                journal.append(&records.iter().map(brief).collect::<Vec<_>>())
+            })
+        };
+        let played = plan.play_watched(self.tuner.threads, &|_| (), &mut keep)?;
+        journal.iter_mut().try_for_each(Journal::sync)?;
+        stored_runs.computed += played.records.len() as u64;
+        stored_runs.reused += (keys.len() - plan.places().count()) as u64;
+        stored_runs.runs.extend(
+            played.records.iter().map(|record| (keys[&record.place()].clone(), brief(record))),
+        );
+        for failure in played.failures {
+            refusals
+                .entry(failure.algorithm)
+                .or_insert(format!("in {}, {}", failure.environment, failure.reason));
+        }
+        let mut regrets: HashMap<_, Vec<f64>> = HashMap::new();
+        for run in description.runs() {
+            let (environment, algorithm, ..) = run.place();
+            let regret =
+                stored_runs.runs.get(&keys[&run.place()]).and_then(|record| run.regret(record));
+            regrets
+                .entry((algorithm.to_owned(), environment.to_owned()))
+                .or_default()
+                .push(regret.unwrap_or(f64::INFINITY));
+        }
+        Ok(regrets)
+    }
+}

@@ -1,0 +1,189 @@
+//! An environment that has been built and checked.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use toml::Table;
+use triworld_core::catalogue::Configured;
+use triworld_core::{Arms, Layout, Problem};
+
+use super::sampler::{Redraw, Sampler};
+use super::{Adversary, Corruption, Measure, Noise, Objective, Scene};
+use crate::input::Rows;
+
+/// Arms, θ, and what is done to the losses.
+#[non_exhaustive]
+pub struct Environment {
+    /// Unique in its experiment.
+    pub name: String,
+    /// The arms. If they are redrawn, these are the first repetition's. If they change in each round, only their sizes are known.
+    pub arms: Arms,
+    /// θ, before any adversary acts on it, in the coordinates the arms were given in: that of the first
+    /// repetition if it is redrawn. A labelled table has none.
+    pub theta: Vec<f64>,
+    /// Turns a mean into a loss.
+    pub noise: Configured<dyn Noise>,
+    /// Sets θ_t.
+    pub adversary: Option<Configured<dyn Adversary>>,
+    /// Changes what the policy observes.
+    pub corruption: Option<Corruption>,
+    /// Ascending.
+    pub horizons: Vec<u64>,
+    /// Runs for each algorithm and horizon, unless the algorithm has a number of its own.
+    pub repetitions: u32,
+    /// What follows from the other fields.
+    pub facts: Facts,
+    /// The swept values that set this environment apart from its siblings.
+    pub sweep: Table,
+    /// The regret that the report shows.
+    pub measure: Measure,
+    /// The name under which it is also reported with others, as their worst.
+    pub family: Option<String>,
+    /// Whether θ, the noise and the adversary speak of losses or of rewards.
+    pub objective: Objective,
+    /// Whether means may leave [−1, 1].
+    pub unbounded: bool,
+    /// How many evenly spaced rounds its curves have, beside the log-spaced ones.
+    pub curve_points: u64,
+    /// How many log-spaced rounds they have in a decade.
+    pub curve_density: u32,
+    /// Whether tuning leaves it out.
+    pub held_out: bool,
+    /// How the arms and θ are drawn, if they are redrawn.
+    pub(crate) arms_sampler: Option<Arc<Sampler>>,
+    pub(crate) theta_sampler: Option<Arc<Sampler>>,
+    /// The adversary's large tables, which it shares and which are not among its parameters.
+    pub(crate) adversary_tables: BTreeMap<String, Rows>,
+}
+
+/// The arms and θ of one repetition.
+pub(crate) struct Instance {
+    pub repetition: u32,
+    pub arms: Arms,
+    pub theta: Vec<f64>,
+}
+
+impl Environment {
+    pub(crate) const USUAL_CURVE_DENSITY: u32 = 8;
+    /// What a policy is told, in the first repetition.
+    pub fn problem(&self, horizon: u64) -> triworld_core::Result<Problem> {
+        self.problem_on(&self.arms, horizon)
+    }
+
+    pub(crate) fn problem_on(&self, arms: &Arms, horizon: u64) -> triworld_core::Result<Problem> {
+        let (low, high) = self.objective.as_losses(self.noise.value.loss_range());
+        Problem::new(arms.clone(), horizon)?
+            .with_loss_range(low, high)?
+            .with_noise_bound(self.noise.value.bound())
+    }
+
+    /// Whether its arms or θ are drawn afresh in each repetition or round.
+    pub fn is_redrawn(&self) -> bool {
+        self.samplers().next().is_some()
+    }
+
+    pub(crate) fn samplers(&self) -> impl Iterator<Item = &Arc<Sampler>> {
+        self.arms_sampler.iter().chain(&self.theta_sampler)
+    }
+
+    /// The sampler and the sizes of the arms, if they change in each round.
+    pub(crate) fn changing_arms(&self) -> Option<(&Sampler, Layout)> {
+        self.arms_sampler.as_deref().zip(self.arms.changing())
+    }
+
+    /// Whether code in another language draws its arms or θ, so that nothing is known of them before a run.
+    pub(crate) fn is_foreign(&self) -> bool {
+        self.samplers().any(|sampler| sampler.is_foreign())
+    }
+
+    /// The range that the means must lie in, as losses or rewards according to the objective.
+    pub(crate) fn range_of_means(&self) -> (f64, f64) {
+        /// Beyond this, sums over a long run could overflow.
+        const LARGEST: f64 = 1e12;
+        Some(self.noise.value.loss_range())
+            .filter(|&range| !self.unbounded || range != (-1.0, 1.0))
+            .unwrap_or((-LARGEST, LARGEST))
+    }
+
+    /// Whether repetitions can be played in step: they share their fixed arms, and fit in memory.
+    pub(crate) fn suits_lanes(&self) -> bool {
+        const MOST_NUMBERS: usize = 1 << 21;
+        match self.changing_arms() {
+            Some((_, layout)) => {
+                layout.numbers() + layout.dimension() * layout.width() <= MOST_NUMBERS
+            }
+            None => self.arms_sampler.is_none() && self.arms.dimension().pow(2) <= MOST_NUMBERS,
+        }
+    }
+
+    pub(crate) fn theta_in(&self, repetition: u32) -> Vec<f64> {
+        self.theta_sampler
+            .as_ref()
+            .map_or_else(|| self.theta.clone(), |sampler| sampler.draw(repetition))
+    }
+
+    pub(crate) fn instance(&self, repetition: u32) -> triworld_core::Result<Instance> {
+        let arms = match &self.arms_sampler {
+            Some(sampler) if sampler.redraw == Redraw::Repetition && repetition > 0 => {
+                let blocks = self.theta.len() / sampler.vectors.width();
+                Arms::new(&sampler.arms(repetition, blocks).to_vec())?
+            }
+            _ => self.arms.clone(),
+        };
+        Ok(Instance { repetition, arms, theta: self.theta_in(repetition) })
+    }
+
+    /// The lowest and highest loss that the noise can make of the mean `loss`.
+    pub(crate) fn support(&self, loss: f64) -> (f64, f64) {
+        self.objective.as_losses(self.noise.value.support(self.objective.sign() * loss))
+    }
+
+    /// Why a policy's estimated regret would not have the mean of its regret here, if it would not.
+    pub(crate) fn obstacle_to_estimates(&self) -> Option<&'static str> {
+        if self.changing_arms().is_some() {
+            Some("the arms change each round")
+        } else if self.corruption.as_ref().is_some_and(Corruption::can_act) {
+            Some("corruption biases the estimates")
+        } else if self.adversary.as_ref().is_some_and(|adversary| !adversary.value.is_oblivious()) {
+            Some(
+                "this adversary may react to the plays, so the best arm is not known before the run",
+            )
+        } else {
+            None
+        }
+    }
+
+    /// What an adversary is told, in the first repetition.
+    pub fn scene(&self, horizon: u64) -> Scene<'_> {
+        Scene { arms: &self.arms, theta: &self.theta, horizon, objective: self.objective }
+    }
+}
+
+/// What an environment's definition implies.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Facts {
+    /// The rank of the arms, d.
+    pub dimension: usize,
+    /// Δ_min under θ: 0 if different arms tie for best, `None` if all arms are one, or any are redrawn.
+    pub gap: Option<f64>,
+    /// The largest ‖θ_t‖.
+    pub theta_norm: f64,
+    /// The largest size that an observed loss can have; `None` if there is no limit.
+    pub largest_loss: Option<f64>,
+    /// Whether the corruption is linear in the arm; `None` if there is none, or it is not known.
+    pub linear_corruption: Option<bool>,
+    /// Whether the noise is not sub-Gaussian.
+    #[serde(default)]
+    pub heavy_tails: bool,
+}
+
+impl Facts {
+    /// A mean or a loss may pass a limit by this much: arms and θ are often saved in single precision.
+    pub const ROUNDING: f64 = 1e-6;
+    /// Whether a loss can lie outside [−1, 1] by more than rounding.
+    pub fn leaves_unit_range(&self) -> bool {
+        self.largest_loss.is_none_or(|loss| loss > 1.0 + Self::ROUNDING)
+    }
+}

@@ -1,0 +1,73 @@
+//! An environment during a run: the arms of each round, their means, and what is observed.
+
+mod attack_state;
+mod changing;
+mod feedback;
+mod fixed;
+mod theta;
+
+use triworld_core::kernels::Lanes;
+use triworld_core::{Offer, Stream};
+
+use super::Instance;
+pub use attack_state::AttackState;
+pub use changing::ChangingArms;
+pub use fixed::FixedArms;
+
+/// The rounds of `N` runs of one environment, as the loop sees them. Rounds are counted from 1.
+pub trait Rounds<const N: usize> {
+    /// Begins `round`, and returns its arms unless they are fixed.
+    fn begin(&mut self, round: u64) -> Option<&Offer<N>>;
+
+    /// The mean loss of each arm in the current round.
+    fn means(&self, lane: usize) -> &[f64];
+
+    /// Plays one arm in each lane, and returns the losses that the policy observes.
+    fn observe(&mut self, round: u64, arms: [usize; N]) -> Lanes<N>;
+
+    /// The attacker, if there is one.
+    fn attack(&self, lane: usize) -> Option<&AttackState<'_>>;
+
+    /// The totals after `round`. `estimate` gives the policy's estimate of its regret against an arm.
+    fn totals(&self, lane: usize, round: u64, estimate: &dyn Fn(usize) -> Option<f64>) -> Totals;
+}
+
+/// What distinguishes one run of an environment from another.
+pub struct RunSetup<'a> {
+    pub instance: &'a Instance,
+    pub horizon: u64,
+    pub noise_stream: Stream,
+    pub adversary_stream: Stream,
+}
+
+/// A run's regret so far, in each [`Measure`](super::Measure) that is defined, and Σ θ_t.
+pub struct Totals {
+    pub fixed: f64,
+    pub dynamic: f64,
+    pub corrupted: Option<f64>,
+    pub estimated: Option<f64>,
+    /// What `fixed` would be under uniform play, in expectation.
+    pub uniform: f64,
+    pub theta_sum: Vec<f64>,
+}
+
+/// Kahan's compensated sum. Over 10⁹ rounds, a plain sum can be wrong by more than 10.
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    total: f64,
+    error: f64,
+}
+
+impl Sum {
+    #[inline]
+    fn add(&mut self, value: f64) {
+        let corrected = value - self.error;
+        let total = self.total + corrected;
+        (self.total, self.error) = (total, (total - self.total) - corrected);
+    }
+}
+
+/// The index of the lowest value.
+fn lowest(values: &[f64]) -> usize {
+    Lanes::lowest(Lanes::wrap(values)).0[0] as usize
+}
