@@ -67,9 +67,9 @@ bench-peers: build
     target/peers/bin/pip install --quiet -r benches/peers/requirements.txt
     OMP_NUM_THREADS=1 target/peers/bin/python benches/peers/compare.py target/release/triworld
 
-# Threads, memory, long runs and large grids
-bench-scale: build
-    python3 benches/scale.py target/release/triworld
+# Threads, memory, long runs, large grids and large tables; `part` may be tables
+bench-scale *part: build
+    python3 benches/scale.py target/release/triworld {{ part }}
 
 # What the harness adds to a Python policy, and what a second worker gains
 bench-python:

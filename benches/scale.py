@@ -1,11 +1,15 @@
 """Measures how `triworld run` scales, and prints a Markdown table. Run nothing else meanwhile.
 
-Usage: scale.py PATH_TO_TRIWORLD
+Usage: scale.py PATH_TO_TRIWORLD [tables]
+
+With `tables`, it measures only the large tables.
 """
 
 import csv
 import os
+import random
 import subprocess
+import struct
 import sys
 import tempfile
 import time
@@ -66,7 +70,39 @@ def show(what: str, usage: Usage, note: str = "") -> Usage:
     return usage
 
 
-def main(bench: Bench) -> None:
+def write_table(stem: Path, rows: int, columns: int, classes: int) -> None:
+    """Writes a made-up labelled table as CSV and as .npy. Its features have four decimals."""
+    rng = random.Random(1)
+    keys = f"{{'descr': '<f8', 'fortran_order': False, 'shape': ({rows}, {columns})}}"
+    values = [number / 10_000 for number in range(10_000)]
+    texts = {value: f"{value:.4f}" for value in values}
+    with stem.with_suffix(".csv").open("w") as text, stem.with_suffix(".npy").open("wb") as array:
+        array.write(b"\x93NUMPY\x01\x00\x76\x00" + keys.ljust(117).encode() + b"\n")
+        for _ in range(rows):
+            features, label = rng.choices(values, k=columns - 1), rng.randrange(classes)
+            text.write(",".join(map(texts.__getitem__, features)) + f",{label}\n")
+            array.write(struct.pack(f"<{columns}d", *features, label))
+
+
+def large_tables(bench: Bench) -> None:
+    print("| linucb, 2 runs of T = 1,000 | seconds | peak MB | |\n|---|--:|--:|---|")
+    for rows, columns, classes in [(70_000, 785, 10), (581_012, 55, 7)]:
+        write_table(bench.scratch / "table", rows, columns, classes)
+        for ending in ("csv", "npy"):
+            file, folder = bench.scratch / "study.toml", bench.scratch / f"{rows}-{ending}"
+            file.write_text(
+                "horizons = [1000]\nrepetitions = 2\nalgorithm = [{ kind = 'linucb' }]\n"
+                "[[environment]]\nname = 'w'\n"
+                f"contexts = {{ file = 'table.{ending}', label = -1, normalise = 'unit' }}"
+            )
+            what = f"{rows:,} × {columns} as .{ending}"
+            show(f"{what}, `check`", bench.measure(folder, "check", str(file)))
+            usage = bench.measure(folder, "run", str(file), "--out", str(folder))
+            size = (folder / "manifest.json").stat().st_size
+            show(f"{what}, `run`", usage, f"a manifest of {size / 1000:.1f} kB")
+
+
+def growth(bench: Bench) -> None:
     print("| FTRL | seconds | peak MB | |\n|---|--:|--:|---|")
     usual = show("d = 5, K = 20, T = 10⁶, 16 runs", bench.best_of_three(1e6, 16, 20))
     tenfold = [
@@ -93,7 +129,9 @@ def main(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) < 2 or sys.argv[2:] not in ([], ["tables"]):
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
-        main(Bench(sys.argv[1], Path(scratch)))
+        for part in [large_tables] if sys.argv[2:] else [growth, large_tables]:
+            part(Bench(sys.argv[1], Path(scratch)))
+            print()

@@ -99,6 +99,12 @@ impl Host for Workers {
         })
     }
 
+    fn scratch_folder(&self) -> Option<std::path::PathBuf> {
+        Python::attach(|python| {
+            self.0.bind(python).call_method0("scratch_folder").ok()?.extract().ok()
+        })
+    }
+
     fn frozen_code(&self) -> Option<Vec<u8>> {
         Python::attach(|python| {
             self.0.bind(python).call_method0("frozen_code").ok()?.extract().ok()

@@ -119,7 +119,7 @@ class Translation:
         table, rest = keys.get(place), {key: one for key, one in keys.items() if key != place}
         if not is_table(table):
             return plain(given, role)
-        if not is_plain(table) or set(_engine.READER_KEYS) & set(rest):
+        if not is_plain(table) or set(_engine.READER_KEYS) & set(rest) or _is_large(table):
             return {"file": self._frame(role, table), **plain(rest, role)}
         return plain({"rows": table, **rest} if rest else table, role)
 
@@ -182,6 +182,11 @@ def _lists(lists: Section, value: Callable[[str, Any], Any]) -> Any:
         str(key): [value(key, item) for item in items] if _is_list(items) else plain(items, key)
         for key, items in _given(lists).items()
     }
+
+
+def _is_large(table: Any) -> bool:
+    """Whether it would be slow to send as text."""
+    return bool(getattr(table, "size", 0) > 1_000_000)
 
 
 def _is_list(value: Any) -> bool:

@@ -8,6 +8,7 @@ import pickle
 import queue
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from concurrent.futures import Future
@@ -42,6 +43,7 @@ class Host:
     def __init__(self, kinds: Kinds) -> None:
         self._kinds, self._lock, self._is_closed = kinds, threading.RLock(), False
         self._shown: set[str] = set()
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
 
     def play(self, cell: str, repetitions: list[int]) -> str:
         """Raises an exception whose message says why, if there is no answer."""
@@ -54,6 +56,16 @@ class Host:
     def close(self) -> None:
         with self._lock:
             self._is_closed = True
+            if self._scratch:
+                self._scratch.cleanup()
+
+    def scratch_folder(self) -> str:
+        """The folder through which large tables reach the workers."""
+        with self._lock:
+            self._scratch = self._scratch or tempfile.TemporaryDirectory(
+                prefix="triworld-", ignore_cleanup_errors=True
+            )
+            return self._scratch.name
 
     def frozen_code(self) -> bytes:
         return freeze(self._kinds.snapshot)

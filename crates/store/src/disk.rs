@@ -38,11 +38,16 @@ pub fn open_for_locking(path: &Path) -> io::Result<File> {
 /// Replaces a file in one step, so that a reader or a crash never meets half of it. The new name
 /// outlasts a power cut only after [`sync_folder`].
 pub fn replace(path: &Path, contents: &[u8]) -> Result<()> {
+    replace_with(path, |file| file.write_all(contents))
+}
+
+/// [`replace`], with the contents that `fill` writes.
+pub fn replace_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
     let partial = path.with_file_name(PARTIAL);
     let write = || {
         path.parent().map(fs::create_dir_all).transpose()?;
         let mut file = File::create(&partial)?;
-        file.write_all(contents)?;
+        fill(&mut file)?;
         sync(&file)?;
         drop(file);
         fs::rename(&partial, path)

@@ -11,7 +11,7 @@ use crate::disk::{self, Lock};
 use crate::publishing::would_overwrite;
 use crate::record_index::{self, RecordIndex};
 use crate::tables::{self, Tables};
-use crate::{Error, JOURNAL, Manifest, Result, Results, file_index};
+use crate::{Error, JOURNAL, Manifest, Result, Results, TABLES, file_index};
 
 const LOCK: &str = ".triworld-lock";
 
@@ -43,7 +43,7 @@ impl Folder {
     pub fn lock_telling(path: &Path, listener: fn(&str)) -> Result<Self> {
         let refuse = |reason: String| Error::from(InputError::new(path, reason));
         if path.join(Manifest::FILE).exists() {
-            Manifest::read(&path.join(Manifest::FILE))?;
+            Manifest::read_without_tables(&path.join(Manifest::FILE))?;
         } else if [LOCK, file_index::FILE].iter().all(|name| !path.join(name).exists())
             && holds_files(path)
         {
@@ -98,7 +98,8 @@ impl Folder {
     /// If it was another experiment's, that one's records stay in the journal and its manifest goes
     /// to `earlier/`. Its tables and figures are removed, so that no stale number stands.
     pub fn begin(&self, experiment: &Description, reuse: Reuse) -> Result<Results> {
-        let (old, mut stored) = (self.manifest()?, RecordIndex::default());
+        let (path, mut stored) = (self.path.join(Manifest::FILE), RecordIndex::default());
+        let old = disk::exists(&path).then(|| Manifest::read_without_tables(&path)).transpose()?;
         if old.is_none() && self.has_foreign_journal() {
             return Err(would_overwrite(self, &[JOURNAL]).into());
         }
@@ -116,7 +117,6 @@ impl Folder {
         let is_same =
             old.as_ref().is_some_and(|old| old.experiment.difference(experiment).is_none());
         if old.is_some() && !is_same {
-            let path = self.path.join(Manifest::FILE);
             let bytes = fs::read(&path).map_err(|error| Error::write(&path, error))?;
             disk::update(&self.path.join(self.free_name(Manifest::FILE)), &bytes)?;
         }
@@ -242,7 +242,27 @@ impl Folder {
 
     fn write_manifest(&self, manifest: &Manifest) -> Result<()> {
         let path = self.path.join(Manifest::FILE);
-        disk::update(&path, &manifest.render().map_err(|error| Error::write(&path, error))?)
+        let (bytes, tables) = manifest.render().map_err(|error| Error::write(&path, error))?;
+        // In this order, the manifest never names a table that is not on the disk yet.
+        for table in tables {
+            let own = self.path.join(TABLES).join(&table.name);
+            if !table.is_at(&own) {
+                disk::replace_with(&own, |file| table.write(file))?;
+                disk::sync_folder(&self.path.join(TABLES))?;
+            }
+        }
+        disk::update(&path, &bytes)
+    }
+
+    /// Gives this folder hard links to the large tables of `other`, so that they take no more room.
+    /// Where that fails, they are written as usual.
+    #[doc(hidden)]
+    pub fn link_tables_of(&self, other: &Path) {
+        for table in other.join(TABLES).read_dir().into_iter().flatten().flatten() {
+            let own = self.path.join(TABLES);
+            _ = fs::create_dir_all(&own)
+                .and_then(|()| fs::hard_link(table.path(), own.join(table.file_name())));
+        }
     }
 
     fn has_foreign_journal(&self) -> bool {

@@ -43,3 +43,5 @@ pub use triworld_arena::Journal;
 pub const RUNS: &str = "runs.csv";
 const CURVES: &str = "curves.parquet";
 const JOURNAL: &str = "journal.jsonl";
+/// The folder of the large tables that a manifest names.
+const TABLES: &str = "tables";

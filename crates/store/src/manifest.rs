@@ -5,8 +5,10 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::ser::{Formatter, PrettyFormatter};
 use serde_json::value::RawValue;
+use triworld_arena::description::TableFile;
 use triworld_arena::{Description, FailedRuns, InputError, Timing, sha256};
 
+use crate::TABLES;
 use crate::error::Rendered;
 
 /// The version of the results folder that this release writes.
@@ -123,20 +125,32 @@ impl Manifest {
         self.timings = Timing::combine(timings.collect());
     }
 
-    /// In this release's format, whichever it was read from.
-    pub(crate) fn render(&self) -> Rendered<Vec<u8>> {
+    /// The file in this release's format, and the files of the large tables that it names.
+    pub(crate) fn render(&self) -> Rendered<(Vec<u8>, Vec<TableFile>)> {
+        let (experiment, tables) = self.experiment.with_table_files();
         let mut bytes = Vec::new();
         let mut serializer =
             serde_json::Serializer::with_formatter(&mut bytes, ListsInLine(PrettyFormatter::new()));
-        let checksum = checksum(&serde_json::to_string(&self.experiment)?);
-        Sealed { manifest: &Self { format: FORMAT, ..self.clone() }, checksum }
+        let checksum = checksum(&serde_json::to_string(&experiment)?);
+        Sealed { manifest: &Self { format: FORMAT, experiment, ..self.clone() }, checksum }
             .serialize(&mut serializer)?;
         bytes.push(b'\n');
-        Ok(bytes)
+        Ok((bytes, tables))
     }
 
-    /// Reads a manifest of this format or an older one.
+    /// Reads a manifest of this format or an older one, and the large tables beside it.
     pub fn read(path: &Path) -> Result<Self, InputError> {
+        let mut manifest = Self::read_without_tables(path)?;
+        // A manifest in earlier/ shares the tables of the folder above it.
+        let own = path.parent().unwrap_or(Path::new(""));
+        let is_earlier = own.ends_with("earlier") && !own.join(TABLES).exists();
+        let folder = own.parent().filter(|_| is_earlier).unwrap_or(own);
+        manifest.experiment.read_table_files(&folder.join(TABLES))?;
+        Ok(manifest)
+    }
+
+    /// [`Manifest::read`], with the large tables left empty.
+    pub(crate) fn read_without_tables(path: &Path) -> Result<Self, InputError> {
         #[derive(Deserialize)]
         struct Versioned<'a> {
             format: u32,

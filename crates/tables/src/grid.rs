@@ -1,5 +1,8 @@
+use std::borrow::Cow;
+
 use crate::error::{excerpt, listed};
 use crate::options::resolve;
+use crate::values::Values;
 use crate::{Column, Error, Result, Value};
 
 const DROP_MISSING: &str = "leave such rows out with `missing = \"drop\"`";
@@ -11,8 +14,7 @@ pub struct Grid {
     pub(crate) names: Option<Vec<String>>,
     pub(crate) header_line: Option<usize>,
     pub(crate) width: usize,
-    /// Row after row.
-    pub(crate) cells: Vec<Value>,
+    pub(crate) cells: Values,
     /// Each row's line, where the format has lines.
     pub(crate) lines: Vec<usize>,
     /// The columns that the format itself calls an index.
@@ -63,18 +65,23 @@ impl Grid {
 
     /// Keeps the rows whose place is true in `kept`.
     pub(crate) fn retain_rows(&mut self, kept: &[bool]) {
-        fn retain<T>(items: &mut Vec<T>, kept: &[bool], in_a_row: usize) {
-            let mut places = 0..;
-            items.retain(|_| places.next().is_some_and(|place| kept[place / in_a_row]));
+        fn retain<T>(items: &mut Vec<T>, kept: &[bool]) {
+            let mut kept = kept.iter();
+            items.retain(|_| kept.next() == Some(&true));
         }
-        retain(&mut self.cells, kept, self.width);
-        retain(&mut self.lines, kept, 1);
-        self.row_names.iter_mut().for_each(|names| retain(names, kept, 1));
+        let mut cells = Values::default();
+        for row in (0..self.height()).filter(|&row| kept[row]) {
+            cells.extend((0..self.width).map(|column| self.cell(row, column).into_owned()));
+        }
+        self.cells = cells;
+        retain(&mut self.lines, kept);
+        self.row_names.iter_mut().for_each(|names| retain(names, kept));
     }
 
     /// Whether `column` has a cell that is neither a number nor missing.
     pub(crate) fn has_text(&self, column: usize) -> bool {
-        self.column(column).any(|cell| cell.number().is_none() && !cell.is_missing())
+        self.cells.has_text()
+            && self.column(column).any(|cell| cell.number().is_none() && !cell.is_missing())
     }
 
     /// For each row, whether its cell in `column` is missing.
@@ -94,8 +101,12 @@ impl Grid {
         self.cells.len().checked_div(self.width).unwrap_or(0)
     }
 
-    pub(crate) fn column(&self, column: usize) -> impl Iterator<Item = &Value> + Clone {
-        self.cells.iter().skip(column).step_by(self.width)
+    pub(crate) fn column(&self, column: usize) -> impl Iterator<Item = Cow<'_, Value>> + Clone {
+        (0..self.height()).map(move |row| self.cell(row, column))
+    }
+
+    pub(crate) fn cell(&self, row: usize, column: usize) -> Cow<'_, Value> {
+        self.cells.get(row * self.width + column)
     }
 
     pub(crate) fn name(&self, column: usize) -> Option<&str> {
@@ -151,10 +162,16 @@ impl Grid {
         }
     }
 
+    #[inline]
     pub(crate) fn number(&self, row: usize, column: usize) -> Result<f64> {
-        let value = &self.cells[row * self.width + column];
-        let found = match value {
-            Value::Number(number) if number.is_finite() => return Ok(*number),
+        let number = self.cells.number(row * self.width + column);
+        if number.is_finite() { Ok(number) } else { Err(self.not_a_number(row, column)) }
+    }
+
+    #[cold]
+    fn not_a_number(&self, row: usize, column: usize) -> Error {
+        let value = self.cell(row, column);
+        let found = match &*value {
             Value::Number(number) => format!("holds {number}"),
             Value::Text(text) if text.is_empty() => "is empty".into(),
             Value::Text(text) => format!("holds `{}`", excerpt(text, 40)),
@@ -172,12 +189,12 @@ impl Grid {
             };
             format!("leave the column out with `drop = [{column}]`{other}")
         };
-        Err(self.error(
+        self.error(
             row,
             &format!(
                 "column {} {found}; write a finite number such as -0.25, or {otherwise}",
                 column + 1
             ),
-        ))
+        )
     }
 }

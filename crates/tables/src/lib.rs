@@ -24,9 +24,12 @@ mod lines;
 mod options;
 mod table;
 mod value;
+mod values;
 
 pub use encoding::decode_text;
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use formats::admit_start;
 pub use formats::{decode, is_parquet};
 pub use grid::Grid;
 pub use layout::Cells;

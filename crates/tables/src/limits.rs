@@ -35,7 +35,8 @@ impl Limits {
     }
 
     /// The limits on a file of which `options` take a part.
-    pub(crate) fn before(self, options: &Options) -> Self {
+    #[doc(hidden)]
+    pub fn before(self, options: &Options) -> Self {
         let turned = options.transpose == Some(true);
         let chosen = turned || options.columns.is_some() || options.drop.is_some();
         Self {

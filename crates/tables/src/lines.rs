@@ -6,9 +6,9 @@ use crate::Value;
 /// Rows of cells as they were typed, in text or a spreadsheet. Titles and a header are among them.
 #[derive(Default)]
 pub struct Lines {
-    /// Every cell's text, end to end, and where each ends.
+    /// Every cell's text, end to end, and where each ends. The text is shorter than 4 GiB.
     text: String,
-    ends: Vec<usize>,
+    ends: Vec<u32>,
     pub rows: Vec<Line>,
     pub decimal_comma: bool,
     /// Whether the format rules out a header.
@@ -49,7 +49,7 @@ impl Lines {
         let (first, length) = (self.ends.len(), self.text.len());
         for cell in cells {
             self.text.push_str(&cell);
-            self.ends.push(self.text.len());
+            self.ends.push(self.text.len() as u32);
         }
         let filled = self.text.len() > length;
         match filled {
@@ -68,7 +68,8 @@ impl Lines {
         line: &Line,
     ) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator + Clone + use<'_> {
         line.cells.clone().map(|cell| {
-            &self.text[cell.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[cell]]
+            let start = cell.checked_sub(1).map_or(0, |before| self.ends[before]);
+            &self.text[start as usize..self.ends[cell] as usize]
         })
     }
 

@@ -1,3 +1,6 @@
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
 use crate::error::{counted, listed};
 use crate::layout::Remarks;
 use crate::{Column, Error, Grid, Result, Value};
@@ -11,6 +14,8 @@ pub struct Table {
     pub(crate) labels: Option<usize>,
     pub(crate) target: Option<usize>,
     pub(crate) remarks: Remarks,
+    /// The columns that [`Table::cells`] has been asked for.
+    columns: Vec<OnceLock<Vec<Value>>>,
 }
 
 /// A column of numbers, or the indicator of one `category` in a column of text.
@@ -27,6 +32,22 @@ impl From<usize> for Feature {
 }
 
 impl Table {
+    pub(crate) fn new(
+        grid: Grid,
+        features: Vec<Feature>,
+        target: Option<usize>,
+        remarks: Remarks,
+    ) -> Self {
+        Self {
+            columns: vec![OnceLock::new(); grid.width],
+            grid,
+            features,
+            labels: None,
+            target,
+            remarks,
+        }
+    }
+
     /// The number of rows.
     pub fn height(&self) -> usize {
         self.grid.height()
@@ -45,13 +66,16 @@ impl Table {
     /// The features, row after row. Each must be a finite number.
     pub fn numbers(&self) -> Result<Vec<f64>> {
         let number = |row: usize, &Feature { column, ref category }: &Feature| match category {
-            Some(category) => {
-                Ok(f64::from(self.grid.cells[row * self.grid.width + column] == *category))
-            }
+            Some(category) => Ok(f64::from(*self.grid.cell(row, column) == *category)),
             None => self.grid.number(row, column),
         };
-        let row = |row| self.features.iter().map(move |feature| number(row, feature));
-        (0..self.height()).flat_map(row).collect()
+        let mut numbers = Vec::with_capacity(self.height() * self.width());
+        for row in 0..self.height() {
+            for feature in &self.features {
+                numbers.push(number(row, feature)?);
+            }
+        }
+        Ok(numbers)
     }
 
     /// The features' names, if the file gives them.
@@ -65,7 +89,8 @@ impl Table {
 
     /// The rows' names, if a column gives them.
     pub fn row_names(&self) -> Option<Vec<String>> {
-        let of_column = || Some(self.grid.column(self.labels?).map(Value::to_string).collect());
+        let of_column =
+            || Some(self.grid.column(self.labels?).map(|cell| cell.to_string()).collect());
         self.grid.row_names.clone().or_else(of_column)
     }
 
@@ -89,7 +114,9 @@ impl Table {
     /// One column's cells, whatever they hold, if none is missing.
     pub fn cells(&self, column: &Column) -> Result<Vec<&Value>> {
         let column = self.grid.find(column)?;
-        self.grid.require_filled(column).map(|()| self.grid.column(column).collect())
+        self.grid.require_filled(column)?;
+        let cells = || self.grid.column(column).map(Cow::into_owned).collect();
+        Ok(self.columns[column].get_or_init(cells).iter().collect())
     }
 
     /// How a message speaks of the target column, if one was asked for.

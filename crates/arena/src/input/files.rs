@@ -79,16 +79,33 @@ impl Files {
 
     /// Reads a table that has at most `shape`: the one reader for arms, θ and logs.
     pub fn sheet_with(self, path: &Path, shape: Shape, options: &Options) -> Result<Sheet> {
-        let bytes = self.bytes(path, limits::TABLE_BYTES)?;
-        let table = match self.parquet.filter(|_| is_parquet(&bytes)) {
+        let (limits, refusal) =
+            (shape.0.before(options), |error| InputError::of_table(path, error));
+        triworld_tables::admit_start(&self.start(path), limits).map_err(refusal)?;
+        let bytes = self.bytes(path, limits.bytes)?;
+        let hash = sha256(&bytes);
+        let cells = match self.parquet.filter(|_| is_parquet(&bytes)) {
             Some(decoder) => {
-                let grid = decoder(bytes.clone(), shape)
-                    .map_err(|message| InputError::new(path, message))?;
-                Cells::from(grid).interpret(options, shape.0)
+                decoder(bytes, shape).map_err(|message| InputError::new(path, message))?.into()
             }
-            None => triworld_tables::read(&bytes, options, shape.0),
+            None => {
+                let cells = triworld_tables::decode(&bytes, options.key.as_deref(), limits);
+                // A large table must not be in memory more often than necessary.
+                drop(bytes);
+                cells.map_err(refusal)?
+            }
         };
-        Sheet::new(path, sha256(&bytes), table, options)
+        Sheet::new(path, hash, Cells::interpret(cells, options, shape.0), options)
+    }
+
+    /// The first bytes of a file on the disk. A pipe can be read only once, so it gives none.
+    fn start(self, path: &Path) -> Vec<u8> {
+        let mut start = Vec::new();
+        if self.embedded.is_none() && path.is_file() {
+            _ = std::fs::File::open(path)
+                .and_then(|file| file.take(1 << 14).read_to_end(&mut start));
+        }
+        start
     }
 
     pub(crate) fn text(self, path: &Path) -> Result<Text> {
@@ -107,10 +124,13 @@ impl Files {
                 return Ok(Some(content.as_bytes().to_vec()));
             }
             let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+            let size = file.metadata()?.len();
+            if size > limit {
+                return Ok(None);
+            }
+            bytes.try_reserve_exact(size as usize)?;
             // A pipe has no size to ask for.
-            let fits = file.metadata()?.len() <= limit
-                && file.take(limit + 1).read_to_end(&mut bytes)? as u64 <= limit;
-            Ok(fits.then_some(bytes))
+            Ok((file.take(limit + 1).read_to_end(&mut bytes)? as u64 <= limit).then_some(bytes))
         };
         let bytes = read().map_err(|error| InputError {
             is_unreadable: true,

@@ -1,11 +1,15 @@
 //! The largest input that is accepted. docs/experiment-file.md lists the same figures.
 
-/// Bytes in a table.
+/// Bytes in a table, unless it is drawn from.
 pub const TABLE_BYTES: u64 = 128 << 20;
 /// Bytes in an experiment file.
 pub const EXPERIMENT_BYTES: u64 = 4 << 20;
-/// Cells in a table, given or generated.
+/// Cells in a table that is generated, or is given and not drawn from.
 pub const CELLS: u64 = 5_000_000;
+/// Bytes in a table that contexts or arms are drawn from.
+pub const POOL_BYTES: u64 = 1 << 30;
+/// Cells in such a table.
+pub const POOL_CELLS: u64 = 60_000_000;
 /// K.
 pub const ARMS: u64 = 100_000;
 /// Features of an arm.

@@ -11,22 +11,37 @@ pub struct Rows {
     numbers: Arc<Vec<f64>>,
     width: usize,
     hash: Arc<OnceLock<StableHash>>,
-    /// In a manifest, the earlier environment that has the numbers.
-    pub(crate) as_in: Option<usize>,
+    /// Where the numbers are, while a manifest is being written or read.
+    pub(crate) reference: Option<Reference>,
+}
+
+/// What a manifest has in place of the numbers of a table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Reference {
+    Environment {
+        as_in_environment: usize,
+    },
+    /// `table` is the hash that names the file.
+    File {
+        table: String,
+        rows: usize,
+        columns: usize,
+    },
 }
 
 impl PartialEq for Rows {
     fn eq(&self, other: &Self) -> bool {
-        (self.width, self.as_in) == (other.width, other.as_in)
+        (self.width, &self.reference) == (other.width, &other.reference)
             && (Arc::ptr_eq(&self.numbers, &other.numbers) || self.numbers == other.numbers)
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(untagged, expecting = "expected rows of numbers")]
 enum Written {
     Whole(Vec<Vec<f64>>),
-    Elsewhere { as_in_environment: usize },
+    Elsewhere(Reference),
 }
 
 impl Rows {
@@ -41,8 +56,8 @@ impl Rows {
         rows.iter().all(|row| row.len() == width).then(|| Self::new(rows.concat(), width))
     }
 
-    pub(crate) fn elsewhere(environment: usize) -> Self {
-        Self { as_in: Some(environment), ..Self::default() }
+    pub(crate) fn elsewhere(reference: Reference) -> Self {
+        Self { reference: Some(reference), ..Self::default() }
     }
 
     /// The number of rows.
@@ -98,10 +113,8 @@ impl Rows {
 
 impl Serialize for Rows {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.as_in {
-            Some(as_in_environment) => {
-                Written::Elsewhere { as_in_environment }.serialize(serializer)
-            }
+        match &self.reference {
+            Some(reference) => reference.serialize(serializer),
             None => serializer.collect_seq(self.iter()),
         }
     }
@@ -115,7 +128,7 @@ impl TryFrom<Written> for Rows {
             Written::Whole(rows) => {
                 Self::of(&rows).ok_or("its rows have different lengths; give each the same number")
             }
-            Written::Elsewhere { as_in_environment } => Ok(Self::elsewhere(as_in_environment)),
+            Written::Elsewhere(reference) => Ok(Self::elsewhere(reference)),
         }
     }
 }

@@ -15,7 +15,12 @@ impl Shape {
     /// One arm a row.
     pub const ARMS: Self = Self::of(limits::ARMS, limits::FEATURES);
     /// Rows to draw from.
-    pub(crate) const POOL: Self = Self::of(limits::CELLS, limits::FEATURES);
+    pub(crate) const POOL: Self = Self(Limits {
+        bytes: limits::POOL_BYTES,
+        cells: limits::POOL_CELLS,
+        rows: limits::CELLS,
+        columns: limits::FEATURES,
+    });
     /// One round a row.
     pub const LOG: Self = Self::of(limits::CELLS / 2, limits::ARMS);
 

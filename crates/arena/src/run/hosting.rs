@@ -1,6 +1,8 @@
 //! Runs of foreign kinds, played in other processes by the same loop.
 
-use std::sync::Arc;
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +20,8 @@ struct Request {
     #[serde(flatten)]
     experiment: Description,
     time_limit: Option<Duration>,
+    /// The folder that has the large tables of the experiment.
+    tables: Option<PathBuf>,
 }
 
 /// The other end of a [`Host`]. Its registry has the same foreign kinds, and no host.
@@ -42,7 +46,8 @@ impl Guest {
         let last = match self.last.take().filter(|(last, ..)| last == cell) {
             Some(last) => last,
             None => {
-                let Request { experiment, time_limit } = serde_json::from_str(cell)?;
+                let Request { mut experiment, time_limit, tables } = serde_json::from_str(cell)?;
+                experiment.read_table_files(&tables.unwrap_or_default())?;
                 let experiment = restore(&experiment, "the worker".as_ref(), &self.registry)?;
                 (cell.to_owned(), experiment, time_limit)
             }
@@ -64,12 +69,34 @@ impl Guest {
 pub struct Hosting {
     host: Arc<dyn Host>,
     description: Description,
+    /// The description as it is sent, and the folder of its large tables.
+    sent: OnceLock<Result<(Description, Option<PathBuf>), String>>,
 }
 
 impl Hosting {
     pub fn of(experiment: &Experiment) -> Option<Arc<Self>> {
         let host = experiment.host.clone()?;
-        Some(Arc::new(Self { host, description: Description::of(experiment) }))
+        Some(Arc::new(Self {
+            host,
+            description: Description::of(experiment),
+            sent: OnceLock::new(),
+        }))
+    }
+
+    fn write_large_tables(&self) -> Result<(Description, Option<PathBuf>), String> {
+        let (description, files) = self.description.with_table_files();
+        let Some(folder) = files.first().and_then(|_| self.host.scratch_folder()) else {
+            return Ok((self.description.clone(), None));
+        };
+        for table in files {
+            let path = folder.join(&table.name);
+            if !table.is_at(&path) {
+                File::create(&path).and_then(|mut file| table.write(&mut file)).map_err(|error| {
+                    format!("a large table could not be written for its worker: {error}; set TMPDIR to a folder with more room")
+                })?;
+            }
+        }
+        Ok((description, Some(folder)))
     }
 
     pub fn play(
@@ -78,7 +105,8 @@ impl Hosting {
         repetitions: &[u32],
         time_limit: Option<Duration>,
     ) -> Result<Outcome, String> {
-        let Description { seed, environments, algorithms, .. } = &self.description;
+        let (Description { seed, environments, algorithms, .. }, tables) =
+            self.sent.get_or_init(|| self.write_large_tables()).as_ref()?;
         let environments = environments.iter().filter(|own| own.name == cell.environment.name);
         let algorithms = algorithms.iter().filter(|own| own.name == cell.contender.name);
         let mut experiment =
@@ -87,7 +115,8 @@ impl Hosting {
         experiment.environments[0].repetitions = cell.repetitions();
         experiment.algorithms[0].environments = None;
         experiment.algorithms[0].repetitions.clear();
-        let request = serde_json::to_string(&Request { experiment, time_limit });
+        let request =
+            serde_json::to_string(&Request { experiment, time_limit, tables: tables.clone() });
         let answer = self.host.play(&request.map_err(|error| error.to_string())?, repetitions)?;
         serde_json::from_str(&answer)
             .map_err(|error| format!("its worker's answer cannot be read: {error}"))

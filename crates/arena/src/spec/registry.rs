@@ -77,6 +77,13 @@ pub trait Host: Send + Sync + RefUnwindSafe {
     /// Ends its processes, since this one is about to end.
     fn close(&self);
 
+    /// A folder that its guests can read, and that it removes when it is closed. Large tables reach the
+    /// guests through that folder. Without one, they are part of each request.
+    #[doc(hidden)]
+    fn scratch_folder(&self) -> Option<std::path::PathBuf> {
+        None
+    }
+
     /// The text of the foreign code as it is now, for a process that is to run it later.
     #[doc(hidden)]
     fn frozen_code(&self) -> Option<Vec<u8>> {

@@ -7,6 +7,7 @@ mod docs;
 mod durability;
 mod faults;
 mod folders;
+mod large_tables;
 mod model;
 mod own_algorithms;
 mod released;

@@ -1,6 +1,6 @@
 //! gzip and zip. NumPy's .npz is a zip of arrays, and a workbook is one too.
 
-use std::io::Cursor;
+use std::io::{self, Cursor, Read};
 
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
@@ -11,8 +11,14 @@ use crate::{Cells, Error, Limits, Result};
 pub const GZIP: &[u8] = b"\x1f\x8b";
 pub const ZIP: &[u8] = b"PK\x03\x04";
 const FORMAT: &str = "a zip archive";
+/// A workbook needs much more time and memory for each cell than any other format.
+const WORKBOOK_BYTES: u64 = 128 << 20;
+const WORKBOOK_CELLS: u64 = 5_000_000;
 
 pub fn gzip(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
+    // A first pass only counts, so that a file that is too large is refused without filling the memory.
+    let mut counted = MultiGzDecoder::new(bytes).take(limits.bytes.saturating_add(1));
+    limits.admit_bytes(io::copy(&mut counted, &mut io::sink()).unwrap_or(0))?;
     unpacked(&limits.unpack("gzip", MultiGzDecoder::new(bytes))?, key, limits)
 }
 
@@ -30,6 +36,9 @@ pub fn zip(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
         limits.unpack(FORMAT, archive.by_index(index).map_err(damaged)?)
     };
     if has("xl/workbook.xml") {
+        let (bytes_limit, cells) =
+            (limits.bytes.min(WORKBOOK_BYTES), limits.cells.min(WORKBOOK_CELLS));
+        let limits = Limits { bytes: bytes_limit, cells, ..limits };
         // The workbook's reader has no limit of its own, and a member's stated size may be false.
         let stated = members.iter().fold(0, |sum: u64, (_, size)| sum.saturating_add(*size));
         limits.admit_bytes(stated)?;

@@ -1,6 +1,6 @@
 //! Arrays of numbers in up to three dimensions, as tables.
 
-use crate::{Cells, Error, Grid, Limits, Result, Value};
+use crate::{Cells, Error, Grid, Limits, Result};
 
 /// An array's sides, once they are known to be within the limits.
 #[derive(Clone, Copy)]
@@ -42,16 +42,15 @@ impl Sides {
     }
 
     /// `numbers` has [`Sides::count`] of them, with the first index moving fastest if `by_columns`.
-    pub fn fill(self, numbers: &[f64], by_columns: bool) -> Cells {
+    pub fn fill(self, mut numbers: Vec<f64>, by_columns: bool) -> Cells {
         let Self { layers, rows, columns } = self;
-        let source = |index: usize| match by_columns {
-            true => {
+        if by_columns {
+            let source = |index: usize| {
                 index / columns / rows
                     + layers.unwrap_or(1) * (index / columns % rows + rows * (index % columns))
-            }
-            false => index,
-        };
-        let cells = (0..self.count()).map(|index| Value::Number(numbers[source(index)])).collect();
-        Grid { width: columns, cells, layers, ..Grid::default() }.into()
+            };
+            numbers = (0..self.count()).map(|index| numbers[source(index)]).collect();
+        }
+        Grid { width: columns, cells: numbers.into(), layers, ..Grid::default() }.into()
     }
 }

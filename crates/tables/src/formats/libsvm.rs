@@ -1,7 +1,7 @@
 //! libsvm's rows: a label, and then index:value for each feature that is not 0.
 
 use crate::error::excerpt;
-use crate::{Error, Grid, Limits, Result, Value};
+use crate::{Error, Grid, Limits, Result};
 
 /// The format is told from this many first rows.
 const SAMPLE: usize = 20;
@@ -32,13 +32,12 @@ fn read<'a>(lines: impl Iterator<Item = (usize, &'a str)>, limits: Limits) -> Re
     }
     let names = (first..=last).map(|index| index.to_string()).chain(["label".into()]);
     (grid.width, grid.names) = ((last - first) as usize + 2, Some(names.collect()));
-    grid.cells = vec![Value::Number(0.0); rows.len() * grid.width];
-    for (cells, (label, pairs)) in grid.cells.chunks_mut(grid.width).zip(rows) {
-        for (index, value) in pairs {
-            cells[(index - first) as usize] = Value::Number(value);
-        }
-        cells[cells.len() - 1] = Value::Number(label);
+    let mut numbers = vec![0.0; rows.len() * grid.width];
+    for (cells, (label, pairs)) in numbers.chunks_mut(grid.width).zip(rows) {
+        pairs.into_iter().for_each(|(index, value)| cells[(index - first) as usize] = value);
+        cells[cells.len() - 1] = label;
     }
+    grid.cells = numbers.into();
     Ok(grid)
 }
 

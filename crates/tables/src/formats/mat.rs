@@ -61,7 +61,7 @@ pub fn decode(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> 
             SPARSE => elements.sparse(height as usize, sides.count()),
             _ => elements.numbers().filter(|numbers| numbers.len() == sides.count()),
         });
-        Ok(sides.fill(&numbers.ok_or_else(cut_short)?, true))
+        Ok(sides.fill(numbers.ok_or_else(cut_short)?, true))
     })
 }
 

@@ -16,8 +16,9 @@ mod xlsx;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use crate::encoding::text_of;
 use crate::error::listed;
-use crate::{Cells, Error, Limits, Result, decode_text};
+use crate::{Cells, Error, Limits, Result};
 
 /// Decodes a file. `key` chooses among its arrays, sheets or members.
 pub fn decode(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
@@ -28,6 +29,14 @@ pub fn decode(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> 
         return guarded("a zip archive", || archive::zip(bytes, key, limits));
     }
     unpacked(bytes, key, limits)
+}
+
+/// Refuses a file whose `start` already shows that it is too large, so that the rest need not be read.
+pub fn admit_start(start: &[u8], limits: Limits) -> Result<()> {
+    match start.starts_with(npy::MAGIC) {
+        true => guarded("a .npy file", || npy::admit(start, limits)),
+        false => Ok(()),
+    }
 }
 
 /// Whether `bytes` start as Parquet does.
@@ -51,7 +60,7 @@ fn unpacked(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
     } else if mat::is_mat(bytes) {
         mat::decode(bytes, key, limits)
     } else {
-        let text = decode_text(bytes)?;
+        let text = text_of(bytes)?;
         octave::decode(&text, key, limits).unwrap_or_else(|| {
             keyless()?;
             let own_format = arff::decode(&text, limits).or_else(|| libsvm::decode(&text, limits));
@@ -61,7 +70,7 @@ fn unpacked(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
 }
 
 /// Libraries panic on some damaged files.
-fn guarded(format: &str, decode: impl FnOnce() -> Result<Cells>) -> Result<Cells> {
+fn guarded<T>(format: &str, decode: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(decode))
         .unwrap_or_else(|_| Err(Error::damaged(format, "it is not consistent")))
 }

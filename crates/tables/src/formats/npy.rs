@@ -12,6 +12,13 @@ const FORMAT: &str = "a .npy file";
 /// NumPy's own reader takes no longer a header than this.
 const LONGEST_HEADER: usize = 10_000;
 
+/// Refuses an array that is too large, given only the `start` of its file.
+pub fn admit(mut start: &[u8], limits: Limits) -> Result<()> {
+    check_header(start)?;
+    let header = npyz::NpyHeader::from_reader(&mut start);
+    header.map_or(Ok(()), |header| Sides::new(header.shape(), limits).map(drop))
+}
+
 pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
     check_header(bytes)?;
     let mut data = bytes;
@@ -46,7 +53,7 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
             "goes on after its array; save one array in it, or several with numpy.savez",
         ));
     }
-    Ok(sides.fill(&numbers, by_columns))
+    Ok(sides.fill(numbers, by_columns))
 }
 
 fn numbers<T: Deserialize>(file: NpyFile<&[u8]>, convert: impl Fn(T) -> f64) -> Result<Vec<f64>> {

@@ -54,9 +54,10 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
             ));
         }
         // One long word in a dictionary may stand in every row.
-        text_bytes += grid.cells[start..]
-            .iter()
-            .map(|cell| if let Value::Text(text) = cell { text.len() as u64 } else { 0 })
+        text_bytes += (start..grid.cells.len())
+            .map(|place| {
+                if let Value::Text(text) = &*grid.cells.get(place) { text.len() as u64 } else { 0 }
+            })
             .sum::<u64>();
         limits.admit_bytes(text_bytes)?;
         limits.admit(index as u64 + 1, grid.width as u64)?;

@@ -14,6 +14,7 @@ pub const MOST_ABOVE: usize = 20;
 
 /// `first_line` is the number that the first line has in its file.
 pub fn decode(text: &str, first_line: usize, limits: Limits) -> Result<Cells> {
+    Limits { bytes: u32::MAX.into(), ..limits }.admit_bytes(text.len() as u64)?;
     // Blank lines and comments take time too.
     let line_ends = memchr::memchr_iter(b'\n', text.as_bytes()).count() as u64;
     limits.admit(line_ends.saturating_sub(limits.cells + MOST_ABOVE as u64), 0)?;

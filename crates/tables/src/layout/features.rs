@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::error::counted;
 use crate::table::Feature;
-use crate::{Error, Limits, Result, Table, Value};
+use crate::{Error, Limits, Result, Table};
 
 /// Leaves out the rows in which a feature or the target is missing.
 pub fn drop_missing(Table { grid, features, target, remarks, .. }: &mut Table) -> Result<()> {
@@ -39,7 +39,7 @@ pub fn one_hot(Table { grid, features, remarks, .. }: &mut Table, limits: Limits
             continue;
         }
         grid.require_filled(column)?;
-        let values: BTreeMap<String, &Value> =
+        let values: BTreeMap<String, _> =
             grid.column(column).map(|cell| (cell.to_string(), cell)).collect();
         let called = grid.called(column);
         limits.admit(grid.height() as u64, (features.len() + values.len()) as u64).map_err(
@@ -57,7 +57,9 @@ pub fn one_hot(Table { grid, features, remarks, .. }: &mut Table, limits: Limits
             ));
         }
         features.extend(
-            values.into_values().map(|value| Feature { column, category: Some(value.clone()) }),
+            values
+                .into_values()
+                .map(|value| Feature { column, category: Some(value.into_owned()) }),
         );
     }
     Ok(())

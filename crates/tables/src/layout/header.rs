@@ -4,6 +4,7 @@ use super::{Remarks, numeric_header};
 use crate::error::counted;
 use crate::grid::ONE_HOT;
 use crate::lines::{Line, Lines};
+use crate::values::Values;
 use crate::{Error, Grid, Result, Value};
 
 /// The rows of data, with the names above them. `told` is whether there is a header, if that is known.
@@ -117,7 +118,7 @@ pub fn find(
         );
         return Err(Error::at(line.number, message));
     }
-    grid.cells.reserve_exact(data.len() * grid.width);
+    grid.cells = Values::with_capacity(data.len() * grid.width);
     grid.cells.extend(data.iter().flat_map(|line| lines.values(line)));
     grid.lines = data.iter().map(|line| line.number).collect();
     // R quotes row names and not numbers.
@@ -126,7 +127,7 @@ pub fn find(
         && grid.width > 1
         && !lines.quotes_numbers
         && data.iter().all(quoted)
-        && grid.column(0).all(Value::is_count)
+        && grid.column(0).all(|cell| cell.is_count())
     {
         grid.indexes.push(0);
     }

@@ -100,7 +100,7 @@ fn transposed(table: Table, options: &Options) -> Result<Table> {
         (0..grid.width).filter(|&column| Some(column) != target).map(Into::into).collect();
     let mut remarks = table.remarks;
     remarks.part.push("transposed".into());
-    Ok(Table { grid, features, labels: None, target, remarks })
+    Ok(Table::new(grid, features, target, remarks))
 }
 
 fn keep_row(Table { grid, remarks, .. }: &mut Table, position: i64) -> Result<()> {

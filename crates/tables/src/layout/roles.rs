@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Remarks;
 use crate::error::counted;
-use crate::{Column, Error, Grid, Options, Result, Table, Value};
+use crate::{Column, Error, Grid, Options, Result, Table};
 
 /// Labels of a last row that sums up the others.
 const SUMMARY_LABELS: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
@@ -69,11 +69,11 @@ pub fn assign(grid: Grid, options: &Options, mut remarks: Remarks) -> Result<Tab
     let passed: Vec<_> = (0..grid.width)
         .filter(|&column| ![Role::Feature, Role::Target].contains(&roles[column]))
         .collect();
-    let labels = passed
-        .iter()
-        .copied()
-        .find(|&column| roles[column] != Role::Dropped && grid.column(column).any(Value::is_word));
-    let last_label = labels.and_then(|column| grid.column(column).last()).map(Value::to_string);
+    let labels = passed.iter().copied().find(|&column| {
+        roles[column] != Role::Dropped && grid.column(column).any(|cell| cell.is_word())
+    });
+    let last_label =
+        labels.and_then(|column| grid.column(column).last()).map(|cell| cell.to_string());
     if let Some(label) = grid.row_names.iter().flatten().last().cloned().or(last_label)
         && options.row.is_none()
         && SUMMARY_LABELS.contains(&label.to_lowercase().as_str())
@@ -96,7 +96,9 @@ pub fn assign(grid: Grid, options: &Options, mut remarks: Remarks) -> Result<Tab
             .map(|rest| counted(rest, "more column")),
     );
     let features = features.into_iter().map(Into::into).collect();
-    Ok(Table { grid, features, labels, target, remarks })
+    let mut table = Table::new(grid, features, target, remarks);
+    table.labels = labels;
+    Ok(table)
 }
 
 impl Guesser<'_> {
@@ -127,19 +129,19 @@ impl Guesser<'_> {
         if grid.indexes.contains(&column) {
             return Some((Role::Index, None));
         }
-        let whole = || cells.clone().all(Value::is_count);
-        let counts = || whole() && counts_up(cells.clone().filter_map(Value::number));
+        let whole = || cells.clone().all(|cell| cell.is_count());
+        let counts = || whole() && counts_up(cells.clone().filter_map(|cell| cell.number()));
         let Some(spelled) = grid.name(column) else {
             let numbers_rows = column == 0
                 && !grid.lines.is_empty()
                 && grid.height() > 2
                 && counts()
-                && grid.cells[0] == Value::Number(0.0);
+                && grid.cells.number(0) == 0.0;
             return (numbers_rows && self.has_fractions_after(1)).then_some((Role::Index, DOUBT));
         };
         let name = spelled.to_lowercase();
         let has_fractions =
-            || cells.clone().filter_map(Value::number).any(|number| number.fract() != 0.0);
+            || cells.clone().filter_map(|cell| cell.number()).any(|number| number.fract() != 0.0);
         let ends_in_id = ["_id", " id", ".id", "-id"].iter().any(|end| name.ends_with(end))
             || spelled.ends_with("Id")
             || spelled.ends_with("ID");
@@ -168,7 +170,7 @@ impl Guesser<'_> {
 
     /// `labelled` is whether another column holds labels already.
     fn as_labels(&self, column: usize, labelled: bool) -> Option<(Role, Option<&'static str>)> {
-        let cells = self.grid.column(column);
+        let cells = self.grid.cells.has_text().then(|| self.grid.column(column))?;
         let words = cells.clone().filter(|cell| cell.is_word()).count();
         if words == 0 {
             return None;
@@ -195,7 +197,8 @@ impl Guesser<'_> {
             return;
         };
         let is_whole = |column: &usize| {
-            self.roles[*column] == Role::Feature && self.grid.column(*column).all(Value::is_count)
+            self.roles[*column] == Role::Feature
+                && self.grid.column(*column).all(|cell| cell.is_count())
         };
         let whole = (first..self.grid.width).take(MOST_LEVELS).take_while(is_whole).count();
         let Some(levels) = (1..=whole).find(|levels| self.are_distinct(first..first + levels))
@@ -205,9 +208,9 @@ impl Guesser<'_> {
         let doubtful = match (self.grid.height(), levels) {
             (1, _) => false,
             (2, 1) => {
-                self.grid.column(first).filter_map(Value::number).is_sorted()
+                self.grid.column(first).filter_map(|cell| cell.number()).is_sorted()
                     && self.has_fractions_after(first + 1)
-                    || self.grid.cells[first].number() > Some(1.0)
+                    || self.grid.cells.number(first) > 1.0
             }
             (_, 1) => true,
             _ => self.has_fractions_after(first + levels) && self.grid.height() > 2,
@@ -225,15 +228,15 @@ impl Guesser<'_> {
     }
 
     fn has_fractions_after(&self, first: usize) -> bool {
-        let rest = self.grid.cells.chunks(self.grid.width).flat_map(|row| row.iter().skip(first));
-        rest.filter_map(Value::number).any(|number| number.fract() != 0.0)
+        let mut rest = (first..self.grid.width).flat_map(|column| self.grid.column(column));
+        rest.any(|cell| cell.number().is_some_and(|number| number.fract() != 0.0))
     }
 
     fn are_distinct(&self, columns: std::ops::Range<usize>) -> bool {
-        let mut seen = HashSet::new();
-        self.grid.cells.chunks(self.grid.width).all(|row| {
-            seen.insert(row[columns.clone()].iter().map(Value::to_string).collect::<Vec<_>>())
-        })
+        let (mut seen, text) =
+            (HashSet::new(), |row, column| self.grid.cell(row, column).to_string());
+        (0..self.grid.height())
+            .all(|row| seen.insert(Vec::from_iter(columns.clone().map(|column| text(row, column)))))
     }
 }
 

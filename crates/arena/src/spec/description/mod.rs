@@ -4,6 +4,7 @@ mod algorithm;
 mod corruption;
 mod environment;
 mod sharing;
+mod table_files;
 mod toml_form;
 mod upgrade;
 
@@ -21,6 +22,8 @@ pub use algorithm::AlgorithmDescription;
 pub use corruption::CorruptionDescription;
 pub(crate) use environment::answers_to;
 pub use environment::{EnvironmentDescription, RedrawnArms, WorldKind};
+#[doc(hidden)]
+pub use table_files::TableFile;
 pub(crate) use toml_form::with_short_names;
 
 /// A run's environment, algorithm, horizon and repetition: the order of runs.csv.
@@ -148,7 +151,8 @@ impl Description {
         } else if !self.environments.iter().all(|item| {
             let has_arms = !item.rows.is_empty()
                 && (item.redrawn_theta.is_some() || item.rows.width() == item.theta.len());
-            ascends(&item.horizons) && (has_arms || item.redrawn_arms.is_some())
+            ascends(&item.horizons)
+                && (has_arms || item.rows.reference.is_some() || item.redrawn_arms.is_some())
         }) {
             Some("an environment lacks arms or ascending horizons")
         } else if self.environments.iter().any(EnvironmentDescription::is_out_of_range) {

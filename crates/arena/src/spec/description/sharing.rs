@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer, Serializer};
 use super::EnvironmentDescription;
 use crate::input::Rows;
 use crate::input::limits;
+use crate::input::rows::Reference;
 
 /// A manifest repeats a table, for the ease of those who read it, while the copies have this many
 /// numbers in all.
@@ -25,7 +26,7 @@ pub fn copy_arms(environments: &mut [EnvironmentDescription]) {
 }
 
 /// The tables of `environment`. Those of its adversary come with their keys.
-fn tables(
+pub fn tables(
     environment: &mut EnvironmentDescription,
 ) -> impl Iterator<Item = (Option<String>, &mut Rows)> {
     let of_adversary =
@@ -45,7 +46,7 @@ pub fn serialize<S: Serializer>(
                 seen.entry((key, rows.hash().clone().hex())).or_insert((index, 0));
             *written += rows.numbers().len();
             if *first < index && *written > MOST_REPEATED {
-                *rows = Rows::elsewhere(*first);
+                *rows = Rows::elsewhere(Reference::Environment { as_in_environment: *first });
             }
         }
         environment
@@ -61,7 +62,7 @@ pub fn deserialize<'de, D: Deserializer<'de>>(
     for index in 0..environments.len() {
         let (earlier, rest) = environments.split_at_mut(index);
         for (key, rows) in tables(&mut rest[0]) {
-            if let Some(owner) = rows.as_in {
+            if let Some(Reference::Environment { as_in_environment: owner }) = rows.reference {
                 let found = earlier
                     .get_mut(owner)
                     .and_then(|owner| tables(owner).find(|(other, _)| *other == key));
@@ -71,9 +72,9 @@ pub fn deserialize<'de, D: Deserializer<'de>>(
                     })?
                     .1
                     .clone();
-                continue;
+            } else if rows.reference.is_none() {
+                *rows = distinct.entry(rows.hash().clone().hex()).or_insert(rows.clone()).clone();
             }
-            *rows = distinct.entry(rows.hash().clone().hex()).or_insert(rows.clone()).clone();
         }
     }
     copy_arms(&mut environments);

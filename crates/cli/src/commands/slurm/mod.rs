@@ -116,6 +116,7 @@ fn prepare(
         let done: Vec<_> = plan.places().filter_map(|place| results.find(place)).cloned().collect();
         if done.len() < plan.places().count() {
             let folder = Folder::lock(&shard_folder(&arguments.study.out, index))?;
+            folder.link_tables_of(&arguments.study.out);
             folder.adopt(&Results::new(results.manifest.experiment.clone(), done))?;
             tasks.push(index);
         }
