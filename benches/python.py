@@ -1,9 +1,10 @@
-"""What the harness adds to a Python policy, and what a second worker gains."""
+"""What the harness adds to a Python policy or world, and what a second worker gains."""
 
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,6 @@ class Idle(tw.Policy):
 
 
 def seconds(kind: str, redraw: str, horizon: int, repetitions: int, workers: int) -> float:
-    """The best of three whole calls of `run`, with the workers' start and the report."""
     environment = {
         "name": "bench",
         "arms": {"generate": "cube", "dimension": 5, "count": 20, "redraw": redraw},
@@ -34,6 +34,11 @@ def seconds(kind: str, redraw: str, horizon: int, repetitions: int, workers: int
         "environment": [environment],
         "algorithm": [{"kind": kind}],
     }
+    return best_of_three(experiment, workers)
+
+
+def best_of_three(experiment: dict[str, Any], workers: int) -> float:
+    """The seconds of a whole call of `run`, with the workers' start and the report."""
     times = []
     for _ in range(3):
         with tempfile.TemporaryDirectory() as out:
@@ -72,11 +77,39 @@ def share_of_check(workers: int) -> float:
     return added / (whole - added)
 
 
+class Still(tw.World):
+    """Gives the same arrays in each round. The harness reads and checks them all the same."""
+
+    def __init__(self, horizon: int, rng: np.random.Generator) -> None:
+        arms = rng.uniform(-0.4, 0.4, (20, 5))
+        self.shown = arms, arms[:, 0].copy()
+
+    def round(self, t: int) -> tuple[np.ndarray, np.ndarray]:
+        return self.shown
+
+    def feedback(self, arm: int, mean: float, rng: np.random.Generator) -> float:
+        return mean
+
+
+class StillAndFixed(Still):
+    fixed_arms = True
+
+
+def world_round(world: type[tw.World]) -> float:
+    """The microseconds of a round of uniform play in `world`."""
+    environment = {"name": "bench", "world": {"kind": world}}
+    experiment = {"horizons": [10**6], "repetitions": 4, "environment": [environment]}
+    return best_of_three(experiment | {"algorithm": [{"kind": "uniform"}]}, workers=1) / 4
+
+
 def main() -> int:
     added = {redraw: seconds("idle", redraw, 10**6, 4, 1) / 4 for redraw in ("never", "round")}
     one, two = (seconds("my-linucb", "round", 25_000, 16, workers) for workers in (1, 2))
     print(f"a policy that does nothing, fixed arms:    {added['never']:.2f} µs a round")
     print(f"a policy that does nothing, changing arms: {added['round']:.2f} µs a round")
+    for arms, world in (("fixed", StillAndFixed), ("changing", Still)):
+        added[world.__name__] = world_round(world)
+        print(f"a world that does nothing, {arms} arms: {added[world.__name__]:.2f} µs a round")
     print(f"LinUCB in NumPy: {one:.1f} s on one worker, {two:.1f} s on two: {one / two:.2f}×")
     check = share_of_check(workers=2)
     print(f"playing a run again adds {check:.1%} to 32 repetitions on two workers")

@@ -8,8 +8,8 @@ With `tables`, it measures only the large tables.
 import csv
 import os
 import random
-import subprocess
 import struct
+import subprocess
 import sys
 import tempfile
 import time

@@ -19,7 +19,7 @@ mod studies;
 pub use input::InputError;
 pub use input::rows::Rows;
 pub use load::{load, load_table, restore};
-pub use run::{CurvePoint, FailedRuns, Plan, Played, Record, RunError, Shard, Timing};
+pub use run::{CurvePoint, FailedRuns, Plan, Played, Record, RunError, Shard, Step, Timing};
 pub use spec::description::{self, Description, Place};
 pub use spec::{Contender, Experiment, Registry};
 pub use studies::{audit, tuning, worst_case};

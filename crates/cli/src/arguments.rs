@@ -106,6 +106,17 @@ pub enum Command {
         #[command(flatten)]
         threads: Threads,
     },
+    /// Play one stored run again, and print every round as CSV
+    #[command(
+        after_help = "Example:\n  triworld trace study --environment stochastic --algorithm ftrl > rounds.csv"
+    )]
+    Trace {
+        /// The results folder
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        #[command(flatten)]
+        run: StoredRun,
+    },
     /// Check each step of the paper's proof on live runs of FTRL
     #[command(after_help = "Example:\n  triworld audit study.toml --out audit")]
     Audit {
@@ -311,6 +322,23 @@ impl TableFlags {
         options.drop_missing = self.missing.as_deref() == Some("drop");
         options
     }
+}
+
+/// One run of a results folder.
+#[derive(Args)]
+pub struct StoredRun {
+    /// The environment's name
+    #[arg(long, value_name = "NAME")]
+    pub environment: String,
+    /// The algorithm's name
+    #[arg(long, value_name = "NAME")]
+    pub algorithm: String,
+    /// The run's horizon [default: the longest]
+    #[arg(long, value_name = "T", value_parser = horizon)]
+    pub horizon: Option<u64>,
+    /// The run's repetition, counted from 0
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub repetition: u32,
 }
 
 fn horizon(text: &str) -> Result<u64, &'static str> {

@@ -10,9 +10,11 @@ use triworld_arena::{Experiment, Registry};
 use triworld_report::Report;
 use triworld_store::{Results, Reuse};
 
-pub use crate::arguments::Effort;
 use crate::arguments::{Arguments, Command};
-pub use crate::commands::{Watch, announce, read_experiment, tune_watched as tune};
+pub use crate::arguments::{Effort, StoredRun};
+pub use crate::commands::{
+    Watch, announce, read_experiment, trace_run as trace, tune_watched as tune,
+};
 pub use crate::console::redirect;
 pub use crate::failure::Failure;
 use crate::{commands, console};

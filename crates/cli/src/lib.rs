@@ -52,7 +52,7 @@ use std::process::ExitCode;
 use std::sync::Mutex;
 
 pub use triworld_arena::{self as arena, Registry};
-pub use triworld_core::{algorithms, blocks, catalogue, contract, kernels, linalg};
+pub use triworld_core::{algorithms, blocks, catalogue, contract, kernels, linalg, record};
 pub use triworld_report as report;
 pub use triworld_store as store;
 

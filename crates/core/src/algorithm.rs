@@ -85,6 +85,8 @@ pub enum Proviso {
     OtherConstants,
     /// They need ‖x‖ ≤ 1 for every arm.
     ShortArms,
+    /// They hold for any means, and not only for means that are linear in the arm.
+    AnyMeans,
 }
 
 impl Proviso {

@@ -27,6 +27,7 @@ mod algorithm;
 mod arms;
 mod design;
 mod error;
+mod metrics;
 mod offer;
 mod player;
 mod policy;
@@ -38,6 +39,9 @@ pub use design::Design;
 pub use error::{Error, Result, fail};
 #[doc(hidden)]
 pub use error::{failure_reason, panic_message};
+pub use metrics::record;
+#[doc(hidden)]
+pub use metrics::{forget_recorded, recorded};
 pub use offer::{Layout, Offer};
 pub use player::Player;
 pub use policy::{Diagnostics, LANES, Lockstep, Policy};

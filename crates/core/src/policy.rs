@@ -32,6 +32,12 @@ pub trait Policy: Send {
     fn estimated_regret(&self, _arm: usize) -> Option<f64> {
         None
     }
+
+    /// Its estimate of θ, for the metric `estimation_error`. ⟨x, θ̂⟩ is the loss that it predicts for
+    /// an arm x in the coordinates that the arms were given in. Called after `observe`.
+    fn theta_estimate(&self) -> Option<Vec<f64>> {
+        None
+    }
 }
 
 /// What a policy may show of its state in one round.
@@ -81,6 +87,11 @@ pub trait Lockstep<const N: usize>: Send {
     fn estimated_regret_of(&self, _lane: usize, _arm: usize) -> Option<f64> {
         None
     }
+
+    /// [`Policy::theta_estimate`] for one lane.
+    fn theta_estimate_of(&self, _lane: usize) -> Option<Vec<f64>> {
+        None
+    }
 }
 
 impl<P: Lockstep<1>> Policy for P {
@@ -110,6 +121,10 @@ impl<P: Lockstep<1>> Policy for P {
     fn estimated_regret(&self, arm: usize) -> Option<f64> {
         self.estimated_regret_of(0, arm)
     }
+
+    fn theta_estimate(&self) -> Option<Vec<f64>> {
+        self.theta_estimate_of(0)
+    }
 }
 
 impl Lockstep<1> for Box<dyn Policy> {
@@ -138,5 +153,9 @@ impl Lockstep<1> for Box<dyn Policy> {
 
     fn estimated_regret_of(&self, _lane: usize, arm: usize) -> Option<f64> {
         self.as_ref().estimated_regret(arm)
+    }
+
+    fn theta_estimate_of(&self, _lane: usize) -> Option<Vec<f64>> {
+        self.as_ref().theta_estimate()
     }
 }

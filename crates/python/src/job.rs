@@ -7,10 +7,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
+use numpy::PyArray1;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use triworld::arena::input::Files;
 use triworld::arena::{self, Experiment, Registry, load_with_frames};
-use triworld::embed::{self, Effort, Failure, Watch};
+use triworld::embed::{self, Effort, Failure, StoredRun, Watch};
 
 use crate::errors::{input, raised};
 use crate::frame::Frame;
@@ -67,6 +69,40 @@ impl Job {
         self.with(source, kinds, host, |experiment, _, watch| {
             embed::run(experiment, &out, threads, watch).map(Results)
         })
+    }
+
+    /// Plays one of the runs of `results` again, and returns the columns of its rounds.
+    fn trace<'py>(
+        &self,
+        stored: (PyRef<Results>, PathBuf),
+        run: (String, String, Option<u64>, u32),
+        kinds: &Bound<'py, PyAny>,
+        host: &Bound<PyAny>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let ((results, folder), (environment, algorithm, horizon, repetition)) = (stored, run);
+        let (python, results, registry) =
+            (kinds.py(), &results.0, registry::of(kinds, Some(host))?);
+        let (run, mut steps) =
+            (StoredRun { environment, algorithm, horizon, repetition }, Vec::new());
+        let mut keep = |step| {
+            steps.push(step);
+            !self.stop.load(Ordering::Relaxed)
+        };
+        python
+            .detach(|| embed::trace(results, &folder, &run, &registry, &mut keep))
+            .map_err(raised)?;
+        let (columns, steps) = (PyDict::new(python), || steps.iter());
+        columns.set_item(
+            "round",
+            PyArray1::from_iter(python, steps().map(|own| own.round.cast_signed())),
+        )?;
+        columns.set_item("arm", PyArray1::from_iter(python, steps().map(|own| own.arm as i64)))?;
+        columns
+            .set_item("observed", PyArray1::from_iter(python, steps().map(|own| own.observed)))?;
+        columns.set_item("mean", PyArray1::from_iter(python, steps().map(|own| own.mean)))?;
+        columns
+            .set_item("best_mean", PyArray1::from_iter(python, steps().map(|own| own.best_mean)))?;
+        Ok(columns)
     }
 
     /// Only loads it, and returns a hash of all that decides the runs of each environment.

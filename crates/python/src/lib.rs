@@ -10,17 +10,20 @@ mod policy;
 mod registry;
 mod results;
 mod source;
+mod world;
 
 #[pyo3::pymodule]
 mod _engine {
     #[pymodule_export]
     use crate::job::{Guest, Job, main};
     #[pymodule_export]
-    use crate::player::{Player, check};
+    use crate::player::{Player, check, check_world};
     #[pymodule_export]
     use crate::registry::is_real_range;
     #[pymodule_export]
     use crate::results::Results;
+    #[pymodule_export]
+    use crate::world::record;
     #[pymodule_export]
     const FROZEN_CODE: &str = triworld::embed::FROZEN_CODE;
     #[pymodule_export]

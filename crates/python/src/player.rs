@@ -1,10 +1,15 @@
-//! Algorithms outside an experiment: in the user's own loop, and in the contract test.
+//! Code outside an experiment: algorithms in the user's own loop, and the tests of `check`.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
+use triworld::arena::input::Files;
+use triworld::arena::{Plan, load_table};
 use triworld::contract::{self, Rule, Violation};
+use triworld::linalg::{greatest, norm};
 use triworld::prelude::{Arms, Problem, Registry};
+use triworld_core::Layout;
 
 use crate::errors::input;
 use crate::registry;
@@ -25,19 +30,27 @@ impl Player {
         python: Python,
         kind: &str,
         parameters: &str,
-        arms: Vec<Vec<f64>>,
+        arms: (Vec<Vec<f64>>, bool),
         horizon: u64,
         noise_bound: f64,
         seed: u64,
     ) -> PyResult<Self> {
-        let parameters = registry::table(parameters)?;
+        let (parameters, (arms, changing)) = (registry::table(parameters)?, arms);
         let start = || {
             let algorithm = Registry::default().algorithms.configure(kind, parameters)?.value;
-            let problem =
-                Problem::new(Arms::new(&arms)?, horizon)?.with_noise_bound(noise_bound)?;
+            let layout = Layout::rows(arms.len(), arms.first().map_or(0, Vec::len));
+            let arms = match changing {
+                true => Arms::each_round(layout, greatest(arms.iter().map(|arm| norm(arm))))?,
+                false => Arms::new(&arms)?,
+            };
+            let problem = Problem::new(arms, horizon)?.with_noise_bound(noise_bound)?;
             triworld_core::Player::new(&*algorithm, &problem, seed)
         };
         Ok(Self(Mutex::new(python.detach(start).map_err(input)?)))
+    }
+
+    fn see_arms(&self, numbers: PyReadonlyArray1<f64>) -> PyResult<()> {
+        self.own().see_arms(numbers.as_slice()?).map_err(input)
     }
 
     fn choose(&self) -> usize {
@@ -70,6 +83,23 @@ pub fn check(
     Ok(match contract::check_leniently(&*algorithm) {
         Ok(bias) => bias.map(|bias| said(bias, true)),
         Err(violation) => Some(said(violation, false)),
+    })
+}
+
+/// Plays `experiment` twice in this process, and says what was wrong with its world, if anything.
+#[pyfunction]
+pub fn check_world(kinds: &Bound<PyAny>, experiment: &str) -> PyResult<Option<String>> {
+    let (registry, table) = (registry::of(kinds, None)?, registry::table(experiment)?);
+    kinds.py().detach(|| {
+        let experiment = load_table(table, "the check".as_ref(), Files::embedded(&[]), &registry).map_err(input)?;
+        let play = || Plan::new(&experiment).play(1.try_into().ok()).map_err(input);
+        let first = play()?;
+        if let Some(failure) = first.failures.first() {
+            return Ok(Some(failure.reason.clone()));
+        }
+        Ok((play()?.records != first.records).then(|| {
+            "the world played differently when it was given the same generators again; take all randomness from `rng`, and keep no state outside the world".into()
+        }))
     })
 }
 

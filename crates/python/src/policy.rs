@@ -52,7 +52,8 @@ struct Run {
 }
 
 #[derive(FromPyObject)]
-struct Methods(Py<PyAny>, Py<PyAny>, Option<Py<PyAny>>);
+/// `choose`, `observe`, and if the policy has them, `theta_estimate` and `distribution`.
+struct Methods(Py<PyAny>, Py<PyAny>, Option<Py<PyAny>>, Option<Py<PyAny>>);
 
 impl Run {
     fn fill(&mut self, python: Python, write: impl Fn(usize, &mut [f64])) -> PyResult<()> {
@@ -112,9 +113,16 @@ impl Policy for Run {
     }
 
     fn observe(&mut self, arm: usize, loss: f64) {
-        let Some(Methods(_, observe, _)) = &self.methods else { return };
+        let Some(Methods(_, observe, ..)) = &self.methods else { return };
         let value = if self.algorithm.wants_rewards { 0.0 - loss } else { loss };
         or_fail(|python| observe.bind(python).call1((arm, value)).map(drop));
+    }
+
+    fn theta_estimate(&self) -> Option<Vec<f64>> {
+        let estimate = self.methods.as_ref()?.2.as_ref()?;
+        let theta: Option<Vec<f64>> = or_fail(|python| estimate.bind(python).call0()?.extract());
+        let sign = if self.algorithm.wants_rewards { -1.0 } else { 1.0 };
+        Some(theta?.iter().map(|entry| sign * entry).collect())
     }
 
     /// A policy that does not say is taken to have chosen for certain.

@@ -13,6 +13,7 @@ use triworld::prelude::Registry;
 use crate::errors::input;
 use crate::policy::PythonAlgorithm;
 use crate::source::PythonSource;
+use crate::world::{PythonWorld, Traits};
 
 /// The attributes that every kind of the Python package has.
 #[derive(FromPyObject)]
@@ -76,6 +77,13 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
     for kind in kinds.getattr("sources")?.try_iter()? {
         registry.sources = ForeignKind::add(registry.sources, &kind?, |kind, parameters| {
             Arc::new(PythonSource { kind, parameters })
+        })?;
+    }
+    for kind in kinds.getattr("worlds")?.try_iter()? {
+        let kind = kind?;
+        let traits: Traits = kind.extract()?;
+        registry.worlds = ForeignKind::add(registry.worlds, &kind, move |kind, parameters| {
+            Arc::new(PythonWorld { kind, parameters, traits: traits.clone() })
         })?;
     }
     if let Some(workers) = workers.filter(|_| kinds.is_truthy().unwrap_or(true)) {

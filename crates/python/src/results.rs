@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use triworld::arena::{CurvePoint, Record};
+use triworld::arena::repeatability::Part;
+use triworld::arena::{CurvePoint, Record, Timing};
 use triworld::report::Report;
 use triworld::store;
 
@@ -72,6 +73,39 @@ impl Results {
             )?;
         }
         Ok((self.column(|run| run.curve.len()), columns))
+    }
+
+    /// The number of values in each run, and the values' columns.
+    fn metrics<'py>(&self, python: Python<'py>) -> PyResult<(Vec<usize>, Bound<'py, PyDict>)> {
+        let (columns, values) =
+            (PyDict::new(python), || self.0.records.iter().flat_map(Record::metric_values));
+        columns.set_item(
+            "round",
+            PyArray1::from_iter(python, values().map(|own| own.1.cast_signed())),
+        )?;
+        columns.set_item("metric", Vec::from_iter(values().map(|own| own.0)))?;
+        columns.set_item("value", PyArray1::from_iter(python, values().map(|own| own.2)))?;
+        Ok((self.column(|run| run.metric_values().count()), columns))
+    }
+
+    /// For each algorithm in each environment: their names, their languages, the rounds, the seconds, and
+    /// the standard deviation of the seconds for a round.
+    fn timings(&self) -> Vec<([String; 4], f64, f64, Option<f64>)> {
+        let manifest = &self.0.manifest;
+        let language =
+            |part| if manifest.experiment.fingerprint(&part).is_some() { "Python" } else { "Rust" };
+        let row = |timing: &Timing| {
+            let (environment, algorithm) = (timing.environment.clone(), timing.algorithm.clone());
+            let own = language(Part::Algorithm(algorithm.clone())).into();
+            let of_world = language(Part::Environment(environment.clone())).into();
+            (
+                [environment, algorithm, own, of_world],
+                timing.rounds,
+                timing.seconds,
+                timing.deviation(),
+            )
+        };
+        manifest.timings.iter().map(row).collect()
     }
 
     fn file(&self, python: Python, name: &str) -> PyResult<Option<Vec<u8>>> {

@@ -250,8 +250,6 @@ def test_a_function_that_returns_a_generator_gives_new_arms_in_each_round():
 
     regrets(ladder(policy(choose), arms=lambda rng: stream(rng), theta=[1, 0]))
     assert Path("seen").read_text() == "100"
-    with pytest.raises(tw.InputError, match="yields, but `theta` is drawn only once"):
-        regrets(ladder("uniform", arms=np.eye(2), theta=lambda rng: stream(rng, 1)))
 
 
 def test_keys_beside_a_function_are_its_arguments():

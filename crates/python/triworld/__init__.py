@@ -1,19 +1,23 @@
 """A reproducible benchmark harness for linear bandit algorithms.
 
 Subclass `Policy`, test it with `check`, and `run` it beside the built-in algorithms.
+Subclass `World` for an environment of your own, and call `record` for a metric of your own.
 `tune` searches their parameters, `open` reads a results folder, and `Player` puts a built-in
 algorithm in a loop of your own.
 """
 
 from ._check import check
 from ._engine import VERSION as __version__
+from ._engine import record as record
 from ._errors import ContractError, InputError, RunError, TriworldError
 from ._player import Player
 from ._policy import Policy, Problem, argmax
 from ._run import run
 from ._study import Study, open
 from ._tune import tune
+from ._world import World as World
 
+# `World` and `record` are left out, so that `import *` replaces no such name in an older script.
 __all__ = [
     "ContractError",
     "InputError",

@@ -11,7 +11,7 @@ import numpy as np
 from . import _engine
 from ._errors import InputError
 from ._frames import Frame, frame_of, is_plain, is_table
-from ._kinds import Kinds
+from ._kinds import Kinds, is_world
 
 NAME = "the experiment"
 _DRAWN = ("arms", "contexts", "theta")
@@ -60,9 +60,13 @@ class Translation:
 
     def _environment(self, section: Section) -> Any:
         sweep, swept = section.get("sweep"), _swept(section)
+        # A sweep of "world.options.depth" needs `options` as a table.
+        opened = {path.split(".")[1] for path in swept if path.count(".") > 1}
 
         def has_own(path: str) -> bool:
             role, _, key = path.partition(".")
+            if role == "world":
+                return key != "kind" and "." not in key and bool(key)
             function = _function(section.get(role)) if role in _DRAWN else None
             return function is not None and key in self._kinds.source(function).keys
 
@@ -70,6 +74,10 @@ class Translation:
             key = path.rpartition(".")[2]
             if has_own(path):
                 return self._kinds.encode(given)
+            if path == "world":
+                return self._world(given, opened)
+            if path == "world.kind" and is_world(given):
+                return self._kinds.world(given).name
             if key in _DRAWN and _function(given):
                 first = {
                     name.removeprefix(f"{key}."): next(iter(values), None)
@@ -92,6 +100,21 @@ class Translation:
             found["sweep"] = _lists(swept, value) if swept else plain(sweep, "sweep")
         return found
 
+    def _world(self, given: Any, opened: set[str]) -> Any:
+        keys = {"kind": given} if isinstance(given, type) else given
+        if not isinstance(keys, Mapping):
+            return plain(given, "world")
+        kind = keys.get("kind")
+        if isinstance(kind, type) and not is_world(kind):
+            raise InputError(f"{kind.__name__} is no world; give a subclass of triworld.World")
+        own = {
+            str(key): plain(item, key) if key in opened else self._kinds.encode(item)
+            for key, item in keys.items()
+            if key != "kind"
+        }
+        name = self._kinds.world(kind).name if is_world(kind) else kind
+        return own | plain({"kind": name}, "world")
+
     def _generated(self, role: str, given: Any, swept: Section) -> Any:
         """A function as a generator. `swept` has one value of each of its keys that is swept."""
         keys = {"generate": given} if callable(given) else given
@@ -103,13 +126,7 @@ class Translation:
             raise InputError(
                 f"{source.name} gave {shape[0]} rows; return one context, or give `arms`"
             )
-        if role == "theta" and yields and "redraw" not in keys:
-            raise InputError(
-                f"{source.name} yields, but `theta` is drawn only once for each run; return one "
-                'vector, or give a θ for each round with {"kind": "replay", "thetas": array} '
-                "as the `adversary`"
-            )
-        redraw = "round" if role == "contexts" or (role == "arms" and yields) else "repetition"
+        redraw = "round" if role == "contexts" or yields else "repetition"
         rest = {key: item for key, item in keys.items() if key not in own and key != "generate"}
         return {"redraw": redraw, **plain(rest, role), **own, "generate": source.name}
 

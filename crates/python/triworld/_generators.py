@@ -1,7 +1,7 @@
 """The global random generators of NumPy, Python and torch. SciPy uses NumPy's.
 
-A policy, and each function that draws for an environment, has its own state of all of them. So the
-environment's draws are the same for every algorithm, whatever the algorithm draws.
+A policy, a world, and each function that draws for an environment, has its own state of all of
+them. So the environment's draws are the same for every algorithm, whatever the algorithm draws.
 """
 
 import random
@@ -42,6 +42,13 @@ class State:
         if State.of_policy:
             State.of_policy._activate()
         _lock.release()
+
+    @staticmethod
+    def position() -> object:
+        """A value that changes whenever one of the global generators is used."""
+        numpy = repr(_numpy.get_bit_generator().state), _numpy.get_state(legacy=False)["gauss"]
+        torch = _torch_generator()
+        return numpy, random.getstate(), torch and torch.get_state().tolist()
 
     def _activate(self) -> None:
         last, torch = State.current, _torch_generator()

@@ -25,16 +25,23 @@ def whole(name: str, value: object, most: int, least: int = 1) -> int:
     return int(float(value))
 
 
+def kinds_of(plugins: Iterable[Plugin] | Kinds) -> Kinds:
+    if isinstance(plugins, Kinds):
+        return plugins
+    kinds = Kinds()
+    for plugin in [plugins] if isinstance(plugins, type | str | os.PathLike) else plugins:
+        kinds.add(plugin)
+    return kinds
+
+
 class Job:
     def __init__(
-        self, experiment: Experiment, plugins: Iterable[Plugin], workers: int | None
+        self, experiment: Experiment, plugins: Iterable[Plugin] | Kinds, workers: int | None
     ) -> None:
         self.threads = None if workers is None else max(1, whole("workers", workers, 10_000, 0))
         if not isinstance(experiment, str | os.PathLike | Mapping):
             raise InputError(f"{experiment!r:.60} is no experiment; give a path or a dict")
-        self.kinds = Kinds()
-        for plugin in [plugins] if isinstance(plugins, type | str | os.PathLike) else plugins:
-            self.kinds.add(plugin)
+        self.kinds = kinds_of(plugins)
         self.source: _engine.Source
         if isinstance(experiment, Mapping):
             with _generators.preserved():
@@ -57,7 +64,7 @@ class Job:
 
         ended = threading.Event()
         done.add_done_callback(lambda _: ended.set())
-        draws_here = self.kinds.sources or isinstance(self.host, CallingThread)
+        draws_here = self.kinds.sources or self.kinds.worlds or isinstance(self.host, CallingThread)
         with _generators.preserved() if draws_here else nullcontext():
             # Only the main thread hears Ctrl-C, so it must not be the one that works.
             threading.Thread(target=work, daemon=True).start()

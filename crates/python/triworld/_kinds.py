@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -19,8 +19,10 @@ from ._local import Snapshot, load_plugin
 from ._parameters import Signature, Values, is_scalar
 from ._policy import Array, Policy, Problem
 from ._progress import tell
+from ._world import World
+from ._world_kind import WorldKind
 
-Plugin = type[Policy] | str | os.PathLike[str]
+Plugin = type[Policy] | type[World] | str | os.PathLike[str]
 Draw = Callable[..., Any]
 _RESERVED = ("kind", "name", "sweep")
 
@@ -68,7 +70,7 @@ class PolicyKind:
 
     def start(
         self, parameters: str, facts: tuple[int, int, int, float, Array | None], seed: list[int]
-    ) -> tuple[object, object, object]:
+    ) -> tuple[object, ...]:
         problem = Problem(*facts)
         if problem.arms is not None:
             problem.arms.flags.writeable = False
@@ -79,8 +81,8 @@ class PolicyKind:
             if type(arguments.get(key)) is type(default) and arguments[key] == default:
                 del arguments[key]
         policy = self.policy(problem, np.random.default_rng(seed), **arguments)
-        distribution = getattr(policy, "distribution", None)
-        return policy.choose, policy.observe, distribution if callable(distribution) else None
+        optional = (getattr(policy, name, None) for name in ("theta_estimate", "distribution"))
+        return policy.choose, policy.observe, *(one if callable(one) else None for one in optional)
 
 
 class SourceKind:
@@ -155,6 +157,7 @@ class Kinds:
 
     policies: list[PolicyKind] = field(default_factory=list)
     sources: list[SourceKind] = field(default_factory=list)
+    worlds: list[WorldKind] = field(default_factory=list)
     plugins: list[Path] = field(default_factory=list)
     snapshot: Snapshot = field(default_factory=dict)
     values: Values = field(default_factory=Values)
@@ -162,7 +165,7 @@ class Kinds:
     """The top-level modules that their code names."""
 
     def __bool__(self) -> bool:
-        return bool(self.policies or self.sources)
+        return bool(self.policies or self.sources or self.worlds)
 
     def for_worker(self) -> "Kinds":
         """Without the files, which a worker needs before it can unpickle the rest."""
@@ -175,21 +178,43 @@ class Kinds:
                 __import__("torch")
 
     def add(self, plugin: Plugin) -> None:
-        """Adds a policy, or every policy in a file."""
+        """Adds a policy or a world, or every one in a file."""
         if not isinstance(plugin, str | os.PathLike):
-            self.policy(plugin)
+            self._add_class(plugin)
             return
         module = load_plugin(Path(plugin), self.snapshot)
         self.plugins.append(Path(plugin).resolve())
-        found = [held for held in vars(module).values() if _is_policy(held) and held is not Policy]
+        found = [
+            held
+            for held in vars(module).values()
+            if (_is_policy(held) or is_world(held)) and held not in (Policy, World)
+        ]
         # An abstract base is no mistake, unless it names a kind or is all there is.
         wanted = [
             held for held in found if not inspect.isabstract(held) or "kind" in vars(held)
         ] or found
         if not wanted:
-            raise InputError(f"{plugin}: has no policy; define a subclass of triworld.Policy in it")
-        for policy in wanted:
-            self.policy(policy)
+            raise InputError(
+                f"{plugin}: has no policy and no world; "
+                "define a subclass of triworld.Policy or triworld.World in it"
+            )
+        for held in wanted:
+            self._add_class(held)
+
+    def _add_class(self, given: Any) -> None:
+        (self.world if is_world(given) else self.policy)(given)
+
+    def find_world(self, name: object) -> WorldKind | None:
+        return next((one for one in self.worlds if one.name.lower() == str(name).lower()), None)
+
+    def world(self, world: type[World]) -> WorldKind:
+        name = vars(world).get("kind", world.__name__.lower())
+        if known := self.find_world(name):
+            if known.world is world:
+                return known
+            raise InputError(f"two worlds have the kind `{known.name}`; give each its own `kind`")
+        self.worlds.append(WorldKind(world, name, self._code(world, name), self.values))
+        return self.worlds[-1]
 
     def find(self, name: object) -> PolicyKind | None:
         return next((one for one in self.policies if one.name.lower() == str(name).lower()), None)
@@ -261,3 +286,7 @@ def _is_real(policy: type[Policy], key: str) -> bool:
 
 def _is_policy(thing: object) -> bool:
     return isinstance(thing, type) and issubclass(thing, Policy)
+
+
+def is_world(thing: object) -> TypeGuard[type[World]]:
+    return isinstance(thing, type) and issubclass(thing, World)

@@ -13,42 +13,78 @@ from ._policy import Array
 
 
 class Player:
-    """A built-in algorithm on fixed K × d `arms`, in a loop of your own. Lower loss is better.
+    """A built-in algorithm in a loop of your own. Lower loss is better.
 
-    Further keywords are its parameters. `noise_bound` is the R that it is told.
+    Give fixed K × d `arms` here. For arms that change, leave them out, and give each round's arms
+    to `choose`. Further keywords are the algorithm's parameters. `noise_bound` is the R that it
+    is told.
     """
 
     def __init__(
         self,
         kind: str,
-        arms: ArrayLike,
-        horizon: float,
+        arms: ArrayLike | None = None,
+        horizon: float = 0,
         seed: int = 0,
         noise_bound: float = 1.0,
         **parameters: Any,
     ) -> None:
-        try:
-            rows = np.asarray(arms, dtype=float)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"`arms` are not a table of numbers: {error}") from None
-        if rows.ndim != 2:
-            raise InputError(f"`arms` have the shape {rows.shape}; give one arm a row")
         for name, value, least in (("horizon", horizon, 1), ("seed", seed, 0)):
             if not least <= value < 2**63 or value != int(value):
                 raise InputError(f"`{name}` is {value}; give a whole number from {least}")
-        keys = json.dumps(plain(parameters, kind))
-        self._own = _engine.Player(kind, keys, rows.tolist(), int(horizon), noise_bound, int(seed))
+        keys, self._changing = json.dumps(plain(parameters, kind)), arms is None
 
-    def choose(self) -> int:
-        """This round's arm, counted from 0. It stays the same until a loss is observed."""
+        def start(rows: Array) -> _engine.Player:
+            given = rows.tolist(), self._changing
+            return _engine.Player(kind, keys, given, int(horizon), noise_bound, int(seed))
+
+        # Changing arms are not known yet, so the parameters are checked on stand-in arms.
+        self._start, self._own = start, start(np.eye(2) if arms is None else _table(arms))
+        self._shape: tuple[int, ...] | None = None
+        self._has_arms = not self._changing
+
+    def _show(self, arms: ArrayLike | None) -> None:
+        if arms is None:
+            if not self._has_arms:
+                raise InputError("the arms change; give this round's arms to `choose`")
+            return
+        if not self._changing:
+            raise InputError("the arms are fixed; for arms that change, make a Player without arms")
+        rows = _table(arms)
+        if self._shape is None:
+            self._own, self._shape = self._start(rows), rows.shape
+        if rows.shape != self._shape:
+            raise InputError(f"`arms` have the shape {rows.shape}, after {self._shape}; keep one")
+        self._own.see_arms(rows.ravel())
+        self._has_arms = True
+
+    def choose(self, arms: ArrayLike | None = None) -> int:
+        """This round's arm, counted from 0. It stays the same until a loss is observed.
+
+        Giving `arms` begins a new round. The longest arm of the first round sets the bound L.
+        """
+        self._show(arms)
         return self._own.choose()
 
     def observe(self, arm: int, loss: float) -> None:
         """Ends the round: `arm`, which need not be the one chosen, lost `loss`."""
         if arm < 0:
             raise InputError(f"there is no arm {arm}; arms are counted from 0")
+        self._show(None)
         self._own.observe(arm, loss)
+        self._has_arms = not self._changing
 
     def distribution(self) -> Array:
         """The chances that this round's arm is drawn with."""
+        self._show(None)
         return np.array(self._own.distribution())
+
+
+def _table(arms: ArrayLike) -> Array:
+    try:
+        rows = np.asarray(arms, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"`arms` are not a table of numbers: {error}") from None
+    if rows.ndim != 2:
+        raise InputError(f"`arms` have the shape {rows.shape}; give one arm a row")
+    return rows

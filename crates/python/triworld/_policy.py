@@ -33,7 +33,8 @@ class Policy(ABC):
 
     The keyword arguments of `__init__`, after `problem` and `rng`, are its parameters in an
     experiment. Take all randomness from `rng`. A method `distribution()` may give the chances that
-    the last `choose` drew from, which `check` then holds it to.
+    the last `choose` drew from, which `check` then holds it to. A method `theta_estimate()` may
+    give its estimate of θ, for the metric `estimation_error`.
     """
 
     kind: ClassVar[str]

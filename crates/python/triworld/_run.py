@@ -19,9 +19,9 @@ def run(
 
     `experiment` is a file, or a dict with a file's keys. In a dict, an array or a data frame may
     stand for any table, a function of a generator for `arms`, `contexts` or `theta`, and a class
-    for a `kind`. `plugins` are subclasses of `Policy`, or files of them. The results do not depend
-    on `workers`, which is one for each core by default. With `workers=0` the runs are played in
-    this process, where `breakpoint()` works.
+    for a `kind`. `plugins` are subclasses of `Policy` or `World`, or files of them. The results do
+    not depend on `workers`, which is one for each core by default. With `workers=0` the runs are
+    played in this process, where `breakpoint()` works.
 
     Raises `InputError` for bad input, and `RunError` once the rest is done if any run failed.
     Ctrl-C loses only the runs in flight.
@@ -30,7 +30,7 @@ def run(
     results = job.wait_for(
         lambda: job.engine.run(job.source, out, job.threads, job.kinds, job.host)
     )
-    study = Study(out, results)
+    study = Study(out, results, (job.kinds, workers))
     if study.failures:
         raise RunError(
             f"runs failed, and the rest are kept: {'; '.join(study.failures[:3])}", study

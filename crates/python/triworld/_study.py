@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import io
 import os
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _engine
+from ._job import Job, whole
+from ._kinds import Kinds, Plugin
 from ._progress import tell
 
 if TYPE_CHECKING:
@@ -24,12 +27,18 @@ class Study:
     The frames have the columns of the folder's files of the same names.
     """
 
-    def __init__(self, folder: str | os.PathLike[str], results: _engine.Results) -> None:
+    def __init__(
+        self,
+        folder: str | os.PathLike[str],
+        results: _engine.Results,
+        code: tuple[Kinds, int | None] | None = None,
+    ) -> None:
         self.folder = Path(folder)
         """Where index.html, table.tex and figures/ are."""
         self.failures = results.failures()
         """What went wrong, for each algorithm and environment in which runs failed."""
         self._results = results
+        self._kinds, self._workers = code or (Kinds(), None)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -42,7 +51,14 @@ class Study:
     @cached_property
     def curves(self) -> pd.DataFrame:
         """A row for each recorded round of each run."""
-        lengths, columns = self._results.curves()
+        return self._by_round(*self._results.curves())
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        """A row for each metric at each recorded round of each run."""
+        return self._by_round(*self._results.metrics())
+
+    def _by_round(self, lengths: list[int], columns: dict[str, Any]) -> pd.DataFrame:
         return (
             self.runs.loc[self.runs.index.repeat(lengths), _PLACE]
             .reset_index(drop=True)
@@ -63,6 +79,46 @@ class Study:
     def comparisons(self) -> pd.DataFrame:
         """The paired difference between each two algorithms in each environment."""
         return self._sheet("comparisons.csv")
+
+    @cached_property
+    def timings(self) -> pd.DataFrame:
+        """The time that each algorithm took in each environment, and the language of both.
+
+        `seconds_per_round` is the mean over all rounds, and `sd` is its spread between runs. Runs
+        that were played in lockstep share one measurement.
+        """
+        import pandas as pd
+
+        rows = [
+            (*names, rounds, seconds, seconds / rounds, float("nan") if sd is None else sd)
+            for names, rounds, seconds, sd in self._results.timings()
+        ]
+        names = ["environment", "algorithm", "language", "environment_language"]
+        return pd.DataFrame(rows, columns=[*names, "rounds", "seconds", "seconds_per_round", "sd"])
+
+    def trace(
+        self,
+        environment: str,
+        algorithm: str,
+        repetition: int = 0,
+        horizon: float | None = None,
+        plugins: Iterable[Plugin] | None = None,
+    ) -> pd.DataFrame:
+        """Plays one stored run again, and returns a row for each round.
+
+        The columns are `round`, `arm`, `observed`, `mean` and `best_mean`, as rewards or losses
+        according to the environment. `horizon` is the longest by default. A study from `open`
+        needs `plugins` for a run that has Python code.
+        """
+        import pandas as pd
+
+        rounds = None if horizon is None else whole("horizon", horizon, 10**12)
+        run = environment, algorithm, rounds, whole("repetition", repetition, 10**6, 0)
+        job = Job(self.folder, self._kinds if plugins is None else plugins, self._workers)
+        stored = self._results, self.folder
+        return pd.DataFrame(
+            job.wait_for(lambda: job.engine.trace(stored, run, job.kinds, job.host))
+        )
 
     def _sheet(self, name: str) -> pd.DataFrame:
         import pandas as pd

@@ -105,5 +105,6 @@ def _begin(
         kinds: Kinds = pickle.loads(pickled)
     # A copy reads the attributes of its class again, now that they have arrived.
     kinds.policies = [copy.copy(policy) for policy in kinds.policies]
+    kinds.worlds = [copy.copy(world) for world in kinds.worlds]
     kinds.import_torch_if_used()
     return _engine.Guest(kinds)

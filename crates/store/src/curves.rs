@@ -1,13 +1,12 @@
 //! curves.parquet.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use polars::prelude::{DataFrame, KeyValueMetadata, ParquetReader, ParquetWriter, SerReader};
+use polars::prelude::{DataFrame, KeyValueMetadata, ParquetWriter};
 use triworld_arena::{CurvePoint, InputError, Record};
 
-use crate::error::{Rendered, damaged};
-use crate::frame::Frame;
+use crate::error::Rendered;
+use crate::frame::{Frame, owners, read_parquet};
 
 /// Runs in a row group: what is held in columns at one time.
 const GROUP: usize = 8192;
@@ -53,35 +52,17 @@ fn frame(records: &[Record]) -> Rendered<DataFrame> {
 
 /// Gives each of `records`, which are sorted, its curve. Returns the checksums, which format 1 lacks.
 pub fn read_into(path: &Path, records: &mut [Record]) -> Result<Option<String>, InputError> {
-    let mut read = || -> Rendered<_> {
-        let mut reader = ParquetReader::new(std::fs::File::open(path)?);
-        let footer = reader
-            .get_metadata()?
-            .key_value_metadata()
-            .iter()
-            .flatten()
-            .find(|entry| entry.key == CHECKSUMS);
-        let checksums = footer.and_then(|entry| entry.value.clone());
-        attach(&reader.finish()?, records)?;
-        Ok(checksums)
-    };
-    // polars panics on some damaged files.
-    let read = catch_unwind(AssertUnwindSafe(&mut read))
-        .unwrap_or_else(|_| Err("is not valid Parquet".into()));
-    read.map_err(|error| damaged(path, error))
+    read_parquet(path, |frame, footer| {
+        attach(frame, records)?;
+        Ok(footer(CHECKSUMS))
+    })
 }
 
 fn attach(frame: &DataFrame, records: &mut [Record]) -> Rendered<()> {
-    let text =
-        |name| frame.column(name)?.str().map(|column| column.iter().map(Option::unwrap_or_default));
     let long =
         |name| frame.column(name)?.u64().map(|column| column.iter().map(Option::unwrap_or_default));
     let short = |name| frame.column(name)?.u32().map(|column| column.iter());
     let real = |name| frame.column(name)?.f32().map(|column| column.iter());
-    let places = text("environment")?
-        .zip(text("algorithm")?)
-        .zip(long("horizon")?)
-        .zip(short("repetition")?);
     let states = real("beta")?
         .zip(real("gamma")?)
         .zip(real("entropy")?)
@@ -93,19 +74,9 @@ fn attach(frame: &DataFrame, records: &mut [Record]) -> Rendered<()> {
     let mut later =
         ["dynamic_regret", "corrupted_regret", "estimated_regret"].map(|name| real(name).ok());
 
-    let mut index = 0;
-    for ((((environment, algorithm), horizon), repetition), ((round, regret), state)) in
-        places.zip(points)
-    {
+    for (owner, ((round, regret), state)) in owners(frame, records)?.into_iter().zip(points) {
         let regrets = later.each_mut().map(|column| column.as_mut()?.next()?);
-        let place = (environment, algorithm, horizon, repetition.unwrap_or_default());
-        if records.get(index).is_none_or(|record| record.place() != place) {
-            // A process that died between writing the two files leaves curves with no run.
-            let Ok(found) = records.binary_search_by(|record| record.place().cmp(&place)) else {
-                continue;
-            };
-            index = found;
-        }
+        let Some(index) = owner else { continue };
         let mut point = CurvePoint::default();
         (point.round, point.regret) = (round, regret.ok_or("a regret is empty")?);
         ((((point.beta, point.gamma), point.entropy), point.bound), point.phase) = state;

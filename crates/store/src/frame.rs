@@ -1,8 +1,14 @@
-//! Rows of structs to polars frames and CSV.
+//! Rows of structs to polars frames and CSV, and Parquet files back to frames.
 
-use polars::prelude::{Column, CsvWriter, DataFrame, NamedFrom, SerWriter, Series};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
-use crate::error::Rendered;
+use polars::prelude::{
+    Column, CsvWriter, DataFrame, NamedFrom, ParquetReader, SerReader, SerWriter, Series,
+};
+use triworld_arena::{InputError, Record};
+
+use crate::error::{Rendered, damaged};
 
 /// A table that is built a column at a time, each from the same rows.
 pub struct Frame<'a, R> {
@@ -76,4 +82,39 @@ impl<'a, R> Frame<'a, R> {
 /// The reverse of [`Frame::names`].
 pub(crate) fn unguarded(name: &str) -> &str {
     name.strip_prefix('\'').unwrap_or(name)
+}
+
+/// Gives `read` the table of a Parquet file, and a function that looks up a key of its footer.
+pub(crate) fn read_parquet<T>(
+    path: &Path,
+    read: impl FnOnce(&DataFrame, &dyn Fn(&str) -> Option<String>) -> Rendered<T>,
+) -> Result<T, InputError> {
+    let read = || {
+        let mut reader = ParquetReader::new(std::fs::File::open(path)?);
+        let footer = reader.get_metadata()?.key_value_metadata().clone().unwrap_or_default();
+        read(&reader.finish()?, &|key| footer.iter().find(|entry| entry.key == key)?.value.clone())
+    };
+    // polars panics on some damaged files.
+    let read =
+        catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err("is not valid Parquet".into()));
+    read.map_err(|error| damaged(path, error))
+}
+
+/// For each row of `frame`, the index of its run among the sorted `records`. A process that died between
+/// writing two files leaves rows that have no run.
+pub(crate) fn owners(frame: &DataFrame, records: &[Record]) -> Rendered<Vec<Option<usize>>> {
+    let text =
+        |name| frame.column(name)?.str().map(|column| column.iter().map(Option::unwrap_or_default));
+    let numbers =
+        frame.column("horizon")?.u64()?.iter().zip(frame.column("repetition")?.u32()?.iter());
+    let mut last: Option<usize> = None;
+    let rows = text("environment")?.zip(text("algorithm")?).zip(numbers);
+    let owners = rows.map(|((environment, algorithm), (horizon, repetition))| {
+        let place = (environment, algorithm, horizon?, repetition?);
+        if last.is_none_or(|last| records[last].place() != place) {
+            last = records.binary_search_by(|record| record.place().cmp(&place)).ok();
+        }
+        last
+    });
+    Ok(owners.collect())
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Group {
-    /// runs.csv and curves.parquet.
+    /// runs.csv, curves.parquet and metrics.parquet.
     Tables,
     /// The statistics, the figures and the page.
     Report,

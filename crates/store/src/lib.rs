@@ -20,6 +20,7 @@ mod folder;
 mod group;
 mod manifest;
 mod merge;
+mod metrics;
 mod publishing;
 mod recognition;
 mod record_index;
@@ -42,6 +43,7 @@ pub use triworld_arena::Journal;
 #[doc(hidden)]
 pub const RUNS: &str = "runs.csv";
 const CURVES: &str = "curves.parquet";
+const METRICS: &str = "metrics.parquet";
 const JOURNAL: &str = "journal.jsonl";
 /// The folder of the large tables that a manifest names.
 const TABLES: &str = "tables";

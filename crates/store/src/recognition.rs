@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use crate::{CURVES, Group, RUNS};
+use crate::{CURVES, Group, METRICS, RUNS};
 
 /// Each file, and what every release has put in it.
-const SIGNATURES: [(&str, Group, &str); 17] = [
+const SIGNATURES: [(&str, Group, &str); 18] = [
     (RUNS, Group::Tables, "environment,algorithm,horizon,repetition,regret,corruption_spent,"),
     (CURVES, Group::Tables, "repetition"),
+    (METRICS, Group::Tables, "repetition"),
     ("summary.csv", Group::Report, "environment,algorithm,horizon,repetitions,mean,low,high,"),
     ("growth.csv", Group::Report, "environment,algorithm,exponent,low,high,verdict,"),
     ("comparisons.csv", Group::Report, "environment,algorithm,rival,horizon,pairs,"),

@@ -1,4 +1,4 @@
-//! runs.csv and curves.parquet, as a pair. The second's footer has the checksum of each run.
+//! runs.csv, curves.parquet and metrics.parquet together. The footer of curves.parquet has the checksum of each run.
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
@@ -8,7 +8,8 @@ use triworld_arena::{InputError, Proof, Record, sha256};
 use crate::file_index::{FileIndex, State};
 use crate::publishing::would_overwrite;
 use crate::{
-    CURVES, Error, Folder, Group, Manifest, RUNS, Result, Results, curves, disk, recognition, runs,
+    CURVES, Error, Folder, Group, METRICS, Manifest, RUNS, Result, Results, curves, disk, metrics,
+    recognition, runs,
 };
 
 /// What the tables hold.
@@ -35,6 +36,9 @@ pub fn read(folder: &Path, manifest: &Manifest) -> std::result::Result<Tables, I
     let (mut records, unreadable_rows) = runs::read(&folder.join(RUNS))?;
     records.sort_by(|a, b| a.place().cmp(&b.place()));
     let checksums = curves::read_into(&folder.join(CURVES), &mut records)?;
+    if FileIndex::read(folder).0.contains_key(METRICS) {
+        metrics::read_into(&folder.join(METRICS), &mut records)?;
+    }
     let checksums: Option<HashSet<&str>> = checksums.as_ref().map(|all| all.split(' ').collect());
 
     let grid: HashMap<_, _> = manifest.experiment.runs().map(|run| (run.place(), run)).collect();
@@ -71,19 +75,22 @@ impl Folder {
             index.0.get(name).is_some_and(|entry| entry.from.as_ref() == Some(&from))
                 && index.state(self.path(), name) == State::AsWritten
         };
-        if is_current(RUNS) && is_current(CURVES) {
+        let has_metrics = results.records.iter().any(|record| !record.metrics.is_empty());
+        if is_current(RUNS) && is_current(CURVES) && (!has_metrics || is_current(METRICS)) {
             return Ok(());
         }
         let failed = |name: &str, error| Error::write(&self.path().join(name), error);
         // In this order, every run in runs.csv has its curve whenever the process dies.
-        let files = [
+        let metrics = metrics::render(&results.records).map_err(|error| failed(METRICS, error))?;
+        let mut files = Vec::from_iter(metrics.map(|metrics| (METRICS.to_owned(), metrics)));
+        files.extend([
             (
                 CURVES.to_owned(),
                 curves::render(&results.records, checksums)
                     .map_err(|error| failed(CURVES, error))?,
             ),
             (RUNS.to_owned(), runs::render(&results.records).map_err(|error| failed(RUNS, error))?),
-        ];
+        ]);
         self.set_tables_aside(false)?;
         self.publish(Group::Tables, Some(&from), &files)
     }
@@ -92,7 +99,9 @@ impl Folder {
     /// of their names is an error, since no run could be saved.
     pub(crate) fn set_tables_aside(&self, faulty: bool) -> Result<()> {
         let (folder, index) = (self.path(), FileIndex::read(self.path()));
-        for name in [RUNS, CURVES] {
+        // A folder without metrics may have a file of the user's own under that name.
+        let metrics = index.0.contains_key(METRICS).then_some(METRICS);
+        for name in [RUNS, CURVES].into_iter().chain(metrics) {
             match index.state(folder, name) {
                 State::Absent => {}
                 State::AsWritten if !faulty => {}

@@ -89,7 +89,7 @@ impl Parser<'_> {
         set_size: Option<usize>,
         classes: Option<&[usize]>,
     ) -> Result<Sampler> {
-        let preprocessing = SamplerOptions::read(node, role)?.preprocessing;
+        let preprocessing = SamplerOptions::read(node)?.preprocessing;
         let rows =
             preprocessing.apply_to_table(rows, classes, &mut StableHash::new("finish").stream());
         sampler::stored(node, role, self.tables.share(rows), set_size, self.builder.seed)

@@ -3,21 +3,26 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use rand::SeedableRng;
 use toml::{Table, Value};
 use triworld_core::catalogue::{Catalogue, Configured};
-use triworld_core::{Arms, Design};
+use triworld_core::{Arms, Design, Layout, Stream};
 
 use super::{facts, sampler, theta};
 use crate::input::{Document, Files, Node, Result, Rows, limits};
 use crate::spec::Registry;
 use crate::spec::description::{CorruptionDescription, EnvironmentDescription, KindDescription};
+use crate::world::custom::CheckedRun;
 use crate::world::sampler::{Redraw, Role, Sampler};
-use crate::world::{Adversary, Attacker, Corruption, Environment, Facts, Measure, Objective};
+use crate::world::{
+    Adversary, Attacker, Corruption, Environment, Facts, Measure, Objective, World,
+};
 
 /// Builds the environments of one experiment.
 pub struct Builder<'a> {
     pub registry: &'a Registry,
     pub seed: u64,
+    pub warnings: Vec<String>,
     files: Files,
     /// Environments with equal arms share one design, and those with equal samplers share one pool.
     arms: HashMap<String, Arms>,
@@ -26,7 +31,14 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(registry: &'a Registry, seed: u64, files: Files) -> Self {
-        Self { registry, seed, files, arms: HashMap::new(), samplers: HashMap::new() }
+        Self {
+            registry,
+            seed,
+            warnings: Vec::new(),
+            files,
+            arms: HashMap::new(),
+            samplers: HashMap::new(),
+        }
     }
 
     /// Builds and checks the environment. Errors point into `section`, which may be empty.
@@ -35,7 +47,12 @@ impl<'a> Builder<'a> {
         described: &EnvironmentDescription,
         section: &Node,
     ) -> Result<Environment> {
-        let (registry, objective) = (self.registry, described.objective);
+        let registry = self.registry;
+        let world = described.own_world.as_ref();
+        let world = world
+            .map(|own| configure(&own.world, &registry.worlds, &section.at("world")))
+            .transpose()?;
+        let objective = world.as_ref().map_or(described.objective, |world| world.value.objective());
         let role = match &described.redrawn_arms {
             Some(arms) if arms.are_contexts => Role::Contexts,
             _ => Role::Arms,
@@ -47,13 +64,22 @@ impl<'a> Builder<'a> {
         let theta_sampler = theta_sampler.map(|keys| sampler(Role::Theta, keys, &no_rows));
         let (arms_sampler, theta_sampler) = (arms_sampler.transpose()?, theta_sampler.transpose()?);
         let theta = theta_sampler.as_ref().map_or(described.theta.clone(), |own| own.draw(0));
-        let arms = match &arms_sampler {
-            Some(sampler) => self.redrawn_arms(sampler, theta.len(), section)?,
-            None => self.arms(&described.rows, &section.at("arms"))?,
+        let arms = match (&world, &arms_sampler) {
+            (Some(world), _) => self.arms_of_world(world, described, section)?,
+            (_, Some(sampler)) => self.redrawn_arms(sampler, theta.len(), section)?,
+            _ => self.arms(&described.rows, &section.at("arms"))?,
         };
         let is_labelled = arms_sampler.as_ref().is_some_and(|sampler| sampler.classes().is_some());
-        if theta.len() != if is_labelled { 0 } else { arms.features() } {
+        if theta.len() != if is_labelled || world.is_some() { 0 } else { arms.features() } {
             return Err(section.at("theta").error("theta does not have the length of the arms"));
+        }
+        if described.adversary.is_some() && described.draws_theta_in_each_round() {
+            return Err(section.at("adversary").error(
+                "theta is drawn in each round, so no adversary can set it; remove one of the two",
+            ));
+        }
+        if let Some(offset) = &described.settings.offset {
+            offset.check(&arms, &section.at("offset"))?;
         }
         let adversary = described.adversary.as_ref().map(|kind| {
             self.adversary(kind, &described.adversary_tables, &section.at("adversary"))
@@ -72,7 +98,10 @@ impl<'a> Builder<'a> {
             adversary_tables: adversary_tables.unwrap_or_default(),
             corruption: corruption.transpose()?,
             objective,
-            unbounded: described.unbounded,
+            unbounded: described.unbounded || world.is_some(),
+            world,
+            settings: described.settings.clone(),
+            seed: self.seed,
             horizons: described.horizons.clone(),
             repetitions: described.repetitions,
             curve_points: described.curve_points,
@@ -124,6 +153,47 @@ impl<'a> Builder<'a> {
             Redraw::Round => Arms::each_round(layout, sampler.typical_longest())
                 .map_err(|error| node.blame(&error)),
             _ => self.arms(&sampler.arms(0, layout.blocks()), &node),
+        }
+    }
+
+    /// The arms of the world's first round. A world that fails there gets arms of length 1 and a warning,
+    /// so that only its own runs fail.
+    fn arms_of_world(
+        &mut self,
+        world: &Configured<dyn World>,
+        described: &EnvironmentDescription,
+        section: &Node,
+    ) -> Result<Arms> {
+        let first_round = || {
+            let (horizon, range) = (described.horizons[0], (f64::MIN, f64::MAX));
+            let mut run = CheckedRun::start(world, (self.seed, 0), horizon, range)?;
+            Ok::<_, String>((
+                run.arms(None)?,
+                run.feedback(0, &mut Stream::seed_from_u64(0))?.is_some(),
+            ))
+        };
+        let (arms, has_feedback) = match first_round() {
+            Ok(found) => found,
+            Err(reason) => {
+                self.warnings.push(format!("in {}, {reason}", described.name));
+                let arms = match world.value.has_fixed_arms() {
+                    true => Arms::new(&[vec![1.0]]),
+                    false => Arms::each_round(Layout::rows(1, 1), 1.0),
+                };
+                (arms.map_err(|error| section.blame(&error))?, false)
+            }
+        };
+        let needless = [
+            ("noise", described.noise.kind != "none"),
+            ("corruption", described.corruption.is_some()),
+            ("measure", described.measure == Measure::Corrupted),
+        ];
+        match needless.into_iter().find(|(_, is_given)| *is_given && has_feedback) {
+            Some((key, _)) => Err(section.at(key).error(format!(
+                "the `feedback` of {} decides what is observed, so this `{key}` cannot apply; remove one of the two",
+                world.value.type_name()
+            ))),
+            None => Ok(arms),
         }
     }
 
@@ -210,7 +280,7 @@ fn measure(environment: &Environment, node: &Node) -> Result<Measure> {
             Err(node.error(format!("estimated regret is not defined here: {obstacle}; remove `measure`")))
         }
         // Where the arms change there is no best fixed arm.
-        (Measure::Static, _) if environment.changing_arms().is_some() => Ok(Measure::Dynamic),
+        (Measure::Static, _) if environment.has_changing_arms() => Ok(Measure::Dynamic),
         (measure, _) => Ok(measure),
     }
 }

@@ -7,10 +7,13 @@ use triworld_core::catalogue::Catalogue;
 
 use super::sweep::Variant;
 use super::{Parser, corruption, name, one_line, theta};
-use crate::input::{Node, Result, limits};
-use crate::spec::description::{EnvironmentDescription, KindDescription, RedrawnArms, WorldKind};
+use crate::input::{Node, Result, Rows, limits};
+use crate::spec::Registry;
+use crate::spec::description::{
+    EnvironmentDescription, KindDescription, RedrawnArms, WorldDescription, WorldKind,
+};
 use crate::world::sampler::{Redraw, Role};
-use crate::world::{Environment, Facts, Measure, Objective};
+use crate::world::{Environment, Facts, Measure, Objective, Settings};
 
 const KEYS: &[&str] = &[
     "name",
@@ -26,10 +29,11 @@ const KEYS: &[&str] = &[
     "objective",
     "unbounded",
     "tune",
+    "world",
 ];
 
-/// Where the arms change, papers plot regret against the round.
-const CURVE_POINTS_FOR_CHANGING_ARMS: u64 = 100;
+/// Where the arms change, and in a user's world, papers plot regret against the round.
+const USUAL_CURVE_POINTS: u64 = 100;
 
 /// The keys that may hold large tables.
 pub const LARGE_KEYS: [&str; 3] = ["arms", "contexts", "adversary"];
@@ -41,6 +45,7 @@ pub struct Inherited {
     repetitions: Option<u32>,
     curve_points: Option<u64>,
     curve_density: Option<u32>,
+    settings: Settings,
 }
 
 impl Inherited {
@@ -76,7 +81,7 @@ impl Inherited {
                 );
             }
         }
-        Ok(self)
+        Ok(Self { settings: self.settings.overridden_by(table)?, ..self })
     }
 }
 
@@ -88,7 +93,7 @@ impl Parser<'_> {
         variant: &Variant,
         inherited: &Inherited,
     ) -> Result<EnvironmentDescription> {
-        node.table(&[KEYS, &Inherited::KEYS].concat())?;
+        node.table(&[KEYS, &Inherited::KEYS, &Settings::KEYS].concat())?;
         node.require("name", "name = \"stochastic\"")?;
         let own = inherited.clone().overridden_by(node)?;
         if own.curve_points.is_some_and(|points| points * own.runs() > limits::CURVE_POINTS.1) {
@@ -102,52 +107,38 @@ impl Parser<'_> {
                 "there are no horizons; add `horizons = [1e3, 1e4]` here or at the top of the file",
             ));
         }
-        let (registry, objective) = (self.builder.registry, objective(node)?);
-        let arms = self.arms(node, variant, objective)?;
-        let adversary = node.get("adversary");
-        let tables = adversary.as_ref().map(|node| {
-            self.adversary_tables(node, variant.signature("adversary"), arms.features.as_deref())
-        });
-        let tables = tables.transpose()?.unwrap_or_default();
-        let theta = self.theta(node, &arms, tables.get("thetas"), objective)?;
-        let layout = theta::layout(&arms.sampler, theta.numbers.len(), node)?;
-        let (adversary, adversary_tables): (_, Option<BTreeMap<_, _>>) =
-            adversary.map(|node| self.adversary(&node, tables)).transpose()?.unzip();
-        let (sampler, is_fixed) = (&arms.sampler, arms.sampler.redraw == Redraw::Never);
-        let changes = sampler.redraw == Redraw::Round;
-        Ok(EnvironmentDescription {
+        let registry = self.builder.registry;
+        let mut described = EnvironmentDescription {
             name: variant.name(&name(node, "")?),
-            rows: match sampler.role {
-                Role::Contexts if is_fixed => sampler.arms(0, layout.blocks()),
-                _ => arms.rows.clone(),
-            },
-            redrawn_arms: (!is_fixed).then(|| RedrawnArms::of(sampler, layout.count())),
-            theta: if theta.redrawn.is_some() { Vec::new() } else { theta.numbers },
-            redrawn_theta: theta.redrawn,
             noise: match node.get("noise") {
                 Some(noise) => kind(&noise, &registry.noises, &[])?,
                 None => KindDescription::new("none", Table::new()),
             },
-            adversary,
-            adversary_tables: adversary_tables.unwrap_or_default(),
             corruption: node
                 .get("corruption")
                 .map(|node| corruption::read(&node, &registry.attacks))
                 .transpose()?,
-            objective,
+            objective: objective(node)?,
             unbounded: node.get("unbounded").map_or(Ok(false), |node| node.flag())?,
             repetitions: own.repetitions(),
             horizons: own.horizons,
-            curve_points: own
-                .curve_points
-                .unwrap_or(u64::from(changes) * CURVE_POINTS_FOR_CHANGING_ARMS),
             curve_density: own.curve_density,
+            settings: own.settings,
             sweep: variant.swept.clone(),
             measure: node.get("measure").map_or(Ok(Measure::Static), |node| {
                 node.choice_of("measure", &Measure::ALL, Measure::name)
             })?,
             held_out: !node.get("tune").map_or(Ok(true), |node| node.flag())?,
             family: node.get("family").map(|node| one_line(&node)).transpose()?,
+            own_world: node.get("world").map(|_| own_world(node, registry)).transpose()?,
+            // These are read below.
+            rows: Rows::default(),
+            redrawn_arms: None,
+            theta: Vec::new(),
+            redrawn_theta: None,
+            adversary: None,
+            adversary_tables: BTreeMap::new(),
+            curve_points: 0,
             // The other fields are known only when the environment has been built.
             fingerprint: String::new(),
             world: WorldKind::Stochastic,
@@ -155,8 +146,62 @@ impl Parser<'_> {
             lower_bound: None,
             is_foreign: false,
             arms: Vec::new(),
-        })
+        };
+        if described.own_world.is_none() {
+            self.linear_parts(node, variant, &mut described)?;
+        }
+        let follows_rounds = described.has_changing_arms() || described.own_world.is_some();
+        described.curve_points =
+            own.curve_points.unwrap_or(u64::from(follows_rounds) * USUAL_CURVE_POINTS);
+        Ok(described)
     }
+
+    /// Reads the arms, θ and the adversary into `described`.
+    fn linear_parts(
+        &mut self,
+        node: &Node,
+        variant: &Variant,
+        described: &mut EnvironmentDescription,
+    ) -> Result<()> {
+        let (arms, adversary) =
+            (self.arms(node, variant, described.objective)?, node.get("adversary"));
+        let tables = adversary.as_ref().map(|node| {
+            self.adversary_tables(node, variant.signature("adversary"), arms.features.as_deref())
+        });
+        let tables = tables.transpose()?.unwrap_or_default();
+        let theta = self.theta(node, &arms, tables.get("thetas"), described.objective)?;
+        let (sampler, is_fixed) = (&arms.sampler, arms.sampler.redraw == Redraw::Never);
+        let layout = theta::layout(sampler, theta.numbers.len(), node)?;
+        described.rows = match sampler.role {
+            Role::Contexts if is_fixed => sampler.arms(0, layout.blocks()),
+            _ => arms.rows.clone(),
+        };
+        described.redrawn_arms = (!is_fixed).then(|| RedrawnArms::of(sampler, layout.count()));
+        match theta.redrawn {
+            Some(keys) => described.redrawn_theta = Some(keys),
+            None => described.theta = theta.numbers,
+        }
+        if let Some(node) = adversary {
+            let (adversary, tables) = self.adversary(&node, tables)?;
+            (described.adversary, described.adversary_tables) = (Some(adversary), tables);
+        }
+        Ok(())
+    }
+}
+
+/// The `world` of `section`. Its sizes are known only when it has been started.
+fn own_world(section: &Node, registry: &Registry) -> Result<WorldDescription> {
+    let replaced = ["arms", "contexts", "theta", "adversary", "offset", "objective", "unbounded"];
+    if let Some((key, node)) = replaced.into_iter().find_map(|key| Some((key, section.get(key)?))) {
+        return Err(node.error(format!(
+            "the `world` decides the arms, the means and the objective; remove `{key}`"
+        )));
+    }
+    let node = section.at("world");
+    if registry.worlds.entries().is_empty() {
+        return Err(node.error("no world is known; name the file that defines it with --plugin, or in Rust add it with `Registry::with_world`"));
+    }
+    Ok(WorldDescription { world: kind(&node, &registry.worlds, &[])?, fixed_arms: false, count: 0 })
 }
 
 /// Reads `{ kind = "…", … }`. The caller reads the `reserved` keys itself.

@@ -3,13 +3,13 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use triworld_core::catalogue::short;
-use triworld_core::linalg::{greatest, norm};
+use triworld_core::linalg::{greatest, least, norm};
 use triworld_core::{Error, failure_reason};
 
 use super::generate;
 use crate::input::{Node, Result};
 use crate::world::Environment;
-use crate::world::{Facts, Scene};
+use crate::world::{Facts, Offset, Scene};
 
 /// A smaller gap comes from rounding in ⟨x, θ⟩, and counts as a tie.
 const TIE: f64 = 1e-12;
@@ -20,7 +20,10 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
     if let Some(corruption) = corruption {
         corruption.attack.value.suits(arms).map_err(|error| node.at("corruption").blame(&error))?;
     }
-    let are_fixed = environment.changing_arms().is_none();
+    if environment.world.is_some() {
+        return Ok(Facts { dimension: arms.dimension(), ..Facts::default() });
+    }
+    let are_fixed = !environment.has_changing_arms();
     let (mut largest_loss, mut theta_norm, mut linear) = (0f64, 0f64, true);
     for repetition in 0..environment.theta_sampler.as_ref().map_or(1, |_| environment.repetitions) {
         let theta = environment.theta_in(repetition);
@@ -30,7 +33,13 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
             let means = means_to_check(environment, &extreme);
             if let Some(fault) = out_of_range(environment, &means, extreme != theta) {
                 return Err(node
-                    .at(if extreme == theta { "theta" } else { "adversary" })
+                    .at(if extreme != theta {
+                        "adversary"
+                    } else if environment.settings.offset.is_some() {
+                        "offset"
+                    } else {
+                        "theta"
+                    })
                     .error(fault));
             }
             largest_loss = largest_loss.max(largest_loss_at(environment, &means));
@@ -45,7 +54,25 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
             }
         }
     }
-    let gap = || generate::gap(arms, &environment.objective.signed(&environment.theta));
+    // Only the first θ of each run has been seen. Later ones are checked when they are drawn.
+    let moving = environment.theta_in_each_round();
+    if let Some(sampler) = moving {
+        theta_norm = sampler.longest() * (sampler.count as f64).sqrt();
+        let reach = environment.arms_sampler.as_ref().map_or_else(
+            || greatest((0..arms.count()).map(|arm| norm(arms.raw(arm)))),
+            |arms| arms.longest(),
+        ) * sampler.longest();
+        let reach = reach.min(environment.range_of_means().1);
+        let ends = with_offsets(environment, (-reach, reach));
+        largest_loss =
+            if reach < 1e12 { largest_loss_at(environment, &ends) } else { f64::INFINITY };
+    }
+    let gap = || {
+        generate::gap_of(
+            arms,
+            &environment.objective.signed(&means_to_check(environment, &environment.theta)),
+        )
+    };
     Ok(Facts {
         dimension: arms.dimension(),
         gap: (!environment.is_redrawn())
@@ -54,8 +81,12 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
             .map(|gap| if gap < TIE { 0.0 } else { gap }),
         theta_norm: theta_norm.min(f64::MAX),
         largest_loss: Some(largest_loss).filter(|loss| loss.is_finite()),
-        linear_corruption: corruption.as_ref().filter(|_| are_fixed).map(|_| linear),
+        linear_corruption: corruption
+            .as_ref()
+            .filter(|_| are_fixed && moving.is_none())
+            .map(|_| linear),
         heavy_tails: !noise.value.is_sub_gaussian(),
+        has_offset: environment.settings.offset.is_some(),
     })
 }
 
@@ -92,19 +123,39 @@ fn extremes(environment: &Environment, theta: &[f64]) -> triworld_core::Result<V
 /// The arms' means, as losses or rewards. For arms that are redrawn, the two ends of their range, repeated.
 fn means_to_check(environment: &Environment, theta: &[f64]) -> Vec<f64> {
     let Some(sampler) = &environment.arms_sampler else {
-        return environment.arms.means(theta).collect();
+        let (means, offset) =
+            (Vec::from_iter(environment.arms.means(theta)), &environment.settings.offset);
+        return match offset {
+            Some(offset) if offset.is_random() => {
+                with_offsets(environment, (least(means.clone()), greatest(means)))
+            }
+            Some(offset) => {
+                (0..means.len()).map(|arm| means[arm] + offset.of(0, arm, [].into_iter())).collect()
+            }
+            None => means,
+        };
     };
     // The draws of a Python function are checked during the run.
     let (low, high) = match environment.range_of_means() {
-        _ if !sampler.is_foreign() => sampler.reach(theta),
+        _ if !sampler.is_foreign() => return with_offsets(environment, sampler.reach(theta)),
         (_, high) if high > 1.0 => (f64::NEG_INFINITY, f64::INFINITY),
         range => range,
     };
     [low, high].into_iter().cycle().take(environment.arms.count().max(2)).collect()
 }
 
+/// The ends of a range of means, widened by the offset, and repeated so that there is one for each arm.
+fn with_offsets(environment: &Environment, (low, high): (f64, f64)) -> Vec<f64> {
+    let (below, above) = environment.settings.offset.as_ref().map_or((0.0, 0.0), Offset::range);
+    [low + below, high + above].into_iter().cycle().take(environment.arms.count().max(2)).collect()
+}
+
 fn out_of_range(environment: &Environment, means: &[f64], is_moved: bool) -> Option<String> {
-    let (noise, is_drawn) = (&environment.noise, environment.arms_sampler.is_some());
+    let (noise, is_drawn) = (
+        &environment.noise,
+        environment.arms_sampler.is_some()
+            || environment.settings.offset.as_ref().is_some_and(Offset::is_random),
+    );
     let can_be_lifted = noise.value.loss_range() == (-1.0, 1.0);
     let is_lifted = can_be_lifted && environment.unbounded;
     let (low, high) = environment.range_of_means();

@@ -31,8 +31,11 @@ pub fn hypercube(dimension: usize) -> Vec<Vec<f64>> {
 }
 
 /// Δ_min, with copies of an arm counted once; +∞ if there is only one arm.
-pub fn gap(arms: &Arms, theta: &[f64]) -> f64 {
-    let distinct = arms.means(theta).enumerate().filter(|&(arm, _)| arms.first_copy(arm) == arm);
+pub fn gap_of(arms: &Arms, means: &[f64]) -> f64 {
+    let is_new = |&(arm, mean): &(usize, f64)| {
+        arms.first_copy(arm) == arm || means[arms.first_copy(arm)] != mean
+    };
+    let distinct = means.iter().copied().enumerate().filter(is_new);
     let (best, second) = distinct
         .fold((f64::INFINITY, f64::INFINITY), |(best, second), (_, mean)| {
             (best.min(mean), second.min(best.max(mean)))
@@ -49,7 +52,7 @@ pub fn theta_with_gap(arms: &Arms, wanted: f64, stream: &mut Stream) -> Result<V
         .chain(random)
         .filter(|candidate| norm(candidate) > 0.0)
         .map(|candidate| scaled(&candidate, 1.0 / norm(&candidate)))
-        .map(|unit| (gap(arms, &unit), unit))
+        .map(|unit| (gap_of(arms, &Vec::from_iter(arms.means(&unit))), unit))
         .fold((Vec::new(), 0.0), |best, (gap, unit)| if gap > best.1 { (unit, gap) } else { best });
     if unit_gap.is_infinite() || unit_gap == 0.0 {
         return Err("a gap needs two different arms; add one, or give theta as numbers".into());

@@ -26,6 +26,7 @@ use std::rc::Rc;
 
 use crate::input::{Document, Files, Grid, InputError, Node, Result, Rows, limits};
 use crate::spec::{Experiment, Registry};
+use crate::world::Settings;
 use arms::ParsedArms;
 use build::Builder;
 pub(crate) use contender::restore as restore_contender;
@@ -80,7 +81,14 @@ fn check(
     registry: &Registry,
 ) -> Result<Experiment> {
     let root = document.root();
-    root.table(&[&["name", "seed", "environment", "algorithm"], &Inherited::KEYS[..]].concat())?;
+    root.table(
+        &[
+            &["name", "seed", "environment", "algorithm"],
+            &Inherited::KEYS[..],
+            &Settings::INHERITED_KEYS,
+        ]
+        .concat(),
+    )?;
     let name = name(&root, &path.file_stem().unwrap_or_default().to_string_lossy())?;
     let seed = seed(&root)?.unwrap_or(0);
     let inherited = Inherited::default().overridden_by(&root)?;
@@ -121,6 +129,7 @@ fn check(
     })?;
     family::check(&environments, places)?;
     let Tables { inputs, notes, mut warnings, .. } = parser.tables;
+    warnings.append(&mut parser.builder.warnings);
     let algorithms = read_each(&algorithms, "algorithm", &[], |node, variant| {
         let contender = contender::read(node, variant, registry, &environments, &mut warnings)?;
         Ok((contender.name.clone(), contender))

@@ -26,7 +26,7 @@ pub fn generated(
     dimension: Option<usize>,
     count: Option<usize>,
 ) -> Result<Sampler> {
-    let (options, sources) = (SamplerOptions::read(node, role)?, &builder.registry.sources);
+    let (options, sources) = (SamplerOptions::read(node)?, &builder.registry.sources);
     // A Python function may take `count` or `dimension` as its own argument.
     let entry = sources.find(node.at("generate").text()?).ok();
     let is_argument = |key: &str| entry.is_some_and(|entry| entry.is_foreign_with(key));
@@ -97,7 +97,7 @@ pub fn stored(
     keys.extend(set_size.map(|size| ("count".to_owned(), (size as i64).into())));
     keys.extend(classes.map(|_| ("label".to_owned(), (-1).into())));
     let set_size = set_size.or((role == Role::Contexts).then_some(1));
-    let options = SamplerOptions::read(node, role)?;
+    let options = SamplerOptions::read(node)?;
     sampler(node, role, Pool::Table(rows, classes), set_size, keys, options, seed)
 }
 

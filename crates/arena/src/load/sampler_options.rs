@@ -38,7 +38,7 @@ pub struct SamplerOptions {
 }
 
 impl SamplerOptions {
-    pub fn read(node: &Node, role: Role) -> Result<Self> {
+    pub fn read(node: &Node) -> Result<Self> {
         if !node.value.is_table() {
             return Ok(Self::default());
         }
@@ -72,7 +72,6 @@ impl SamplerOptions {
             (Redraw::Repetition, "repetition"),
             (Redraw::Round, "round"),
         ];
-        let redraws = &redraws[..if role == Role::Theta { 2 } else { 3 }];
         let orders =
             [(Order::Turn, "turn"), (Order::Random, "random"), (Order::Shuffled, "shuffled")];
         for (key, needed) in [("length", "normalise"), ("support", "nonzero")] {
@@ -83,7 +82,7 @@ impl SamplerOptions {
             }
         }
         Ok(Self {
-            redraw: named(node, "redraw", redraws)?,
+            redraw: named(node, "redraw", &redraws)?,
             order: named(node, "order", &orders)?,
             seed: seed(node)?,
             sample: count("sample", limits::CELLS)?,

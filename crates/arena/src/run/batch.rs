@@ -3,10 +3,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use triworld_core::{LANES, failure_reason};
+use triworld_core::{LANES, failure_reason, forget_recorded};
 
-use super::hosting::Hosting;
-use super::{FailedRuns, Record, Watcher};
+use super::hosting::{Hosting, Task};
+use super::trace::Tracer;
+use super::{FailedRuns, Record, Step, Watcher};
 use crate::input::StableHash;
 use crate::spec::Cell;
 use crate::spec::description::Place;
@@ -39,6 +40,10 @@ pub struct Outcome {
     pub records: Vec<Record>,
     pub failures: Vec<FailedRuns>,
     pub warning: Option<String>,
+    /// The time that the runs took, without the time for reaching a worker.
+    pub seconds: f64,
+    /// Every round, if the run was traced in a worker.
+    pub steps: Vec<Step>,
 }
 
 /// Tells `report` the rounds that `runs` runs have played.
@@ -79,7 +84,7 @@ impl<'a> Batch<'a> {
 
     pub fn round_cost(&self) -> f64 {
         let Cell { environment, contender, .. } = self.cell;
-        let drawn = environment.changing_arms().map_or(0, |(_, own)| own.numbers() + own.count());
+        let drawn = environment.arms.changing().map_or(0, |own| own.numbers() + own.count());
         ROUND_COST
             + DRAW_COST * drawn as f64
             + contender.algorithm.value.cost(&environment.arms).max(0.0)
@@ -91,15 +96,43 @@ impl<'a> Batch<'a> {
 
     /// Plays every run. A run that fails takes no other with it.
     pub fn play(&self, report: &dyn Fn(u64)) -> Outcome {
+        let Some(hosting) = &self.hosting else {
+            let (started, outcome) = (Instant::now(), self.play_here(report));
+            return Outcome { seconds: started.elapsed().as_secs_f64(), ..outcome };
+        };
+        let played = hosting.play(
+            self.cell,
+            &self.repetitions,
+            self.time_limit.map_or(Task::Play, Task::Compare),
+        );
+        _ = catch_unwind(AssertUnwindSafe(|| report(self.rounds() as u64)));
+        played.unwrap_or_else(|reason| {
+            let lost = |&repetition: &u32| self.failure(repetition, reason.clone());
+            Outcome { failures: self.repetitions.iter().map(lost).collect(), ..Outcome::default() }
+        })
+    }
+
+    /// Plays the first run, and gives `sink` each round until it returns false.
+    pub fn trace(&self, sink: &mut dyn FnMut(Step) -> bool) -> Result<Record, String> {
+        let mut sink = |step| {
+            if !sink(step) {
+                triworld_core::fail("it was stopped".into());
+            }
+        };
+        guarded(|| {
+            let Some(hosting) = &self.hosting else {
+                let sign = self.cell.environment.objective.sign();
+                return self.play_alone(self.repetitions[0], &mut Tracer { sign, sink: &mut sink });
+            };
+            let mut outcome = hosting.play(self.cell, &self.repetitions[..1], Task::Trace)?;
+            outcome.steps.into_iter().for_each(sink);
+            let reason = outcome.failures.pop().map(|failure| failure.reason);
+            Ok(outcome.records.pop().ok_or(reason.unwrap_or_default())?)
+        })
+    }
+
+    fn play_here(&self, report: &dyn Fn(u64)) -> Outcome {
         let mut outcome = Outcome::default();
-        if let Some(hosting) = &self.hosting {
-            let played = hosting.play(self.cell, &self.repetitions, self.time_limit);
-            _ = catch_unwind(AssertUnwindSafe(|| report(self.rounds() as u64)));
-            return played.unwrap_or_else(|reason| {
-                let lost = |&repetition: &u32| self.failure(repetition, reason.clone());
-                Outcome { failures: self.repetitions.iter().map(lost).collect(), ..outcome }
-            });
-        }
         let in_step = self.repetitions.len() >= FEWEST_IN_STEP;
         let fault = match in_step.then(|| guarded(|| self.play_in_step(report))) {
             Some(Ok(Some(records))) => return Outcome { records, ..outcome },
@@ -107,7 +140,7 @@ impl<'a> Batch<'a> {
             _ => None,
         };
         for &repetition in &self.repetitions {
-            match guarded(|| self.play_alone(repetition, report)) {
+            match guarded(|| self.play_alone(repetition, &mut self.counter(1, report))) {
                 Ok(record) => outcome.records.push(record),
                 Err(reason) => outcome.failures.push(self.failure(repetition, reason)),
             }
@@ -120,7 +153,7 @@ impl<'a> Batch<'a> {
         outcome
     }
 
-    fn failure(&self, repetition: u32, reason: String) -> FailedRuns {
+    pub fn failure(&self, repetition: u32, reason: String) -> FailedRuns {
         let (environment, algorithm, horizon, _) = self.place(repetition);
         FailedRuns {
             environment: environment.into(),
@@ -143,14 +176,17 @@ impl<'a> Batch<'a> {
 
     /// `None` if the algorithm has no lockstep path for these arms.
     fn play_in_step(&self, report: &dyn Fn(u64)) -> Played<Option<Vec<Record>>> {
+        forget_recorded();
         let problem = self.cell.environment.problem(self.cell.horizon)?;
         let Some(mut policy) = self.cell.contender.algorithm.value.start_lockstep(&problem)? else {
             return Ok(None);
         };
         // Spare lanes repeat a run, and are thrown away.
         let runs = self.repetitions.len();
-        let instances =
-            self.repetitions.iter().map(|&repetition| self.cell.environment.instance(repetition));
+        let instances = self
+            .repetitions
+            .iter()
+            .map(|&repetition| self.cell.environment.instance(repetition, self.cell.horizon));
         let instances = instances.collect::<Result<Vec<_>, _>>()?;
         let records = self.cell.play(
             &self.root,
@@ -161,12 +197,13 @@ impl<'a> Batch<'a> {
         Ok(Some(records.into_iter().take(runs).collect()))
     }
 
-    fn play_alone(&self, repetition: u32, report: &dyn Fn(u64)) -> Played<Record> {
-        let instance = self.cell.environment.instance(repetition)?;
-        let problem = self.cell.environment.problem_on(&instance.arms, self.cell.horizon)?;
-        let mut policy = self.cell.contender.algorithm.value.start(&problem)?;
-        let [record] =
-            self.cell.play(&self.root, [&instance], &mut policy, &mut self.counter(1, report))?;
+    fn play_alone(&self, repetition: u32, watcher: &mut impl Watcher<1>) -> Played<Record> {
+        forget_recorded();
+        let Cell { environment, contender, horizon } = self.cell;
+        let instance = environment.instance(repetition, horizon)?;
+        let problem = environment.problem_on(&instance.arms, instance.noise_bound, horizon)?;
+        let mut policy = contender.algorithm.value.start(&problem)?;
+        let [record] = self.cell.play(&self.root, [&instance], &mut policy, watcher)?;
         Ok(record)
     }
 }

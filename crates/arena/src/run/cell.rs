@@ -7,7 +7,7 @@ use super::recorder::Recorder;
 use super::simulation::{Watcher, simulate};
 use crate::input::StableHash;
 use crate::spec::{Cell, Purpose};
-use crate::world::rounds::{ChangingArms, FixedArms, RunSetup};
+use crate::world::rounds::{ChangingArms, CustomRounds, FixedArms, RunSetup};
 use crate::world::{Environment, Instance};
 
 impl Environment {
@@ -40,6 +40,12 @@ impl Cell<'_> {
         });
         let mut recorder = Recorder::new(self, instances.map(|instance| instance.repetition));
         match environment.changing_arms() {
+            _ if environment.world.is_some() => {
+                let worlds =
+                    instances.map(|own| own.world.take().expect("a world is played alone"));
+                let world = CustomRounds::new(environment, worlds, &setups);
+                simulate(world, policy, streams, &mut recorder, watcher)?;
+            }
             Some(arms) => {
                 let world = ChangingArms::new(environment, arms, setups);
                 simulate(world, policy, streams, &mut recorder, watcher)?;

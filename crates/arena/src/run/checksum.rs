@@ -67,7 +67,10 @@ impl Record {
         // It comes last, so that a record without it keeps the checksum of format 2.
         numbers.extend(uniform_regret);
         let hash = StableHash::new(if proof == Proof::Unproven { "unproven" } else { "record" });
-        hash.text(key).numbers(&numbers).hex()[..16].to_owned()
+        let with_metric =
+            |hash: StableHash, (name, round, value)| hash.text(name).count(round).numbers(&[value]);
+        self.metric_values().fold(hash.text(key).numbers(&numbers), with_metric).hex()[..16]
+            .to_owned()
     }
 
     /// The level of proof whose checksum `holds` accepts, if there is one.

@@ -19,16 +19,27 @@ struct Request {
     /// It has one algorithm, one environment and one horizon.
     #[serde(flatten)]
     experiment: Description,
-    time_limit: Option<Duration>,
+    #[serde(default)]
+    task: Task,
     /// The folder that has the large tables of the experiment.
     tables: Option<PathBuf>,
+}
+
+/// What a guest is to do with the runs.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub enum Task {
+    #[default]
+    Play,
+    /// Play each run for about this long, so that it can be compared with a stored one.
+    Compare(Duration),
+    Trace,
 }
 
 /// The other end of a [`Host`]. Its registry has the same foreign kinds, and no host.
 pub struct Guest {
     registry: Registry,
     /// The last request, which is kept because the runs of one cell come one after another.
-    last: Option<(String, Experiment, Option<Duration>)>,
+    last: Option<(String, Experiment, Task)>,
 }
 
 impl Guest {
@@ -46,20 +57,33 @@ impl Guest {
         let last = match self.last.take().filter(|(last, ..)| last == cell) {
             Some(last) => last,
             None => {
-                let Request { mut experiment, time_limit, tables } = serde_json::from_str(cell)?;
+                let Request { mut experiment, task, tables } = serde_json::from_str(cell)?;
                 experiment.read_table_files(&tables.unwrap_or_default())?;
                 let experiment = restore(&experiment, "the worker".as_ref(), &self.registry)?;
-                (cell.to_owned(), experiment, time_limit)
+                (cell.to_owned(), experiment, task)
             }
         };
-        let (_, experiment, time_limit) = self.last.insert(last);
+        let (_, experiment, task) = self.last.insert(last);
         let plan = Plan::new(experiment).only(|(.., repetition)| repetitions.contains(&repetition));
         let mut answer = Outcome::default();
-        for batch in plan.cut_short_after(*time_limit).batches {
-            let Outcome { records, failures, warning } = batch.play(&|_| ());
+        let time_limit = if let Task::Compare(limit) = task { Some(*limit) } else { None };
+        for batch in plan.cut_short_after(time_limit).batches {
+            if let Task::Trace = task {
+                let mut keep = |step| {
+                    answer.steps.push(step);
+                    true
+                };
+                match batch.trace(&mut keep) {
+                    Ok(record) => answer.records.push(record),
+                    Err(reason) => answer.failures.push(batch.failure(repetitions[0], reason)),
+                }
+                continue;
+            }
+            let Outcome { records, failures, warning, seconds, .. } = batch.play(&|_| ());
             answer.records.extend(records);
             answer.failures.extend(failures);
             answer.warning = answer.warning.or(warning);
+            answer.seconds += seconds;
         }
         Ok(serde_json::to_string(&answer)?)
     }
@@ -99,12 +123,7 @@ impl Hosting {
         Ok((description, Some(folder)))
     }
 
-    pub fn play(
-        &self,
-        cell: Cell,
-        repetitions: &[u32],
-        time_limit: Option<Duration>,
-    ) -> Result<Outcome, String> {
+    pub fn play(&self, cell: Cell, repetitions: &[u32], task: Task) -> Result<Outcome, String> {
         let (Description { seed, environments, algorithms, .. }, tables) =
             self.sent.get_or_init(|| self.write_large_tables()).as_ref()?;
         let environments = environments.iter().filter(|own| own.name == cell.environment.name);
@@ -115,8 +134,7 @@ impl Hosting {
         experiment.environments[0].repetitions = cell.repetitions();
         experiment.algorithms[0].environments = None;
         experiment.algorithms[0].repetitions.clear();
-        let request =
-            serde_json::to_string(&Request { experiment, time_limit, tables: tables.clone() });
+        let request = serde_json::to_string(&Request { experiment, task, tables: tables.clone() });
         let answer = self.host.play(&request.map_err(|error| error.to_string())?, repetitions)?;
         serde_json::from_str(&answer)
             .map_err(|error| format!("its worker's answer cannot be read: {error}"))

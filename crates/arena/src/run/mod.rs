@@ -7,11 +7,13 @@ mod cell;
 mod checksum;
 mod hosting;
 mod journal;
+mod metrics;
 mod plan;
 mod record;
 mod recorder;
 mod shard;
 mod simulation;
+mod trace;
 
 pub use checksum::Proof;
 pub use hosting::Guest;
@@ -21,3 +23,4 @@ pub use plan::{Plan, Played, RunError};
 pub use record::{CurvePoint, FailedRuns, Record, Timing};
 pub use shard::Shard;
 pub(crate) use simulation::Watcher;
+pub use trace::Step;

@@ -10,7 +10,7 @@ use triworld_core::LANES;
 
 use super::batch::{Batch, Outcome};
 use super::hosting::Hosting;
-use super::{FailedRuns, Record, Shard, Timing};
+use super::{FailedRuns, Record, Shard, Step, Timing};
 use crate::spec::Experiment;
 use crate::spec::description::Place;
 
@@ -160,8 +160,8 @@ impl<'a> Plan<'a> {
         let shared = Mutex::new((Played::default(), keep));
         let is_stopped = || self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed));
         let play = |batch: &Batch| {
-            let (share, started) = (batch.round_cost() / total * whole, Instant::now());
-            let Outcome { records, failures, warning } = batch.play(&|rounds| {
+            let share = batch.round_cost() / total * whole;
+            let Outcome { records, failures, warning, seconds, .. } = batch.play(&|rounds| {
                 if is_stopped() {
                     triworld_core::fail("it was stopped".into());
                 }
@@ -170,13 +170,7 @@ impl<'a> Plan<'a> {
                     ((done.fetch_add(step, Ordering::Relaxed) + step) as f64 / whole).min(1.0),
                 );
             });
-            let (environment, algorithm, ..) = batch.place(0);
-            let timing = Timing {
-                environment: environment.into(),
-                algorithm: algorithm.into(),
-                rounds: batch.rounds(),
-                seconds: started.elapsed().as_secs_f64(),
-            };
+            let timing = Timing::new(batch.place(0), batch.rounds(), seconds);
             let (played, keep) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
             keep(&records)?;
             if is_stopped() {
@@ -194,6 +188,15 @@ impl<'a> Plan<'a> {
         Ok(shared.into_inner().unwrap_or_else(PoisonError::into_inner).0.sorted())
     }
 
+    /// Plays the first run of the plan on this thread, and gives `sink` each round until it returns false.
+    pub fn trace(&self, sink: &mut dyn FnMut(Step) -> bool) -> Result<Record, RunError> {
+        let batch =
+            self.batches.first().ok_or_else(|| RunError::Policy("the plan has no run".into()))?;
+        batch.trace(sink).map_err(|reason| {
+            RunError::Policy(batch.failure(batch.repetitions[0], reason).to_string())
+        })
+    }
+
     /// Estimates the CPU time of [`Plan::play`] from short trials. Algorithms that change phase can
     /// be faster or slower later on.
     pub fn estimate_seconds(&self) -> f64 {
@@ -206,7 +209,7 @@ impl<'a> Plan<'a> {
                 &batch.cell.contender.name,
                 arms.count(),
                 arms.dimension(),
-                batch.cell.environment.changing_arms().is_some(),
+                batch.cell.environment.has_changing_arms(),
                 batch.repetitions.len(),
             );
             let rate = rates.entry(kind).or_insert_with(|| {

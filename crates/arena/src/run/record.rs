@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use triworld_core::Diagnostics;
 
@@ -40,6 +42,9 @@ pub struct Record {
     /// The expected `regret` of uniform play on the means of this run. Formats 1 and 2 lack it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uniform_regret: Option<f64>,
+    /// For each metric, the rounds of the curve at which it has a value, with that value.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub metrics: BTreeMap<String, Vec<(u64, f64)>>,
 }
 
 impl Record {
@@ -56,6 +61,19 @@ impl Record {
             self.corrupted_regret,
             self.estimated_regret,
         ])
+    }
+
+    /// Each value of each metric, with the metric's name and the round.
+    pub fn metric_values(&self) -> impl Iterator<Item = (&str, u64, f64)> {
+        let metrics = self.metrics.iter();
+        metrics.flat_map(|(name, points)| {
+            points.iter().map(move |&(round, value)| (&**name, round, value))
+        })
+    }
+
+    /// A copy without the curve and the metrics, which take most of the room.
+    pub(crate) fn without_curves(&self) -> Self {
+        Self { curve: Vec::new(), metrics: BTreeMap::new(), ..self.clone() }
     }
 
     /// Whether format 1 recorded it, with one regret.
@@ -228,9 +246,35 @@ pub struct Timing {
     pub rounds: f64,
     /// The time they took, summed over threads.
     pub seconds: f64,
+    /// How many times were measured. Runs that are played in lockstep share one. Formats 1 and 2 have 0.
+    #[serde(default)]
+    measurements: u64,
+    /// The sum over the measurements of seconds² / rounds.
+    #[serde(default)]
+    squares: f64,
 }
 
 impl Timing {
+    pub(crate) fn new((environment, algorithm, ..): Place, rounds: f64, seconds: f64) -> Self {
+        let (environment, algorithm) = (environment.into(), algorithm.into());
+        Self {
+            environment,
+            algorithm,
+            rounds,
+            seconds,
+            measurements: 1,
+            squares: seconds * seconds / rounds,
+        }
+    }
+
+    /// The standard deviation of the seconds for a round between measurements, each weighted by its
+    /// rounds. `None` if there are fewer than two.
+    pub fn deviation(&self) -> Option<f64> {
+        let (count, mean) = (self.measurements as f64, self.seconds / self.rounds);
+        let variance = (self.squares / self.rounds - mean * mean).max(0.0);
+        (count > 1.0).then(|| (variance * count / (count - 1.0)).sqrt())
+    }
+
     /// Adds up the entries that are for the same environment and algorithm.
     #[doc(hidden)]
     pub fn combine(mut timings: Vec<Self>) -> Vec<Self> {
@@ -240,6 +284,9 @@ impl Timing {
             if same {
                 (kept.rounds, kept.seconds) =
                     (kept.rounds + later.rounds, kept.seconds + later.seconds);
+                kept.squares += later.squares;
+                let are_known = kept.measurements.min(later.measurements) > 0;
+                kept.measurements = u64::from(are_known) * (kept.measurements + later.measurements);
             }
             same
         });

@@ -2,6 +2,7 @@
 
 use triworld_core::{Diagnostics, Lockstep};
 
+use super::metrics::Tally;
 use super::{CurvePoint, Record};
 use crate::spec::Cell;
 use crate::world::Measure;
@@ -12,6 +13,9 @@ pub struct Recorder<'a, const N: usize> {
     records: [Record; N],
     diagnostics: [Diagnostics; N],
     distribution: Vec<f64>,
+    /// The plays are counted only if a standard metric is asked for.
+    tallies: [Tally; N],
+    counts_plays: bool,
 }
 
 impl<'a, const N: usize> Recorder<'a, N> {
@@ -23,7 +27,14 @@ impl<'a, const N: usize> Recorder<'a, N> {
             repetition,
             ..Record::default()
         });
-        Self { cell, records, diagnostics: [Diagnostics::default(); N], distribution: Vec::new() }
+        Self {
+            cell,
+            records,
+            diagnostics: [Diagnostics::default(); N],
+            distribution: Vec::new(),
+            tallies: [Tally::default(); N],
+            counts_plays: !cell.environment.settings.metrics.is_empty(),
+        }
     }
 
     /// The rounds of the curves: log-spaced ones from 10, evenly spaced ones, and the horizon.
@@ -65,6 +76,13 @@ impl<'a, const N: usize> Recorder<'a, N> {
         Ok(())
     }
 
+    #[inline(always)]
+    pub fn count_plays(&mut self, world: &impl Rounds<N>, arms: [usize; N]) {
+        if self.counts_plays {
+            (0..N).for_each(|lane| self.tallies[lane].add(arms[lane], world.means(lane)));
+        }
+    }
+
     /// Brings each record up to the end of `round`, and adds that point to its curve.
     pub fn add_points(
         &mut self,
@@ -86,6 +104,11 @@ impl<'a, const N: usize> Recorder<'a, N> {
                 ));
             }
             record.curve.push(point);
+            for (name, value) in
+                self.tallies[lane].metrics(self.cell.environment, (policy, world), lane, round)?
+            {
+                record.metrics.entry(name).or_default().push((round, value));
+            }
             record.regret = totals.fixed;
             record.dynamic_regret = Some(totals.dynamic);
             record.corrupted_regret = totals.corrupted;

@@ -20,7 +20,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(5);
 pub enum Part {
     /// A policy.
     Algorithm(String),
-    /// An environment whose arms or θ come from a function.
+    /// An environment that is a user's world, or whose arms or θ come from a function.
     Environment(String),
 }
 
@@ -160,11 +160,13 @@ impl Record {
     /// Whether `again`, which may have been cut short, is the same run.
     fn is_repeated_by(&self, again: &Self) -> bool {
         match again.curve.last() {
-            _ if self.curve.is_empty() => {
-                self.agrees_with(&Self { curve: Vec::new(), ..again.clone() })
-            }
+            _ if self.curve.is_empty() => self.agrees_with(&again.without_curves()),
             Some(last) if last.round < self.horizon => {
                 self.curve.iter().zip(&again.curve).all(|(old, new)| old.regret == new.regret)
+                    && self
+                        .metric_values()
+                        .filter(|own| own.1 <= last.round)
+                        .eq(again.metric_values())
             }
             _ => self.agrees_with(again),
         }

@@ -56,6 +56,7 @@ pub fn simulate<const N: usize>(
                     recorder.inspect(policy, count, round)?;
                 }
                 let losses = world.observe(round, arms);
+                recorder.count_plays(&world, arms);
                 watcher.see(policy, &world, round, (arms, losses));
                 policy.observe_each(arms, losses);
             }

@@ -116,7 +116,7 @@ impl Experiment {
 impl Environment {
     /// Whether `contender` plays here. One that needs fixed arms has no runs where they change.
     pub fn admits(&self, contender: &Contender) -> bool {
-        (self.changing_arms().is_none() || contender.algorithm.value.takes_changing_arms())
+        (!self.has_changing_arms() || contender.algorithm.value.takes_changing_arms())
             && contender.environments.as_ref().is_none_or(|names| names.contains(&self.name))
     }
 }

@@ -46,9 +46,12 @@ impl Environment {
             adversary,
             adversary_tables,
             corruption,
+            world,
+            settings,
             curve_points,
             curve_density,
-            // The other fields change no run.
+            // The seed is hashed with each run. The other fields change no run.
+            seed: _,
             name: _,
             horizons: _,
             repetitions: _,
@@ -60,9 +63,10 @@ impl Environment {
             held_out: _,
         } = self;
         let mut hash = StableHash::new("environment");
-        hash = match arms_sampler {
-            Some(sampler) => hash.text("redrawn").and(&sampler.hash),
-            None => (0..arms.count()).fold(hash, |hash, arm| hash.numbers(arms.raw(arm))),
+        hash = match (world, arms_sampler) {
+            (Some(world), _) => with_kind(hash.text("world"), world),
+            (_, Some(sampler)) => hash.text("redrawn").and(&sampler.hash),
+            _ => (0..arms.count()).fold(hash, |hash, arm| hash.numbers(arms.raw(arm))),
         };
         hash = match theta_sampler {
             Some(sampler) => hash.text("redrawn theta").and(&sampler.hash),
@@ -78,6 +82,7 @@ impl Environment {
         if let Some(corruption) = corruption {
             hash = with_corruption(hash, corruption);
         }
+        hash = settings.hash(hash, purpose == Purpose::Storage);
         if purpose == Purpose::Streams {
             return hash;
         }
@@ -88,6 +93,9 @@ impl Environment {
         }
         if let Some(corruption) = corruption {
             hash = with_version(hash, &corruption.attack, &BTreeMap::new());
+        }
+        if let Some(world) = world {
+            hash = with_version(hash, world, &BTreeMap::new());
         }
         for source in self.samplers().filter_map(|sampler| sampler.source.as_ref()) {
             hash = with_version(hash, source, &BTreeMap::new());

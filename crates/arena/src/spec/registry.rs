@@ -4,7 +4,9 @@ use std::sync::Arc;
 use triworld_core::catalogue::{Catalogue, Kind};
 use triworld_core::{Algorithm, algorithms};
 
-use crate::world::{Adversary, ArmSource, Attack, Noise, adversaries, attacks, noises, sources};
+use crate::world::{
+    Adversary, ArmSource, Attack, Noise, World, adversaries, attacks, noises, sources,
+};
 
 /// Everything that an experiment file can name with `kind`. The default holds what is built in.
 #[non_exhaustive]
@@ -19,6 +21,8 @@ pub struct Registry {
     pub attacks: Catalogue<dyn Attack>,
     /// For `generate`.
     pub sources: Catalogue<dyn ArmSource>,
+    /// For `world`. None is built in.
+    pub worlds: Catalogue<dyn World>,
     /// Where the runs of foreign kinds are played; with `None`, in this process.
     #[doc(hidden)]
     pub host: Option<Arc<dyn Host>>,
@@ -49,6 +53,12 @@ impl Registry {
         Self { attacks: self.attacks.with::<K>(), ..self }
     }
 
+    /// Adds a world.
+    #[must_use]
+    pub fn with_world<K: Kind + World>(self) -> Self {
+        Self { worlds: self.worlds.with::<K>(), ..self }
+    }
+
     /// Adds a source of arms, contexts and θ.
     #[must_use]
     pub fn with_arm_source<K: Kind + ArmSource>(self) -> Self {
@@ -64,6 +74,7 @@ impl Default for Registry {
             adversaries: adversaries(),
             attacks: attacks(),
             sources: sources(),
+            worlds: Catalogue::default(),
             host: None,
         }
     }

@@ -1,15 +1,19 @@
 //! An environment that has been built and checked.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
 use toml::Table;
 use triworld_core::catalogue::Configured;
 use triworld_core::{Arms, Layout, Problem};
 
+use super::custom::CheckedRun;
 use super::sampler::{Redraw, Sampler};
-use super::{Adversary, Corruption, Measure, Noise, Objective, Scene};
+use super::{
+    Adversary, Corruption, Facts, Measure, Noise, Objective, Offset, Scene, Settings, World,
+    WorldKind,
+};
 use crate::input::Rows;
 
 /// Arms, θ, and what is done to the losses.
@@ -55,46 +59,91 @@ pub struct Environment {
     pub(crate) theta_sampler: Option<Arc<Sampler>>,
     /// The adversary's large tables, which it shares and which are not among its parameters.
     pub(crate) adversary_tables: BTreeMap<String, Rows>,
+    /// A user's world, which takes the place of the arms, θ and the adversary.
+    pub(crate) world: Option<Configured<dyn World>>,
+    pub(crate) settings: Settings,
+    /// The seed of its experiment.
+    pub(crate) seed: u64,
 }
 
-/// The arms and θ of one repetition.
+/// The arms and θ of one run.
 pub(crate) struct Instance {
     pub repetition: u32,
     pub arms: Arms,
     pub theta: Vec<f64>,
+    pub noise_bound: Option<f64>,
+    /// A user's world that has been started, until the run takes it.
+    pub world: RefCell<Option<CheckedRun>>,
 }
 
 impl Environment {
     pub(crate) const USUAL_CURVE_DENSITY: u32 = 8;
     /// What a policy is told, in the first repetition.
     pub fn problem(&self, horizon: u64) -> triworld_core::Result<Problem> {
-        self.problem_on(&self.arms, horizon)
+        self.problem_on(&self.arms, None, horizon)
     }
 
-    pub(crate) fn problem_on(&self, arms: &Arms, horizon: u64) -> triworld_core::Result<Problem> {
+    pub(crate) fn problem_on(
+        &self,
+        arms: &Arms,
+        noise_bound: Option<f64>,
+        horizon: u64,
+    ) -> triworld_core::Result<Problem> {
         let (low, high) = self.objective.as_losses(self.noise.value.loss_range());
+        let is_unknown = self.world.is_some() && self.noise.kind == "none";
+        let usual = if is_unknown { 1.0 } else { self.noise.value.bound() };
         Problem::new(arms.clone(), horizon)?
             .with_loss_range(low, high)?
-            .with_noise_bound(self.noise.value.bound())
+            .with_noise_bound(noise_bound.unwrap_or(usual))
     }
 
-    /// Whether its arms or θ are drawn afresh in each repetition or round.
+    /// Whether its arms or its means may differ between repetitions, or between rounds without an adversary.
     pub fn is_redrawn(&self) -> bool {
         self.samplers().next().is_some()
+            || self.world.is_some()
+            || self.settings.offset.as_ref().is_some_and(Offset::is_random)
+    }
+
+    /// Whether it is one fixed instance with linear means, as the proof of FTRL assumes.
+    #[doc(hidden)]
+    pub fn can_be_audited(&self) -> bool {
+        !self.is_redrawn() && self.settings.offset.is_none()
+    }
+
+    /// Which of the three worlds it is.
+    pub(crate) fn kind(&self) -> WorldKind {
+        let own = self.world.as_ref().map_or(WorldKind::Stochastic, |world| world.value.setting());
+        match own {
+            _ if self.adversary.is_some() || self.theta_in_each_round().is_some() => {
+                WorldKind::Adversarial
+            }
+            WorldKind::Stochastic if self.corruption.is_some() => WorldKind::Corrupted,
+            own => own,
+        }
+    }
+
+    pub(crate) fn has_changing_arms(&self) -> bool {
+        self.arms.changing().is_some()
+    }
+
+    /// The sampler of θ, if each round has a new θ.
+    pub(crate) fn theta_in_each_round(&self) -> Option<&Sampler> {
+        self.theta_sampler.as_deref().filter(|sampler| sampler.redraw == Redraw::Round)
     }
 
     pub(crate) fn samplers(&self) -> impl Iterator<Item = &Arc<Sampler>> {
         self.arms_sampler.iter().chain(&self.theta_sampler)
     }
 
-    /// The sampler and the sizes of the arms, if they change in each round.
+    /// The sampler and the sizes of the arms, if they are drawn in each round.
     pub(crate) fn changing_arms(&self) -> Option<(&Sampler, Layout)> {
         self.arms_sampler.as_deref().zip(self.arms.changing())
     }
 
-    /// Whether code in another language draws its arms or θ, so that nothing is known of them before a run.
+    /// Whether code in another language decides its arms or means, so that nothing is known of them before a run.
     pub(crate) fn is_foreign(&self) -> bool {
         self.samplers().any(|sampler| sampler.is_foreign())
+            || self.world.as_ref().is_some_and(|world| world.code.is_some())
     }
 
     /// The range that the means must lie in, as losses or rewards according to the objective.
@@ -109,10 +158,9 @@ impl Environment {
     /// Whether repetitions can be played in step: they share their fixed arms, and fit in memory.
     pub(crate) fn suits_lanes(&self) -> bool {
         const MOST_NUMBERS: usize = 1 << 21;
-        match self.changing_arms() {
-            Some((_, layout)) => {
-                layout.numbers() + layout.dimension() * layout.width() <= MOST_NUMBERS
-            }
+        match self.arms.changing() {
+            _ if self.world.is_some() => false,
+            Some(layout) => layout.numbers() + layout.dimension() * layout.width() <= MOST_NUMBERS,
             None => self.arms_sampler.is_none() && self.arms.dimension().pow(2) <= MOST_NUMBERS,
         }
     }
@@ -123,15 +171,28 @@ impl Environment {
             .map_or_else(|| self.theta.clone(), |sampler| sampler.draw(repetition))
     }
 
-    pub(crate) fn instance(&self, repetition: u32) -> triworld_core::Result<Instance> {
-        let arms = match &self.arms_sampler {
-            Some(sampler) if sampler.redraw == Redraw::Repetition && repetition > 0 => {
+    pub(crate) fn instance(&self, repetition: u32, horizon: u64) -> Result<Instance, String> {
+        let start = |world| {
+            CheckedRun::start(world, (self.seed, repetition), horizon, self.range_of_means())
+        };
+        let world = self.world.as_ref().map(start).transpose()?;
+        let arms = match (&world, &self.arms_sampler) {
+            (Some(world), _) => world.arms(Some(&self.arms))?,
+            (_, Some(sampler)) if sampler.redraw == Redraw::Repetition && repetition > 0 => {
                 let blocks = self.theta.len() / sampler.vectors.width();
-                Arms::new(&sampler.arms(repetition, blocks).to_vec())?
+                Arms::new(&sampler.arms(repetition, blocks).to_vec())
+                    .map_err(|error| error.to_string())?
             }
             _ => self.arms.clone(),
         };
-        Ok(Instance { repetition, arms, theta: self.theta_in(repetition) })
+        let noise_bound = world.as_ref().map_or(Ok(None), CheckedRun::noise_bound)?;
+        Ok(Instance {
+            repetition,
+            arms,
+            theta: self.theta_in(repetition),
+            noise_bound,
+            world: world.into(),
+        })
     }
 
     /// The lowest and highest loss that the noise can make of the mean `loss`.
@@ -141,8 +202,12 @@ impl Environment {
 
     /// Why a policy's estimated regret would not have the mean of its regret here, if it would not.
     pub(crate) fn obstacle_to_estimates(&self) -> Option<&'static str> {
-        if self.changing_arms().is_some() {
+        if self.has_changing_arms() {
             Some("the arms change each round")
+        } else if self.world.is_some() {
+            Some("a world of your own may react to the plays")
+        } else if self.settings.offset.is_some() {
+            Some("an offset biases the estimates")
         } else if self.corruption.as_ref().is_some_and(Corruption::can_act) {
             Some("corruption biases the estimates")
         } else if self.adversary.as_ref().is_some_and(|adversary| !adversary.value.is_oblivious()) {
@@ -157,33 +222,5 @@ impl Environment {
     /// What an adversary is told, in the first repetition.
     pub fn scene(&self, horizon: u64) -> Scene<'_> {
         Scene { arms: &self.arms, theta: &self.theta, horizon, objective: self.objective }
-    }
-}
-
-/// What an environment's definition implies.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Facts {
-    /// The rank of the arms, d.
-    pub dimension: usize,
-    /// Δ_min under θ: 0 if different arms tie for best, `None` if all arms are one, or any are redrawn.
-    pub gap: Option<f64>,
-    /// The largest ‖θ_t‖.
-    pub theta_norm: f64,
-    /// The largest size that an observed loss can have; `None` if there is no limit.
-    pub largest_loss: Option<f64>,
-    /// Whether the corruption is linear in the arm; `None` if there is none, or it is not known.
-    pub linear_corruption: Option<bool>,
-    /// Whether the noise is not sub-Gaussian.
-    #[serde(default)]
-    pub heavy_tails: bool,
-}
-
-impl Facts {
-    /// A mean or a loss may pass a limit by this much: arms and θ are often saved in single precision.
-    pub const ROUNDING: f64 = 1e-6;
-    /// Whether a loss can lie outside [−1, 1] by more than rounding.
-    pub fn leaves_unit_range(&self) -> bool {
-        self.largest_loss.is_none_or(|loss| loss > 1.0 + Self::ROUNDING)
     }
 }

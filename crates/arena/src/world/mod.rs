@@ -3,13 +3,18 @@
 mod adversary;
 mod attack;
 mod attacks;
+pub(crate) mod custom;
 pub(crate) mod environment;
+pub(crate) mod facts;
 mod heavy_noise;
 pub(crate) mod measure;
+mod metric;
 mod noise;
 pub(crate) mod objective;
+mod offset;
 pub(crate) mod rounds;
 pub(crate) mod sampler;
+mod settings;
 mod source;
 mod sources;
 
@@ -17,10 +22,15 @@ pub use adversary::{Adversary, Scene, Strategy, Turn, adversaries};
 pub(crate) use attack::can_act;
 pub use attack::{Attack, Attacker, Corruption};
 pub use attacks::attacks;
-pub(crate) use environment::{Environment, Facts, Instance};
+pub use custom::{World, WorldRun};
+pub(crate) use environment::{Environment, Instance};
+pub(crate) use facts::{Facts, WorldKind};
 pub(crate) use measure::Measure;
+pub(crate) use metric::Metric;
 pub use noise::{Noise, noises};
 pub(crate) use objective::Objective;
+pub(crate) use offset::Offset;
+pub(crate) use settings::Settings;
 pub use source::{ArmSource, Draw, LockstepDraw};
 pub use sources::sources;
 

@@ -112,6 +112,8 @@ fn the_loader_never_panics_and_what_it_accepts_can_be_played() {
         "arms = { generate = 'basis', dimension = 2 }\ntheta = [0.2, 0.6]\nnoise.kind = 'bernoulli'\nadversary = { kind = 'drift', to = [1, 0], trips = 2 }",
     ];
     let redrawn = [
+        "arms = [[1, 0], [0, 1], [0.5, 0.5]]\ntheta = { generate = 'ball', scale = 0.5, redraw = 'round' }\noffset = [0.1, 0, 0.2]\nmetrics = ['estimation_error', 'reward']",
+        "arms = { generate = 'ball', dimension = 2, count = 3, redraw = 'round' }\ntheta = [0.1, 0.4]\noffset.scale = 0.1\nmetrics = ['estimation_error', 'arm_changes', 'best_arm_share']",
         "arms = { generate = 'sphere', dimension = 3, count = 5, redraw = 'round', first = [[1, 0, 0]], seed = 2 }\ntheta = { generate = 'ball', redraw = 'repetition', nonzero = 2 }\nadversary.kind = 'adaptive'",
         "arms = { file = 't.csv', sample = 2, redraw = 'repetition', normalise = 'clip', length = 0.5, intercept = 0.1 }\ntheta = [0.1, 0.2, 0, 0.3]\ncurve_points = 4",
         "arms = { rows = [[1, 0], [0, 1], [0.5, 0.5], [0, 0.2]], count = 2, order = 'shuffled', shared = true }\ntheta = [0.1, -0.4]\ncorruption = { kind = 'flip', rounds = 9 }",

@@ -52,7 +52,10 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
         }
         let repetitions = number::counted(environment.repetitions.into(), "repetition");
         writeln!(output, "    {repetitions} at T = {}", horizons.join(", "))?;
-        if facts.leaves_unit_range() && !environment.has_changing_arms() {
+        if facts.leaves_unit_range()
+            && !environment.has_changing_arms()
+            && environment.own_world.is_none()
+        {
             say!(
                 "warning: in {}, losses can leave [−1, 1], which some proofs assume",
                 environment.name
@@ -93,7 +96,14 @@ fn draws(environment: &EnvironmentDescription, description: &Description) -> Vec
             if arms.are_contexts { "a θ for each arm, and a new context" } else { "new arms" };
         format!("{what} in each {}", if arms.each_round { "round" } else { "repetition" })
     }));
-    lines.extend(environment.redrawn_theta.iter().map(|_| "a new θ in each repetition".to_owned()));
+    let period = if environment.draws_theta_in_each_round() { "round" } else { "repetition" };
+    lines.extend(environment.redrawn_theta.iter().map(|_| format!("a new θ in each {period}")));
+    lines
+        .extend(environment.facts.has_offset.then(|| "an offset is added to the means".to_owned()));
+    lines.extend(environment.own_world.iter().map(|own| {
+        let arms = if own.fixed_arms { "fixed" } else { "changing" };
+        format!("the world {}, with {arms} arms", own.world.kind)
+    }));
     let left_out = description.algorithms.iter().filter(|algorithm| !environment.admits(algorithm));
     lines.extend(left_out.map(|algorithm| {
         let reason = if environment.suits(algorithm) {

@@ -25,11 +25,19 @@ contexts, in place of arms, where each arm has a θ of its own
   { file = "digits.csv", label = "class" }                      the arms are the classes; no theta
 
 beside any arms or contexts, and a generated theta
-  redraw = "never"       or "repetition", or for arms and contexts "round"
+  redraw = "never"       or "repetition", or "round"
   sample = 20            that many distinct rows of the table or the generated pool
   order = "turn"         of stored arm sets or contexts; or "random", or "shuffled"
   normalise = "unit"     or "clip"; to `length` = 1
   intercept = 1.0        appended; see the manual for `centre`, `clamp`, `first`, `nonzero` and `shared`
+
+offset, which is added to the means and is shown to no algorithm
+  0.5                    the same for all arms
+  [0.1, 0, -0.2]         one number for each arm
+  { scale = 0.1 }        uniform on [−0.1, 0.1], for each arm and repetition
+
+metrics, in an environment or at the top of the file
+  ["estimation_error", "best_arm_share", "arm_changes", "reward"]
 
 beside any `file` or `rows`
   header = true          whether the first row holds names
@@ -48,6 +56,9 @@ pub fn list(registry: &Registry, output: &mut dyn Write) -> Outcome {
     let terms = "each also takes `budget` or `rounds`, `start` = 0, and `attacker` = \"strong\" or \"weak\"";
     section(&format!("corruptions; {terms}"), &registry.attacks, output)?;
     section("generators; each also takes `dimension` and `count`", &registry.sources, output)?;
+    if !registry.worlds.entries().is_empty() {
+        section("worlds", &registry.worlds, output)?;
+    }
     Ok(write!(output, "{INSTANCES}")?)
 }
 

@@ -10,6 +10,7 @@ mod recheck;
 mod run;
 mod slurm;
 mod spot_check;
+mod trace;
 mod tune;
 mod verify;
 
@@ -25,6 +26,7 @@ use crate::arguments::Command;
 use crate::console;
 use crate::failure::Outcome;
 pub use run::{Watch, complete_watched};
+pub use trace::trace_run;
 pub use tune::tune_watched;
 
 pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) -> Outcome {
@@ -43,6 +45,7 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
         Command::Verify { folder, sample, threads } => {
             verify::verify(&folder, sample, threads, registry, output)
         }
+        Command::Trace { folder, run } => trace::trace(&folder, &run, registry, output),
         Command::Audit { study, horizon, threads } => {
             probe::audit(&study, horizon, threads, registry, output)
         }

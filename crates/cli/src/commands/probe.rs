@@ -29,14 +29,20 @@ pub fn audit(
     output: &mut dyn Write,
 ) -> Outcome {
     let experiment = super::experiment(&study.file, registry)?;
-    let redrawn: Vec<_> =
-        experiment.environments.iter().filter(|environment| environment.is_redrawn()).collect();
+    let redrawn: Vec<_> = experiment
+        .environments
+        .iter()
+        .filter(|environment| !environment.can_be_audited())
+        .collect();
     if redrawn.len() == experiment.environments.len() {
-        let message = "the proof is about one fixed instance, and every environment here is redrawn; remove `redraw` from one";
+        let message = "the proof is about one fixed instance with linear means, and every environment here is redrawn, or has an offset or a world; add one that is not";
         return Err(triworld_arena::InputError::new(&study.file, message).into());
     }
     redrawn.iter().for_each(|environment| {
-        say!("note: {} is redrawn, so it is not audited", environment.name)
+        say!(
+            "note: {} is redrawn, or has an offset or a world, so it is not audited",
+            environment.name
+        )
     });
     let folder = lock(&study.out)?;
     let findings = audit::audit(&experiment, horizon, threads.count)?;

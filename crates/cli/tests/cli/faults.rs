@@ -116,7 +116,11 @@ fn the_copies_of_a_sweep_share_their_tables() {
     assert!(limited("check study.toml").output.contains("10,000 runs"));
     limited("run replay.toml --out out");
     limited("verify out");
-    assert_eq!(desk.read("out/manifest.json").matches("as_in_environment").count(), 5);
+    assert_eq!(std::fs::read_dir(desk.path("out/tables")).unwrap().count(), 1);
+    // A small table stays in the manifest, once.
+    desk.write("thetas.csv", table(20_000, 2).collect::<Vec<_>>().join("\n"));
+    limited("run replay.toml --out small");
+    assert_eq!(desk.read("small/manifest.json").matches("as_in_environment").count(), 5);
 }
 
 #[test]

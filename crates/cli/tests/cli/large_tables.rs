@@ -27,7 +27,7 @@ fn verify_shards_and_merge_work_from_the_folder_alone() {
     desk.run("run study.toml --out whole").done();
     assert!(desk.read("whole/manifest.json").len() < 10_000);
     // The table reader knows nothing of the code that wrote this file.
-    desk.run(&format!("design {}", table_of(&desk, "whole"))).ends(0, "20,000 rows of 4 features");
+    desk.run(&format!("design {}", table_of(&desk, "whole"))).ends(0, "20000 rows of 4 features");
 
     std::fs::remove_file(desk.path("pool.csv")).unwrap();
     desk.run("verify whole").done();

@@ -8,8 +8,10 @@ mod durability;
 mod faults;
 mod folders;
 mod large_tables;
+mod metrics;
 mod model;
 mod own_algorithms;
+mod own_worlds;
 mod released;
 mod shards;
 #[cfg(unix)]

@@ -74,12 +74,16 @@ macro_rules! algorithm_methods {
 pub(super) use algorithm_methods;
 
 /// Implements the methods of `Lockstep` that only pass a call on. The arms go to the method `$see`
-/// of the field `regression`, and the distribution comes from the field `$chooser`.
+/// of the field `regression`, which also has θ̂. The distribution comes from the field `$chooser`.
 macro_rules! policy_methods {
     ($see:ident $(, $chooser:ident)?) => {
         #[inline(always)]
         fn see_each(&mut self, arms: &crate::Offer<N>) {
             self.regression.$see(arms);
+        }
+
+        fn theta_estimate_of(&self, lane: usize) -> Option<Vec<f64>> {
+            self.regression.estimate(lane)
         }
 
         $(fn distribution_of(&self, lane: usize, probabilities: &mut [f64]) {

@@ -83,7 +83,7 @@ impl Algorithm for TsallisInf {
 
     fn provisos(&self) -> Vec<Proviso> {
         [
-            vec![Proviso::CorruptedMeans],
+            vec![Proviso::CorruptedMeans, Proviso::AnyMeans],
             Proviso::unless(self.baseline_threshold.is_none() && self.rate_multiplier.is_one()),
         ]
         .concat()

@@ -1,10 +1,12 @@
 use crate::kernels::{Buffer, Lanes, Symmetric, kernel};
+use crate::linalg::{dot, least_squares};
 use crate::{Arms, Offer};
 
 /// Ridge regression that forgets: V = λI + Σ w x xᵀ, where old weights fade or are taken back.
 ///
 /// It keeps the sums and factors them afresh in each round, at a cost of O(d³ + Kd²).
 pub struct FadingRidge<const N: usize> {
+    arms: Arms,
     offer: Offer<N>,
     ridge: f64,
     discount: f64,
@@ -33,6 +35,7 @@ impl<const N: usize> FadingRidge<N> {
         };
         Self {
             blocks: (0..offer.layout().blocks()).map(sums).collect(),
+            arms: arms.clone(),
             offer,
             ridge,
             discount,
@@ -67,6 +70,24 @@ impl<const N: usize> FadingRidge<N> {
                 }
             }
         });
+    }
+
+    /// θ̂ of one lane, in the coordinates that the arms were given in. It allocates, so it is not for use in every round.
+    pub fn estimate(&self, lane: usize) -> Option<Vec<f64>> {
+        let (width, mut theta) = (self.estimate.len(), Vec::new());
+        let (mut factors, mut block) = (Symmetric::<N>::new(width), Buffer::<N>::zeros(width));
+        for sums in &self.blocks {
+            factors.copy_from(&sums.gram);
+            factors.factor(Lanes::splat(1.0), self.ridge.into());
+            block.copy_from_slice(&sums.moment);
+            factors.solve(&mut block);
+            theta.extend(block.iter().map(|entry| entry[lane]));
+        }
+        if self.arms.changing().is_some() {
+            return Some(theta);
+        }
+        let means = (0..self.arms.count()).map(|arm| dot(self.arms.arm(arm), &theta));
+        least_squares(&self.arms, &Vec::from_iter(means)).ok()
     }
 
     /// Forgets every observation.

@@ -86,4 +86,8 @@ impl<const N: usize, P: Lockstep<N>> Lockstep<N> for Vectorised<P> {
     fn estimated_regret_of(&self, lane: usize, arm: usize) -> Option<f64> {
         self.0.estimated_regret_of(lane, arm)
     }
+
+    fn theta_estimate_of(&self, lane: usize) -> Option<Vec<f64>> {
+        self.0.theta_estimate_of(lane)
+    }
 }

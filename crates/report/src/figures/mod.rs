@@ -15,7 +15,7 @@ use serde::Serialize;
 use crate::statistics::{Cell, Interval, Sample};
 pub use canvas::Picture;
 pub use charts::{Chart, charts};
-pub use content::{Subject, all, headline};
+pub use content::{Subject, all, headline, of_metrics};
 pub use style::Style;
 
 /// A grid of panels under one legend.

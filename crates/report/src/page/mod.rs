@@ -53,11 +53,16 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
         }
     }
     let timed = paragraph(
-        "Measured while these runs were made, set-up included, with other runs on the other cores.",
+        "Measured while these runs were made, set-up included, with other runs on the other cores. \
+         Runs with Python code are much slower than those of built-in parts, so their times cannot be compared.",
     );
     let warnings: Html =
         table.warnings.iter().map(|warning| Html::text(warning).within("li")).collect();
     sections.extend([
+        (
+            "Metrics".into(),
+            figures::of_metrics(analysis).into_iter().map(picture).collect::<Rendered<_>>()?,
+        ),
         ("Sweeps".into(), page.figures(Subject::Sweeps, None)?),
         ("Adaptation".into(), page.figures(Subject::Adaptation, None)?),
         ("Cost per round".into(), page.costs() + timed),

@@ -1,6 +1,6 @@
 //! One algorithm's runs in one environment or family.
 
-use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription};
+use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
 use triworld_arena::{CurvePoint, Measure, Record};
 use triworld_core::linalg::{dot, least};
 
@@ -91,13 +91,15 @@ impl<'a> Series<'a> {
 
     /// The explicit bound of the algorithm's proof, averaged over `cell`, where its assumptions hold.
     pub fn bound(&self, cell: &Cell) -> Option<f64> {
-        let EnvironmentDescription { facts, corruption, adversary, .. } = cell.environment;
+        let EnvironmentDescription { facts, corruption, world, own_world, .. } = cell.environment;
         // Linear corruption only makes another θ_t, and the corrupted regret is the regret on that.
         let uncorrupted = corruption.as_ref().is_none_or(|corruption| !corruption.can_act())
             || cell.measure == Measure::Corrupted && facts.linear_corruption == Some(true);
         let applies = uncorrupted
+            && own_world.is_none()
+            && !facts.has_offset
             && !(self.algorithm.guarantees.needs_bounded_losses && facts.leaves_unit_range())
-            && !(cell.measure == Measure::Dynamic && adversary.is_some());
+            && !(cell.measure == Measure::Dynamic && *world == WorldKind::Adversarial);
         let bounds = cell.records.iter().map(|record| record.curve.last()?.bound.map(f64::from));
         Some(bounds.sum::<Option<f64>>().filter(|_| applies)? / cell.records.len() as f64)
     }
@@ -160,8 +162,12 @@ impl<'a> Cell<'a> {
             .collect()
     }
 
-    /// The paper's regret, whose comparator is chosen after averaging over runs.
-    pub fn pseudo_regret(&self) -> f64 {
+    /// The paper's regret, whose comparator is chosen after averaging over runs. The runs of a user's
+    /// world on fixed arms do not record enough for that.
+    pub fn pseudo_regret(&self) -> Option<f64> {
+        if self.environment.own_world.as_ref().is_some_and(|world| world.fixed_arms) {
+            return None;
+        }
         let arms = &self.environment.rows;
         let mean = Sample::new(self.records.iter().map(|record| record.regret))
             .map_or(0.0, |regret| regret.mean());
@@ -169,16 +175,18 @@ impl<'a> Cell<'a> {
         if self.environment.is_redrawn()
             || self.records.iter().all(|record| record.theta_sum == self.records[0].theta_sum)
         {
-            return mean;
+            return Some(mean);
         }
         let (count, sign) = (self.records.len() as f64, self.environment.objective.sign());
         let (mut own_best, mut totals) = (0.0, vec![0.0; arms.len()]);
         for record in self.records {
-            let losses = || arms.iter().map(|arm| sign * dot(arm, &record.theta_sum) / count);
+            let offset = |arm| self.horizon as f64 * self.environment.offset_of(arm);
+            let total = |(arm, row)| dot(row, &record.theta_sum) + offset(arm);
+            let losses = || arms.iter().enumerate().map(|arm| sign * total(arm) / count);
             own_best += least(losses());
             totals.iter_mut().zip(losses()).for_each(|(total, loss)| *total += loss);
         }
-        mean + own_best - least(totals)
+        Some(mean + own_best - least(totals))
     }
 }
 

@@ -42,6 +42,8 @@ pub enum Violation {
     DynamicRegret,
     HeavyTails,
     Labels,
+    Offset,
+    OwnWorld,
 }
 
 impl Claim {
@@ -105,7 +107,7 @@ fn bound_for(guarantees: &Guarantees, world: WorldKind) -> Option<(&Bound, bool)
 }
 
 impl Violation {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::LargeLosses,
         Self::TiedBest,
         Self::CorruptedToo,
@@ -116,6 +118,8 @@ impl Violation {
         Self::DynamicRegret,
         Self::HeavyTails,
         Self::Labels,
+        Self::Offset,
+        Self::OwnWorld,
     ];
 
     /// Whether `algorithm` has a bound for `world`, and loses it in `environment` in this way.
@@ -138,6 +142,10 @@ impl Violation {
             .map(|corruption| corruption.attacker);
         let attacked = attacker.is_some() && world == WorldKind::Corrupted;
         match self {
+            // Nothing is known about such a world, so no other cause is given.
+            _ if environment.own_world.is_some() => self == Self::OwnWorld,
+            Self::OwnWorld => false,
+            Self::Offset => facts.has_offset && !algorithm.provisos.contains(&Proviso::AnyMeans),
             Self::LargeLosses => proof.needs_bounded_losses && facts.leaves_unit_range(),
             Self::TiedBest => proof.needs_unique_best && !adversarial && facts.gap == Some(0.0),
             Self::CorruptedToo => attacker.is_some() && world == WorldKind::Adversarial,
@@ -159,7 +167,8 @@ impl Violation {
                 proof.norm_bound.is_some_and(|bound| facts.theta_norm > bound + ROUNDING)
             }
             Self::DynamicRegret => {
-                environment.measure == Measure::Dynamic && environment.adversary.is_some()
+                environment.measure == Measure::Dynamic
+                    && environment.world == WorldKind::Adversarial
             }
             Self::HeavyTails => facts.heavy_tails && !proof.needs_bounded_losses,
             Self::Labels => {
@@ -180,6 +189,8 @@ impl Violation {
                     if environment.objective == Objective::Loss { "losses" } else { "rewards" };
                 format!("{what} {size}, outside [−1, 1], and are not clipped")
             }
+            Self::Offset => "an offset makes the means other than linear".into(),
+            Self::OwnWorld => "the assumptions that the world keeps are not known".into(),
             Self::TiedBest => "the best arm is tied".into(),
             Self::CorruptedToo => "feedback is corrupted as well".into(),
             Self::StrongAttacker => "the attacker sees the arm before it acts".into(),

@@ -91,6 +91,7 @@ fn broken_assumptions(setting: &Setting) -> impl Iterator<Item = String> {
             Some(names) => Some(format!("{}, so the bounds of {names} do not apply", cause())),
             None => (violation == Violation::LargeLosses
                 && environment.facts.leaves_unit_range()
+                && environment.own_world.is_none()
                 && !environment.has_changing_arms())
             .then(cause),
         }

@@ -8,7 +8,7 @@ use super::{AlgorithmDescription, CorruptionDescription, KindDescription};
 use crate::input::{Rows, limits};
 use crate::spec::{Purpose, RepetitionRule};
 use crate::world::sampler::{Redraw, Role, Sampler};
-use crate::world::{Environment, Facts, Measure, Objective};
+use crate::world::{Environment, Facts, Measure, Objective, Offset, Settings, WorldKind};
 
 /// One environment as plain data. A file is parsed into this, a manifest holds it, and every
 /// [`Environment`] is built from it. Values that are generated or fitted only once are written out.
@@ -78,6 +78,24 @@ pub struct EnvironmentDescription {
     /// The adversary's large tables, which are not among its parameters.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub adversary_tables: BTreeMap<String, Rows>,
+    /// The user's world, if one takes the place of the arms, θ and the adversary.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub own_world: Option<WorldDescription>,
+    #[serde(flatten)]
+    pub(crate) settings: Settings,
+}
+
+/// A world that a user has written.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WorldDescription {
+    /// Its kind and parameters.
+    #[serde(flatten)]
+    pub world: KindDescription,
+    /// Whether every round of a run has the same arms.
+    pub fixed_arms: bool,
+    /// K, in the first repetition.
+    pub count: usize,
 }
 
 /// Arms that are drawn afresh in each repetition or round.
@@ -120,11 +138,7 @@ impl EnvironmentDescription {
         Self {
             name: environment.name.clone(),
             fingerprint: environment.hash(Purpose::Storage).hex(),
-            world: match (&environment.adversary, &environment.corruption) {
-                (Some(_), _) => WorldKind::Adversarial,
-                (None, Some(_)) => WorldKind::Corrupted,
-                (None, None) => WorldKind::Stochastic,
-            },
+            world: environment.kind(),
             horizons: environment.horizons.clone(),
             repetitions: environment.repetitions,
             noise: KindDescription::of(&environment.noise),
@@ -154,6 +168,12 @@ impl EnvironmentDescription {
             rows,
             arms: Vec::new(),
             adversary_tables: environment.adversary_tables.clone(),
+            own_world: environment.world.as_ref().map(|world| WorldDescription {
+                world: KindDescription::of(world),
+                fixed_arms: !environment.has_changing_arms(),
+                count: environment.arms.count(),
+            }),
+            settings: environment.settings.clone(),
         }
     }
 
@@ -188,22 +208,48 @@ impl EnvironmentDescription {
 
     /// The number of arms, K.
     pub fn count(&self) -> usize {
-        self.redrawn_arms.as_ref().map_or(self.rows.len(), |arms| arms.count)
+        let own = self.own_world.as_ref().map(|world| world.count);
+        own.or(self.redrawn_arms.as_ref().map(|arms| arms.count)).unwrap_or(self.rows.len())
     }
 
     /// [`Environment::is_redrawn`].
     pub fn is_redrawn(&self) -> bool {
-        self.redrawn_arms.is_some() || self.redrawn_theta.is_some()
+        self.redrawn_arms.is_some()
+            || self.redrawn_theta.is_some()
+            || self.own_world.is_some()
+            || self.has_random_offset()
+    }
+
+    fn has_random_offset(&self) -> bool {
+        self.settings.offset.as_ref().is_some_and(Offset::is_random)
+    }
+
+    /// Whether each round has a new θ that is drawn.
+    #[doc(hidden)]
+    pub fn draws_theta_in_each_round(&self) -> bool {
+        self.redrawn_theta.as_ref().and_then(|keys| keys.get("redraw")?.as_str()) == Some("round")
+    }
+
+    /// The offset of each fixed arm, unless it is random.
+    #[doc(hidden)]
+    pub fn offset_of(&self, arm: usize) -> f64 {
+        match &self.settings.offset {
+            Some(Offset::Constant(offset)) => *offset,
+            Some(Offset::PerArm(offsets)) => offsets.get(arm).copied().unwrap_or(0.0),
+            _ => 0.0,
+        }
     }
 
     /// Whether the arms change each round.
     pub fn has_changing_arms(&self) -> bool {
         self.redrawn_arms.as_ref().is_some_and(|arms| arms.each_round)
+            || self.own_world.as_ref().is_some_and(|world| !world.fixed_arms)
     }
 
     /// Whether each repetition has its own fixed arms, or its own θ.
     pub fn has_many_instances(&self) -> bool {
         self.redrawn_theta.is_some()
+            || self.has_random_offset()
             || self.redrawn_arms.as_ref().is_some_and(|arms| !arms.each_round)
     }
 
@@ -237,35 +283,10 @@ fn lower_bound(environment: &Environment) -> Option<f64> {
         return None;
     };
     let affordable = arms.count() * arms.dimension() * arms.dimension() <= MOST_WORK;
-    let applies = noise.kind == "gaussian" && facts.gap.is_some_and(|gap| gap >= 1e-4);
+    let applies =
+        noise.kind == "gaussian" && !facts.has_offset && facts.gap.is_some_and(|gap| gap >= 1e-4);
     let losses = environment.objective.signed(theta);
     let constant =
         (affordable && applies).then(|| Allocation::lower_bound_constant(arms, &losses).ok())??;
     Some(noise.value.variance(0.0) * constant)
-}
-
-/// The three worlds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum WorldKind {
-    /// θ is fixed.
-    Stochastic,
-    /// θ is fixed and an attacker changes the feedback.
-    Corrupted,
-    /// An adversary sets θ_t.
-    Adversarial,
-}
-
-impl WorldKind {
-    /// In the order of the tables.
-    pub const ALL: [Self; 3] = [Self::Stochastic, Self::Corrupted, Self::Adversarial];
-
-    /// In lower case.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Stochastic => "stochastic",
-            Self::Corrupted => "corrupted",
-            Self::Adversarial => "adversarial",
-        }
-    }
 }

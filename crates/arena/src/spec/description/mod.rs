@@ -17,11 +17,11 @@ use triworld_core::catalogue::Configured;
 use super::Experiment;
 use crate::input::{Rows, StableHash, limits};
 use crate::world::Environment;
-pub use crate::world::environment::Facts;
+pub use crate::world::facts::{Facts, WorldKind};
 pub use algorithm::AlgorithmDescription;
 pub use corruption::CorruptionDescription;
 pub(crate) use environment::answers_to;
-pub use environment::{EnvironmentDescription, RedrawnArms, WorldKind};
+pub use environment::{EnvironmentDescription, RedrawnArms, WorldDescription};
 #[doc(hidden)]
 pub use table_files::TableFile;
 pub(crate) use toml_form::with_short_names;
@@ -63,8 +63,9 @@ impl Description {
     pub fn of(experiment: &Experiment) -> Self {
         let mut tables = HashMap::new();
         let describe = |environment: &Environment| {
-            if let Some(sampler) = &environment.arms_sampler {
-                return EnvironmentDescription::of(environment, sampler.table.clone());
+            if environment.arms_sampler.is_some() || environment.world.is_some() {
+                let table = environment.arms_sampler.as_ref().map(|sampler| sampler.table.clone());
+                return EnvironmentDescription::of(environment, table.unwrap_or_default());
             }
             let arms = &environment.arms;
             let numbers = || (0..arms.count()).flat_map(|arm| arms.raw(arm)).copied().collect();
@@ -152,7 +153,10 @@ impl Description {
             let has_arms = !item.rows.is_empty()
                 && (item.redrawn_theta.is_some() || item.rows.width() == item.theta.len());
             ascends(&item.horizons)
-                && (has_arms || item.rows.reference.is_some() || item.redrawn_arms.is_some())
+                && (has_arms
+                    || item.rows.reference.is_some()
+                    || item.redrawn_arms.is_some()
+                    || item.own_world.is_some())
         }) {
             Some("an environment lacks arms or ascending horizons")
         } else if self.environments.iter().any(EnvironmentDescription::is_out_of_range) {

@@ -45,6 +45,8 @@ impl EnvironmentDescription {
             redrawn_theta,
             theta,
             rows,
+            own_world,
+            settings,
             // The other fields follow from those above, or are part of the name.
             sweep: _,
             fingerprint: _,
@@ -54,8 +56,9 @@ impl EnvironmentDescription {
             is_foreign: _,
             arms: _,
         } = self;
-        let arms = match redrawn_arms {
-            Some(redrawn) => {
+        let arms = match (own_world, redrawn_arms) {
+            (Some(own), _) => ("world", Some(own.world.section().into())),
+            (_, Some(redrawn)) => {
                 let mut keys = redrawn.keys.clone();
                 match (!rows.is_empty()).then(|| write(rows)) {
                     Some(Value::Table(file)) => keys.extend(file),
@@ -63,23 +66,27 @@ impl EnvironmentDescription {
                 }
                 (if redrawn.are_contexts { "contexts" } else { "arms" }, Some(keys.into()))
             }
-            None => ("arms", Some(write(rows))),
+            _ => ("arms", Some(write(rows))),
         };
         let adversary = adversary.as_ref().map(|kind| {
             let tables = adversary_tables.iter().map(|(key, rows)| (key.clone(), write(rows)));
             Table::from_iter(kind.section().into_iter().chain(tables)).into()
         });
         let theta = (!theta.is_empty()).then(|| theta.clone().into());
-        let has_points = *curve_points > 0 || self.has_changing_arms();
-        table([
+        let has_points = *curve_points > 0 || self.has_changing_arms() || own_world.is_some();
+        let mut section = table([
             ("name", Some(name.as_str().into())),
             arms,
             ("theta", redrawn_theta.clone().map(Value::Table).or(theta)),
             ("noise", Some(noise.section().into())),
             ("adversary", adversary),
             ("corruption", corruption.as_ref().map(|own| own.section().into())),
-            ("objective", (*objective != Objective::Loss).then(|| objective.name().into())),
-            ("unbounded", unbounded.then(|| true.into())),
+            (
+                "objective",
+                (*objective != Objective::Loss && own_world.is_none())
+                    .then(|| objective.name().into()),
+            ),
+            ("unbounded", (*unbounded && own_world.is_none()).then(|| true.into())),
             ("horizons", Value::try_from(horizons).ok()),
             ("repetitions", Some((*repetitions).into())),
             ("curve_points", has_points.then(|| curve_points.cast_signed().into())),
@@ -87,7 +94,9 @@ impl EnvironmentDescription {
             ("measure", (*measure != Measure::Static).then(|| measure.name().into())),
             ("family", family.as_deref().map(Into::into)),
             ("tune", held_out.then(|| false.into())),
-        ])
+        ]);
+        section.extend(Table::try_from(settings).unwrap_or_default());
+        section
     }
 }
 

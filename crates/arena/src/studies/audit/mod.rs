@@ -74,7 +74,7 @@ impl Verdict {
     }
 }
 
-/// Audits each `ftrl` entry, or the default FTRL if there is none, in each environment that is not redrawn.
+/// Audits each `ftrl` entry, or the default FTRL if there is none, in each environment that is one fixed instance with linear means.
 ///
 /// It takes the longest horizon that is at most `longest`, or `longest` if there is none. The runs
 /// are the very ones that a [`Plan`](crate::Plan) would play.
@@ -94,7 +94,7 @@ pub fn audit(
     }
     let (pool, mut findings) = (pool(threads, usize::MAX)?, Vec::new());
     for environment in
-        experiment.environments.iter().filter(|environment| !environment.is_redrawn())
+        experiment.environments.iter().filter(|environment| environment.can_be_audited())
     {
         let horizon = environment
             .horizons
@@ -127,7 +127,7 @@ fn play_and_sum(cell: Cell, seed: u64, repetition: u32) -> Result<Totals, RunErr
             cell.contender.algorithm.value.start(&cell.environment.problem(cell.horizon)?)?;
         cell.play(
             &cell.environment.stream_root(seed),
-            [&cell.environment.instance(repetition)?],
+            [&cell.environment.instance(repetition, cell.horizon)?],
             &mut policy,
             &mut sums,
         )?;

@@ -63,6 +63,7 @@ impl<'a> Evaluator<'a> {
             let longest = environment.horizons[environment.horizons.len() - 1];
             environment.horizons = vec![tuner.horizon.unwrap_or(longest)];
             (environment.repetitions, environment.curve_points) = (runs, 0);
+            environment.settings.metrics.clear();
             let redrawn = environment
                 .redrawn_arms
                 .iter_mut()
@@ -150,7 +151,7 @@ impl<'a> Evaluator<'a> {
             .only(|place| !stored_runs.runs.contains_key(&keys[&place]))
             .until(self.tuner.stop);
         // No curve of a trial is ever shown, and curves are most of a record.
-        let brief = |record: &Record| Record { curve: Vec::new(), ..record.clone() };
+        let brief = Record::without_curves;
         let mut keep = |records: &[Record]| {
             journal.iter_mut().try_for_each(|journal| {
                 journal.append(&records.iter().map(brief).collect::<Vec<_>>())

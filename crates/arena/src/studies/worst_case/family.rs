@@ -1,8 +1,6 @@
 //! The environments that are searched: points of a unit cube.
 
-use crate::spec::description::{
-    CorruptionDescription, EnvironmentDescription, KindDescription, RedrawnArms,
-};
+use crate::spec::description::{CorruptionDescription, EnvironmentDescription, KindDescription};
 use crate::spec::rounded;
 
 const ATTACKS: [&str; 4] = ["flip", "target", "nudge", "demote"];
@@ -91,9 +89,12 @@ impl Family<'_> {
 
         let mut member = without_adversary(base);
         member.horizons = vec![horizon];
-        // A labelled table has no θ to move.
-        let is_labelled = base.redrawn_arms.as_ref().is_some_and(RedrawnArms::are_labelled);
-        if !is_labelled && (scale < 1.0 || first < 1.0 || level != 0.0) {
+        // A labelled table and a user's world have no θ that an adversary could move.
+        let has_theta = !base.theta.is_empty() || base.redrawn_theta.is_some();
+        if has_theta
+            && !base.draws_theta_in_each_round()
+            && (scale < 1.0 || first < 1.0 || level != 0.0)
+        {
             let mut seesaw = toml::toml! { scale = scale first = first growth = growth };
             seesaw.extend((level != 0.0).then(|| ("level".to_owned(), level.into())));
             member.adversary = Some(KindDescription::new("seesaw", seesaw));

@@ -142,6 +142,7 @@ fn bases(experiment: &Description) -> Vec<&EnvironmentDescription> {
                 && old.theta == new.theta
                 && (&old.redrawn_arms, &old.redrawn_theta)
                     == (&new.redrawn_arms, &new.redrawn_theta)
+                && (&old.own_world, &old.settings.offset) == (&new.own_world, &new.settings.offset)
                 && old.noise == new.noise
                 && terms(old) == terms(new)
                 && experiment

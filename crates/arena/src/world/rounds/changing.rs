@@ -1,14 +1,13 @@
 //! Rounds whose arms change. The arms are drawn for all the runs of a batch at once.
 
 use triworld_core::kernels::{Buffer, Lanes, dispatch};
-use triworld_core::linalg::least;
 use triworld_core::{Layout, Offer};
 
 use super::feedback::Feedback;
 use super::theta::ThetaProcess;
 use super::{AttackState, Rounds, RunSetup, Sum, Totals};
-use crate::world::Environment;
 use crate::world::sampler::{Draws, Sampler};
+use crate::world::{Environment, Offset};
 
 pub struct ChangingArms<'a, const N: usize> {
     runs: [Run<'a>; N],
@@ -16,6 +15,8 @@ pub struct ChangingArms<'a, const N: usize> {
     offer: Offer<N>,
     /// The factor that turns ⟨x, θ_t⟩ into a loss.
     sign: f64,
+    /// The offset, and its key in each lane.
+    offset: Option<(&'a Offset, [u64; N])>,
     thetas: Buffer<N>,
     means: Buffer<N>,
     /// The arms that one lane had in the last round, for its adversary.
@@ -28,8 +29,6 @@ struct Run<'a> {
     means: Vec<f64>,
     best: usize,
     regret: Sum,
-    /// Σ_t (min (mean + c_t) − min mean), where c_t is the corruption.
-    best_shift: Sum,
     uniform_regret: f64,
 }
 
@@ -39,15 +38,17 @@ impl<'a, const N: usize> ChangingArms<'a, N> {
         (sampler, layout): (&'a Sampler, Layout),
         setups: [RunSetup<'a>; N],
     ) -> Self {
+        let repetitions = setups.each_ref().map(|setup| setup.instance.repetition);
+        let keys = || repetitions.map(|repetition| Offset::key(environment.seed, repetition));
         Self {
-            draws: sampler.draws(setups.each_ref().map(|setup| setup.instance.repetition)),
+            draws: sampler.draws(repetitions),
+            offset: environment.settings.offset.as_ref().map(|offset| (offset, keys())),
             runs: setups.map(|setup| Run {
                 theta: ThetaProcess::new(environment, &setup),
                 feedback: Feedback::new(environment, &setup),
                 means: vec![0.0; layout.count()],
                 best: 0,
                 regret: Sum::default(),
-                best_shift: Sum::default(),
                 uniform_regret: 0.0,
             }),
             offer: Offer::new(layout),
@@ -55,6 +56,18 @@ impl<'a, const N: usize> ChangingArms<'a, N> {
             thetas: Buffer::zeros(layout.dimension()),
             means: Buffer::zeros(layout.count()),
             last_arms: Offer::new(layout),
+        }
+    }
+
+    #[inline(never)]
+    fn add_offsets(&mut self, offset: &Offset, keys: [u64; N]) {
+        for (arm, mean) in self.means.iter_mut().enumerate() {
+            let features = self.offer.features(arm);
+            // With contexts, an arm is known by its index, since all arms share the round's features.
+            *mean += Lanes::from_fn(|lane| match self.offer.layout().is_context() {
+                true => offset.of(keys[lane], arm, [arm as f64].into_iter()),
+                false => offset.of(keys[lane], arm, features.iter().map(|own| own[lane])),
+            });
         }
     }
 
@@ -68,6 +81,9 @@ impl<'a, const N: usize> ChangingArms<'a, N> {
                 (0..N).for_each(|lane| self.means[classes[lane]][lane] = 1.0);
             }
             None => self.offer.products(&self.thetas, &mut self.means),
+        }
+        if let Some((offset, keys)) = self.offset {
+            self.add_offsets(offset, keys);
         }
         let mut total = Lanes::ZERO;
         for mean in self.means.iter_mut() {
@@ -102,9 +118,7 @@ impl<const N: usize> Rounds<N> for ChangingArms<'_, N> {
             run.feedback.check(&run.means);
             run.best = best[lane];
             run.uniform_regret += average_gap[lane];
-            if let Some(attack) = run.feedback.attack.as_mut().filter(|own| own.is_active(round)) {
-                attack.plan(&run.means);
-            }
+            run.feedback.plan_round(round, &run.means);
         }
         Some(&self.offer)
     }
@@ -119,14 +133,12 @@ impl<const N: usize> Rounds<N> for ChangingArms<'_, N> {
             let (run, arm) = (&mut self.runs[lane], arms[lane]);
             run.theta.record_play(arm);
             run.regret.add(run.means[arm] - run.means[run.best]);
-            if let Some(attack) = &run.feedback.attack
-                && attack.shift(arm, round, attack.spent).is_some()
-            {
-                let corrupted = run.means.iter().zip(&attack.shifts).map(|(mean, c)| mean + c);
-                run.best_shift.add(least(corrupted) - run.means[run.best]);
-            }
-            run.feedback.observe(round, arm, run.means[arm])
+            run.feedback.observe_among(round, arm, &run.means, run.best)
         })
+    }
+
+    fn theta(&self, lane: usize) -> Option<Vec<f64>> {
+        Some(self.runs[lane].theta.theta.clone()).filter(|theta| !theta.is_empty())
     }
 
     fn attack(&self, lane: usize) -> Option<&AttackState<'_>> {
@@ -135,13 +147,10 @@ impl<const N: usize> Rounds<N> for ChangingArms<'_, N> {
 
     fn totals(&self, lane: usize, round: u64, _: &dyn Fn(usize) -> Option<f64>) -> Totals {
         let (run, regret) = (&self.runs[lane], self.runs[lane].regret.total);
-        let corrupted = |attack: &AttackState| {
-            attack.totals().map(|_| regret + attack.applied - run.best_shift.total)
-        };
         Totals {
             fixed: regret,
             dynamic: regret,
-            corrupted: self.attack(lane).map_or(Some(regret), corrupted),
+            corrupted: run.feedback.corrupted_dynamic_regret(regret),
             estimated: None,
             uniform: run.uniform_regret,
             theta_sum: run.theta.sum(round),

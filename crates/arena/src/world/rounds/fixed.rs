@@ -1,13 +1,13 @@
 //! Rounds on fixed arms. The means are computed only when θ_t changes.
 
 use triworld_core::kernels::{Lanes, Table};
-use triworld_core::linalg::{dot, least};
+use triworld_core::linalg::least;
 use triworld_core::{Arms, Offer};
 
 use super::feedback::Feedback;
 use super::theta::ThetaProcess;
 use super::{AttackState, Rounds, RunSetup, Sum, Totals, lowest};
-use crate::world::{Environment, Instance};
+use crate::world::{Environment, Instance, Offset};
 
 pub struct FixedArms<'a, const N: usize> {
     runs: [Run<'a>; N],
@@ -22,6 +22,8 @@ struct Run<'a> {
     /// The arms times the sign.
     signed_arms: Table,
     theta: ThetaProcess<'a>,
+    /// The offset of each arm, as a loss. It is empty if the environment has no offset.
+    offsets: Vec<f64>,
     means: Vec<f64>,
     feedback: Feedback<'a>,
     /// Losses are summed relative to this arm's, so that playing the best arm adds exactly 0.
@@ -35,8 +37,15 @@ impl<'a, const N: usize> FixedArms<'a, N> {
     pub fn new(environment: &'a Environment, setups: [RunSetup<'a>; N]) -> Self {
         let sign = environment.objective.sign();
         let run = |setup: RunSetup<'a>| {
-            let Instance { arms, theta, .. } = setup.instance;
-            let means: Vec<f64> = arms.means(theta).map(|mean| sign * mean).collect();
+            let Instance { arms, theta, repetition, .. } = setup.instance;
+            let offsets = environment.settings.offset.as_ref().map_or(Vec::new(), |offset| {
+                let key = Offset::key(environment.seed, *repetition);
+                (0..arms.count())
+                    .map(|k| sign * offset.of(key, k, arms.raw(k).iter().copied()))
+                    .collect()
+            });
+            let mut means: Vec<f64> = arms.means(theta).map(|mean| sign * mean).collect();
+            add_scaled(&mut means, 1.0, &offsets);
             Run {
                 arms,
                 signed_arms: Table::new(arms.count(), arms.features(), |k, i| {
@@ -46,6 +55,7 @@ impl<'a, const N: usize> FixedArms<'a, N> {
                 feedback: Feedback::new(environment, &setup),
                 baseline: lowest(&means),
                 means,
+                offsets,
                 excess: Sum::default(),
                 baseline_regret: Sum::default(),
             }
@@ -62,6 +72,7 @@ impl<'a, const N: usize> FixedArms<'a, N> {
                 run.theta.begin_phase(round, None);
                 run.signed_arms
                     .apply(Lanes::wrap(&run.theta.theta), Lanes::wrap_mut(&mut run.means));
+                add_scaled(&mut run.means, 1.0, &run.offsets);
                 run.feedback.check(&run.means);
                 if let Some(attack) = &mut run.feedback.attack {
                     attack.plan(&run.means);
@@ -102,6 +113,10 @@ impl<const N: usize> Rounds<N> for FixedArms<'_, N> {
         })
     }
 
+    fn theta(&self, lane: usize) -> Option<Vec<f64>> {
+        Some(self.runs[lane].theta.theta.clone())
+    }
+
     fn attack(&self, lane: usize) -> Option<&AttackState<'_>> {
         self.runs[lane].feedback.attack.as_ref()
     }
@@ -110,8 +125,9 @@ impl<const N: usize> Rounds<N> for FixedArms<'_, N> {
         let run = &self.runs[lane];
         let theta_sum = run.theta.sum(round);
         let signed_sum: Vec<f64> = theta_sum.iter().map(|sum| self.sign * sum).collect();
-        let losses: Vec<f64> = run.arms.means(&signed_sum).collect();
-        let baseline = dot(run.arms.raw(run.baseline), &signed_sum);
+        let mut losses: Vec<f64> = run.arms.means(&signed_sum).collect();
+        add_scaled(&mut losses, round as f64, &run.offsets);
+        let baseline = losses[run.baseline];
         let regret_against = |best: f64| run.excess.total + (baseline - best);
         let best = least(losses.iter().copied());
         let fixed = regret_against(best);
@@ -132,4 +148,8 @@ impl<const N: usize> Rounds<N> for FixedArms<'_, N> {
             theta_sum,
         }
     }
+}
+
+fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
 }

@@ -2,6 +2,7 @@
 
 mod attack_state;
 mod changing;
+mod custom;
 mod feedback;
 mod fixed;
 mod theta;
@@ -12,6 +13,7 @@ use triworld_core::{Offer, Stream};
 use super::Instance;
 pub use attack_state::AttackState;
 pub use changing::ChangingArms;
+pub use custom::CustomRounds;
 pub use fixed::FixedArms;
 
 /// The rounds of `N` runs of one environment, as the loop sees them. Rounds are counted from 1.
@@ -24,6 +26,9 @@ pub trait Rounds<const N: usize> {
 
     /// Plays one arm in each lane, and returns the losses that the policy observes.
     fn observe(&mut self, round: u64, arms: [usize; N]) -> Lanes<N>;
+
+    /// θ in the current round, in the environment's objective, if there is one.
+    fn theta(&self, lane: usize) -> Option<Vec<f64>>;
 
     /// The attacker, if there is one.
     fn attack(&self, lane: usize) -> Option<&AttackState<'_>>;
@@ -53,14 +58,14 @@ pub struct Totals {
 
 /// Kahan's compensated sum. Over 10⁹ rounds, a plain sum can be wrong by more than 10.
 #[derive(Clone, Copy, Default)]
-struct Sum {
-    total: f64,
+pub struct Sum {
+    pub total: f64,
     error: f64,
 }
 
 impl Sum {
     #[inline]
-    fn add(&mut self, value: f64) {
+    pub fn add(&mut self, value: f64) {
         let corrected = value - self.error;
         let total = self.total + corrected;
         (self.total, self.error) = (total, (total - self.total) - corrected);

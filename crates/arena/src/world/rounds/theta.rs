@@ -1,5 +1,6 @@
 //! θ_t during a run.
 
+use triworld_core::kernels::Lanes;
 use triworld_core::{Offer, Stream};
 
 use super::{RunSetup, Sum};
@@ -23,11 +24,18 @@ impl<'a> ThetaProcess<'a> {
     pub fn new(environment: &'a Environment, setup: &RunSetup<'a>) -> Self {
         let (Instance { arms, theta, .. }, horizon) = (setup.instance, setup.horizon);
         Self {
-            strategy: match &environment.adversary {
-                Some(adversary) => {
+            strategy: match (&environment.adversary, environment.theta_in_each_round()) {
+                (Some(adversary), _) => {
                     adversary.value.start(Scene { arms, theta, ..environment.scene(horizon) })
                 }
-                None => Box::new(move |_| horizon),
+                (None, Some(sampler)) => {
+                    let mut draws = sampler.draws([setup.instance.repetition]);
+                    Box::new(move |turn| {
+                        draws.next(Lanes::wrap_mut(turn.theta));
+                        turn.round
+                    })
+                }
+                (None, None) => Box::new(move |_| horizon),
             },
             stream: setup.adversary_stream.clone(),
             plays: vec![0; arms.count()],

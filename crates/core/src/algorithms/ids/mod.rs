@@ -161,6 +161,10 @@ impl Policy for Run {
         self.round += 1.0;
     }
 
+    fn theta_estimate(&self) -> Option<Vec<f64>> {
+        self.regression.estimate(0)
+    }
+
     fn distribution(&self, probabilities: &mut [f64]) {
         let Mixture { arms: [first, second], chance } = self.mixture;
         probabilities.fill(0.0);

@@ -161,6 +161,10 @@ impl Policy for Run {
         self.regression.add(arm, loss);
     }
 
+    fn theta_estimate(&self) -> Option<Vec<f64>> {
+        self.regression.estimate(0)
+    }
+
     fn distribution(&self, probabilities: &mut [f64]) {
         probabilities.copy_from_slice(&self.chances);
     }

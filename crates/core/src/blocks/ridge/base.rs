@@ -11,7 +11,7 @@ pub struct Base<const N: usize> {
     pub means: Buffer<N>,
     pub variances: Buffer<N>,
     pub log_determinant: Lanes<N>,
-    arms: Arms,
+    pub arms: Arms,
     ridge: f64,
     projection: Table,
     outer_products: OuterProducts,

@@ -13,7 +13,7 @@ pub struct Changing<const N: usize> {
     offer: Offer<N>,
     blocks: Vec<Block<N>>,
     /// θ̂, block after block.
-    estimate: Buffer<N>,
+    pub estimate: Buffer<N>,
     screen: Screen<N>,
     /// Whether it has been asked to screen its arms, and so finds their lengths as it sees them.
     is_screened: bool,

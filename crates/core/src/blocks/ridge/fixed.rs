@@ -72,6 +72,10 @@ impl<const N: usize> Fixed<N> {
         });
     }
 
+    pub fn arms(&self) -> &Arms {
+        &self.base.arms
+    }
+
     pub fn covariances(&mut self, arms: [usize; N], out: &mut [Lanes<N>]) {
         self.base.covariances(&self.streak, arms, out);
     }

@@ -4,6 +4,7 @@ mod fixed;
 mod screen;
 
 use crate::kernels::Lanes;
+use crate::linalg::least_squares;
 use crate::{Arms, Offer, Stream};
 use changing::Changing;
 use fixed::Fixed;
@@ -80,6 +81,16 @@ impl<const N: usize> Ridge<N> {
     #[inline(always)]
     pub fn variances(&self) -> &[Lanes<N>] {
         either!(&self.0, own => &own.variances)
+    }
+
+    /// θ̂ of one lane, in the coordinates that the arms were given in. It allocates, so it is not for use in every round.
+    pub fn estimate(&self, lane: usize) -> Option<Vec<f64>> {
+        let of_lane = |values: &[Lanes<N>]| Vec::from_iter(values.iter().map(|value| value[lane]));
+        match &self.0 {
+            // θ̂ lies in the span of the arms, so their means decide it.
+            Regression::Fixed(own) => least_squares(own.arms(), &of_lane(&own.means)).ok(),
+            Regression::Changing(own) => Some(of_lane(&own.estimate)),
+        }
     }
 
     /// ln(det V / λᵈ).

@@ -2,6 +2,7 @@
 
 mod adaptation;
 mod headline;
+mod metrics;
 mod sweeps;
 
 use triworld_arena::CurvePoint;
@@ -11,6 +12,7 @@ use super::{Figure, Guide, Line, Panel, Point, Style};
 use crate::statistics::{Analysis, Role, Series, Setting};
 use crate::tables::{label, number, regret_name};
 pub use headline::headline;
+pub use metrics::figures as of_metrics;
 
 const PANELS_PER_FIGURE: usize = 12;
 /// Beyond these a picture says nothing; the tables still hold everything.
@@ -64,7 +66,7 @@ pub fn all(analysis: &Analysis) -> Vec<Figure> {
             .map(|(page, figure)| Figure { name: super::page_name(name, page), ..figure })
             .collect::<Vec<_>>()
     };
-    FILES.iter().flat_map(named).collect()
+    FILES.iter().flat_map(named).chain(of_metrics(analysis)).collect()
 }
 
 impl Subject {
@@ -104,16 +106,7 @@ impl Subject {
     }
 
     fn panel(self, setting: &Setting, styles: &[Style]) -> Panel {
-        let lines = |points: &dyn Fn(&Series) -> Vec<Point>| -> Vec<Line> {
-            let shown =
-                setting.series.iter().enumerate().filter(|(_, series)| {
-                    series.algorithm.figure && setting.admits(series.algorithm)
-                });
-            let line = |(index, series): (usize, &Series)| {
-                Line::new(label(series.algorithm), styles[index], Some(index), points(series))
-            };
-            shown.take(MOST_LINES).map(line).collect()
-        };
+        let lines = |points: &dyn Fn(&Series) -> Vec<Point>| lines(setting, styles, points);
         let divided = |divisor: Option<Guide>| {
             lines(&|series| {
                 let points = series.cells.iter().map(|cell| Point::of(cell.horizon as f64, cell));
@@ -183,6 +176,17 @@ impl Subject {
             },
         }
     }
+}
+
+/// A line for each algorithm that is shown in `setting`.
+fn lines(setting: &Setting, styles: &[Style], points: &dyn Fn(&Series) -> Vec<Point>) -> Vec<Line> {
+    let shown = setting.series.iter().enumerate();
+    let shown =
+        shown.filter(|(_, series)| series.algorithm.figure && setting.admits(series.algorithm));
+    let line = |(index, series): (usize, &Series)| {
+        Line::new(label(series.algorithm), styles[index], Some(index), points(series))
+    };
+    shown.take(MOST_LINES).map(line).collect()
 }
 
 /// The mean of `quantity` along the longest runs. It cannot be under `floor`.

@@ -1,0 +1,78 @@
+//! The metrics of a run: the standard ones that its environment asks for, and those that it records itself.
+
+use triworld_core::linalg::{least, norm};
+use triworld_core::{Lockstep, recorded};
+
+use crate::world::rounds::{Rounds, Sum};
+use crate::world::{Environment, Metric};
+
+/// What the standard metrics need to know of the plays of one run.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    last_arm: Option<usize>,
+    best_plays: u64,
+    arm_changes: u64,
+    reward: Sum,
+}
+
+impl Tally {
+    /// Counts a play of `arm`, in a round with these mean losses.
+    pub fn add(&mut self, arm: usize, means: &[f64]) {
+        self.best_plays += u64::from(means[arm] <= least(means.iter().copied()));
+        self.arm_changes += u64::from(self.last_arm.replace(arm).is_some_and(|last| last != arm));
+        self.reward.add(-means[arm]);
+    }
+
+    /// The name and the value of each metric that the run in `lane` has after `round`.
+    pub fn metrics<const N: usize>(
+        &self,
+        environment: &Environment,
+        (policy, world): (&dyn Lockstep<N>, &dyn Rounds<N>),
+        lane: usize,
+        round: u64,
+    ) -> Result<Vec<(String, f64)>, String> {
+        let mut metrics = recorded();
+        if N > 1 && !metrics.is_empty() {
+            return Err("a metric was recorded, which does not say in which lane".into());
+        }
+        for &metric in &environment.settings.metrics {
+            let name = metric.name();
+            if metrics.iter().any(|(own, _)| own == name) {
+                return Err(format!(
+                    "`{name}` was recorded, and is in `metrics` too; rename yours, or remove it there"
+                ));
+            }
+            let value = match metric {
+                Metric::EstimationError => estimation_error(environment, policy, world, lane)?,
+                Metric::BestArmShare => Some(self.best_plays as f64 / round as f64),
+                Metric::ArmChanges => Some(self.arm_changes as f64),
+                Metric::Reward => Some(self.reward.total),
+            };
+            metrics.extend(value.map(|value| (name.to_owned(), value)));
+        }
+        metrics.retain(|(_, value)| value.is_finite());
+        Ok(metrics)
+    }
+}
+
+/// ‖θ̂ − θ_t‖, if the world has a θ and the policy has an estimate.
+fn estimation_error<const N: usize>(
+    environment: &Environment,
+    policy: &dyn Lockstep<N>,
+    world: &dyn Rounds<N>,
+    lane: usize,
+) -> Result<Option<f64>, String> {
+    let Some(theta) = world.theta(lane) else { return Ok(None) };
+    let Some(estimate) = policy.theta_estimate_of(lane) else { return Ok(None) };
+    if estimate.len() != theta.len() {
+        return Err(format!(
+            "its estimate of θ has {} numbers, but θ has {}",
+            estimate.len(),
+            theta.len()
+        ));
+    }
+    // The estimate predicts losses, and θ is in the environment's objective.
+    let errors =
+        estimate.iter().zip(environment.objective.signed(&theta)).map(|(own, true_)| own - true_);
+    Ok(Some(norm(&Vec::from_iter(errors))))
+}

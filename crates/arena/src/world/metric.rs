@@ -1,0 +1,38 @@
+use serde::{Deserialize, Serialize};
+
+use crate::input::{Node, Result};
+
+/// A standard metric. docs/experiment-file.md defines each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Metric {
+    EstimationError,
+    BestArmShare,
+    ArmChanges,
+    Reward,
+}
+
+impl Metric {
+    const ALL: [Self; 4] =
+        [Self::EstimationError, Self::BestArmShare, Self::ArmChanges, Self::Reward];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::EstimationError => "estimation_error",
+            Self::BestArmShare => "best_arm_share",
+            Self::ArmChanges => "arm_changes",
+            Self::Reward => "reward",
+        }
+    }
+
+    /// The metrics that the list at `node` names, in ascending order. The list may be empty.
+    pub fn read_list(node: &Node) -> Result<Vec<Self>> {
+        if node.value.as_array().is_some_and(Vec::is_empty) {
+            return Ok(Vec::new());
+        }
+        let items = node.items("a list such as [\"estimation_error\", \"reward\"]")?;
+        let metrics = items.iter().map(|item| item.choice_of("metric", &Self::ALL, Self::name));
+        let metrics = metrics.collect::<Result<std::collections::BTreeSet<_>>>()?;
+        Ok(metrics.into_iter().collect())
+    }
+}
