@@ -84,7 +84,7 @@ fuzz seconds="600":
 test-cpus: build
     .ci/test-cpus
 
-# The page in Chromium, and the table in pdflatex
+# The page in Chromium, and the tables and figures in pdflatex
 test-outputs: build
     python3 .ci/test_outputs.py target/release/triworld
 
@@ -99,6 +99,10 @@ test-example:
 # The wheel's tests, in a fresh environment; `how` may be git, lowest or libraries
 test-python *how:
     .ci/test-python {{ how }}
+
+# A manylinux wheel and a source distribution, into target/dist/; it also tests that both install
+dist:
+    .ci/test-distributions
 
 # `cargo install` from git and from packaged archives
 test-install:

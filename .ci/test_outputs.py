@@ -1,9 +1,10 @@
-"""Opens the page in headless Chromium, and compiles the table with pdflatex.
+"""Opens the page in headless Chromium, and compiles the tables and figures with pdflatex.
 
-Usage: test_outputs.py PATH_TO_TRIWORLD
+Usage: test_outputs.py PATH_TO_TRIWORLD [WHERE_TO_KEEP_THE_ARTICLE]
 """
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Page, sync_playwright
 
 NAMES = ["<b>_50%&", "=1+1", "</script><img src=x>", "[a] #1 ~^\\{}$", "a long name " * 12 + "ends"]
+ROOT = Path(__file__).resolve().parent.parent
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 AWKWARD = f"""
@@ -50,6 +52,32 @@ kind = "detect-switch"
 """ + "".join(f'\n[[algorithm]]\nkind = "exp2"\nname = {json.dumps(name)}\n' for name in NAMES)
 
 
+# A table that has to shrink is an error here.
+ARTICLE = r"""
+\documentclass[twocolumn]{article}
+\usepackage[letterpaper,textwidth=6.75in,textheight=9in,columnsep=0.25in]{geometry}
+\usepackage{booktabs,graphicx}
+\renewcommand{\resizebox}[3]{\errmessage{a table is too wide}}
+\newcount\words
+\newcommand{\filler}{\words=0 \loop This sentence only fills the page around the floats.
+  \advance\words by 1 \ifnum\words<28 \repeat\par}
+\begin{document}
+\raggedright\raggedbottom
+\begin{figure}[t]
+  \centering\includegraphics{drift/figures/regret.pdf}\caption{One panel.}
+\end{figure}
+\input{drift/results}
+\begin{figure*}[t]
+  \centering\includegraphics{worlds/figures/regret.pdf}\caption{Three worlds.}
+\end{figure*}
+\filler\filler\filler
+\input{worlds/table}
+\input{worlds/results}
+\filler\filler\filler\filler
+\end{document}
+"""
+
+
 def check_controls(page: Page) -> None:
     panel = page.locator("#stochastic-world .panel").first
     assert panel.locator("g.line").count() == 15
@@ -60,13 +88,21 @@ def check_controls(page: Page) -> None:
     page.locator("#algorithms label", has_text="=1+1").click()
     assert panel.locator("g.line").count() == 14
     assert page.locator('g.line[data-label="=1+1"]').count() == 0
-    assert not page.locator("#table tr", has_text="=1+1").first.is_visible()
+    assert "14 of 15" in page.locator("#controls summary").inner_text()
 
     for axis in "xy":
-        ticks = panel.locator(f".{axis}-tick")
-        before = ticks.all_text_contents()
-        page.locator(f"#log-{axis}").click()
-        assert "0" not in before and "0" in ticks.all_text_contents()
+        ticks, switch = (
+            panel.locator(f".{axis}-tick"),
+            page.locator(f"#stochastic-world .log-{axis}").first,
+        )
+        assert switch.is_checked() and "0" not in ticks.all_text_contents()
+        switch.click()
+        assert not switch.is_checked() and "0" in ticks.all_text_contents()
+    linear = (
+        page.locator("#stochastic-world details").filter(has_text="within the longest runs").first
+    )
+    linear.locator("summary").click()
+    assert not linear.locator(".log-x").is_checked() and not linear.locator(".log-y").is_checked()
 
     panel.hover()
     readout = page.locator("#readout").inner_text()
@@ -90,19 +126,37 @@ def check_page(browser: Browser, address: str) -> None:
         assert seen == [address], seen
 
 
-def check_latex(table: Path, scratch: Path) -> str:
-    shutil.copy(table, scratch / "table.tex")
-    (scratch / "paper.tex").write_text(
-        r"\documentclass{article}\usepackage{booktabs,graphicx}"
-        r"\begin{document}\input{table}\end{document}"
-    )
+def compiled(source: str, scratch: Path) -> str:
+    """The log of pdflatex, which writes paper.pdf."""
+    (scratch / "paper.tex").write_text(source)
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
     log = subprocess.run(command, cwd=scratch, capture_output=True, text=True, errors="replace")
     assert log.returncode == 0 and "Float too large" not in log.stdout, log.stdout
+    return log.stdout
+
+
+def check_latex(table: Path, scratch: Path) -> str:
+    shutil.copy(table, scratch / "table.tex")
+    compiled(
+        r"\documentclass{article}\usepackage{booktabs,graphicx}"
+        r"\begin{document}\input{table}\end{document}",
+        scratch,
+    )
     return subprocess.check_output(["pdftotext", "paper.pdf", "-"], cwd=scratch, text=True)
 
 
-def main(program: str) -> None:
+def check_article(program: str, scratch: Path) -> None:
+    for line in [
+        ["init", "worlds.toml"],
+        ["run", "worlds.toml", "--out", "worlds"],
+        ["run", ROOT / "experiments" / "published-drift.toml", "--out", "drift"],
+    ]:
+        subprocess.run([program, *line], cwd=scratch, check=True, capture_output=True)
+    log = compiled(ARTICLE, scratch)
+    assert not re.search("warning|overfull", log, re.IGNORECASE), log
+
+
+def main(program: str, article: str | None = None) -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         scratch = Path(folder)
         (scratch / "awkward.toml").write_text(AWKWARD)
@@ -111,12 +165,15 @@ def main(program: str) -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         check_page(browser, (scratch / "out" / "index.html").as_uri())
 
-        text = check_latex(scratch / "out" / "table.tex", scratch)
-        assert all(part in text for part in ["<b>", "50%&", "=1+1", "[a] #1"]), text
-        committed = Path(__file__).resolve().parent.parent / "results" / "table.tex"
-        assert "polylog" in check_latex(committed, scratch)
-    print("the page works with and without scripts, and the tables compile")
+        for name in ["table.tex", "results.tex"]:
+            text = check_latex(scratch / "out" / name, scratch)
+            assert all(part in text for part in ["<b>", "50%&", "=1+1", "[a] #1"]), text
+        assert "polylog" in check_latex(ROOT / "results" / "table.tex", scratch)
+        check_article(program, scratch)
+        if article:
+            shutil.copy(scratch / "paper.pdf", article)
+    print("the page works with and without scripts, and the tables and figures compile")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(str(Path(sys.argv[1]).resolve()), *sys.argv[2:])

@@ -31,8 +31,8 @@ pub use world::objective::Objective;
 #[doc(hidden)]
 pub use {
     input::hash::sha256,
-    load::{drawing_keys, load_with_frames, table_keys},
+    load::{drawing_keys, load_report_options, load_with_frames, table_keys},
     run::{Guest, Journal, JournalLine, Proof, repeatability},
-    spec::Host,
+    spec::{Host, formula, report},
     studies::Replay,
 };

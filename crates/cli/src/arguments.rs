@@ -73,11 +73,16 @@ pub enum Command {
         threads: Threads,
     },
     /// Rebuild a results folder's tables, figures and page from its records
-    #[command(after_help = "Example:\n  triworld report study")]
+    #[command(
+        after_help = "Examples:\n  triworld report study\n  triworld report study --style paper.toml"
+    )]
     Report {
         /// The results folder
         #[arg(value_name = "DIR")]
         folder: PathBuf,
+        /// A TOML file whose `[report]` table replaces that of the experiment, for this report only
+        #[arg(long, value_name = "FILE")]
+        style: Option<PathBuf>,
     },
     /// Join the results folders of shards, and report
     #[command(after_help = "Example:\n  triworld merge part-1 part-2 part-3 --out study")]

@@ -10,7 +10,7 @@ use triworld::arena::{CurvePoint, Record, Timing};
 use triworld::report::Report;
 use triworld::store;
 
-use crate::errors::raised;
+use crate::errors::{input, raised};
 
 #[pyclass(frozen)]
 pub struct Results(pub store::Results);
@@ -114,6 +114,10 @@ impl Results {
 
     fn html(&self, python: Python) -> PyResult<String> {
         python.detach(|| Report::new(&self.0).excerpt().map_err(raised))
+    }
+
+    fn panel(&self, python: Python, kind: &str, environment: Option<&str>) -> PyResult<String> {
+        python.detach(|| Report::new(&self.0).panel(kind, environment).map_err(input))
     }
 
     /// The table and its warnings, for a terminal.

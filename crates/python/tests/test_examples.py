@@ -81,7 +81,7 @@ def test_the_notebook_runs_shows_its_study_and_reuses_its_runs_in_a_new_kernel()
         )
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "crates/python/README.md", "docs/python.md"])
 def test_the_manuals_examples_run_as_printed(page):
     write(
         "example.py",

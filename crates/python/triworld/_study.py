@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import json
 import os
 from collections.abc import Iterable
 from functools import cached_property
@@ -12,10 +13,12 @@ from typing import TYPE_CHECKING, Any
 from . import _engine
 from ._job import Job, whole
 from ._kinds import Kinds, Plugin
+from ._plot import draw
 from ._progress import tell
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 _PLACE = ["environment", "algorithm", "horizon", "repetition"]
 _NAMES = ("environment", "algorithm", "rival", "worst_member")
@@ -119,6 +122,16 @@ class Study:
         return pd.DataFrame(
             job.wait_for(lambda: job.engine.trace(stored, run, job.kinds, job.host))
         )
+
+    def plot(
+        self, kind: str = "cumulative", environment: str | None = None, ax: Axes | None = None
+    ) -> Axes:
+        """Draws one panel of the report with matplotlib, and returns its axes.
+
+        `kind` is the name of a figure of lines, or of a metric. By default the panel is that of
+        the first environment. The numbers, labels and styles are those of the report.
+        """
+        return draw(*json.loads(self._results.panel(kind, environment)), ax)
 
     def _sheet(self, name: str) -> pd.DataFrame:
         import pandas as pd

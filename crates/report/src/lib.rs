@@ -20,6 +20,7 @@ mod figures;
 mod page;
 
 mod csv;
+mod names;
 mod report;
 mod tables;
 

@@ -5,14 +5,15 @@ use triworld_arena::worst_case::Winner;
 use triworld_store::Group;
 
 use crate::Rendered;
-use crate::figures::Picture;
+use crate::figures::{Content, Picture};
+use crate::names::Names;
 use crate::statistics::{Analysis, Frontier};
-use crate::tables::{self, Table};
+use crate::tables::{self, PlainTable, Table};
 use crate::{Error, Folder, Result, Results, csv, figures, page};
 
 type Render = fn(&Report) -> Rendered<Vec<u8>>;
 
-const FILES: [(&str, Render); 10] = [
+const FILES: [(&str, Render); 12] = [
     ("summary.csv", |report| csv::summary(&report.analysis)),
     ("growth.csv", |report| csv::growth(&report.analysis)),
     ("comparisons.csv", |report| csv::comparisons(&report.analysis)),
@@ -21,7 +22,11 @@ const FILES: [(&str, Render); 10] = [
     ("frontier.csv", |report| csv::frontier(&report.analysis)),
     ("sweeps.csv", |report| csv::sweeps(&report.analysis)),
     ("table.md", |report| Ok(tables::markdown(&report.table).into())),
-    ("table.tex", |report| Ok(tables::latex(&report.table).into())),
+    ("table.tex", |Report { analysis, .. }| {
+        Ok(tables::latex(&Table::of(analysis, Names::for_print(analysis.experiment))).into())
+    }),
+    ("results.md", |report| Ok(PlainTable::of(&report.analysis).markdown().into())),
+    ("results.tex", |report| Ok(PlainTable::of(&report.analysis).latex().into())),
     ("index.html", |report| Ok(page::render(&report.analysis, &report.table)?.into())),
 ];
 
@@ -35,7 +40,7 @@ impl<'a> Report<'a> {
     /// Summarises `results`.
     pub fn new(results: &'a Results) -> Self {
         let analysis = Analysis::of(results);
-        Self { table: Table::of(&analysis), analysis }
+        Self { table: Table::of(&analysis, Names::exact(analysis.experiment)), analysis }
     }
 
     /// The statistics, the tables, the page and the figures, each with its name in a results folder.
@@ -43,7 +48,7 @@ impl<'a> Report<'a> {
         let mut files: Vec<_> =
             FILES.iter().map(|(name, render)| file(name, render(self))).collect();
         files.extend(
-            figures::all(&self.analysis).iter().flat_map(|figure| forms(&figure.name, figure)),
+            Content::of(&self.analysis).all().iter().flat_map(|(name, figure)| forms(name, figure)),
         );
         files.extend(
             figures::charts(&self.analysis).iter().flat_map(|(name, chart)| forms(name, chart)),
@@ -62,6 +67,18 @@ impl<'a> Report<'a> {
     pub fn excerpt(&self) -> Result<String> {
         page::excerpt(&self.analysis, &self.table)
             .map_err(|error| Error::write("the excerpt".as_ref(), error))
+    }
+
+    /// One panel of the figure or the metric `kind`, and the `[report]` table, as JSON; or why there is no such panel.
+    #[doc(hidden)]
+    pub fn panel(
+        &self,
+        kind: &str,
+        environment: Option<&str>,
+    ) -> std::result::Result<String, String> {
+        let panel = Content::of(&self.analysis).panel(kind, environment)?;
+        serde_json::to_string(&(panel, &self.analysis.experiment.report))
+            .map_err(|error| error.to_string())
     }
 
     /// Writes [`Report::files`], and removes those of an earlier report that are not among them.
@@ -145,7 +162,7 @@ pub fn write_tuning(folder: &Folder, tuning: &Tuning, written: &Written) -> Resu
 
 fn forms(name: &str, picture: &impl Picture) -> [Result<(String, Vec<u8>)>; 3] {
     let forms =
-        [("svg", picture.svg().map(Vec::from)), ("png", picture.png()), ("pdf", picture.pdf())];
+        [("svg", picture.svg(1.0).map(Vec::from)), ("png", picture.png()), ("pdf", picture.pdf())];
     forms.map(|(ending, contents)| file(&format!("figures/{name}.{ending}"), contents))
 }
 

@@ -35,6 +35,8 @@ pub use folder::{Folder, Reuse};
 #[doc(hidden)]
 pub use group::Group;
 pub use manifest::{FORMAT, Machine, Manifest};
+#[doc(hidden)]
+pub use recognition::MARK;
 pub use results::Results;
 #[doc(hidden)]
 pub use triworld_arena::Journal;

@@ -13,8 +13,8 @@ impl Folder {
     /// `from` is the [`Description::digest`] of the experiment that they belong to. With `None` they
     /// belong to the folder's, whichever that is.
     ///
-    /// A file that was not written here stays, and ours is not written. For a figure that is a
-    /// warning. For any other it is an error, once the rest are written.
+    /// A file that was not written here stays, and ours is not written. For a figure or a plain
+    /// table that is a warning. For any other it is an error, once the rest are written.
     #[doc(hidden)]
     pub fn publish(
         &self,
@@ -54,10 +54,12 @@ impl Folder {
             entry.group == group && files.iter().all(|(kept, _)| kept != name)
         })?;
 
-        let (figures, others): (Vec<&str>, Vec<&str>) =
-            blocked.into_iter().partition(|name| name.starts_with("figures/"));
-        if !figures.is_empty() {
-            self.tell(&would_overwrite(self, &figures).to_string());
+        // Releases wrote no results.md or results.tex, so users' folders may have their own.
+        let (optional, others): (Vec<&str>, Vec<&str>) = blocked
+            .into_iter()
+            .partition(|name| name.starts_with("figures/") || name.starts_with("results."));
+        if !optional.is_empty() {
+            self.tell(&would_overwrite(self, &optional).to_string());
         }
         if others.is_empty() { Ok(()) } else { Err(would_overwrite(self, &others).into()) }
     }

@@ -4,8 +4,15 @@ use std::path::Path;
 
 use crate::{CURVES, Group, METRICS, RUNS};
 
-/// Each file, and what every release has put in it.
-const SIGNATURES: [(&str, Group, &str); 18] = [
+/// What the tables and the PDF figures say of their origin.
+pub const MARK: &str = "Written by Triworld";
+
+/// Each file, and what a release has put in it.
+const SIGNATURES: [(&str, Group, &str); 22] = [
+    ("table.md", Group::Report, MARK),
+    ("table.tex", Group::Report, MARK),
+    ("results.md", Group::Report, MARK),
+    ("results.tex", Group::Report, MARK),
     (RUNS, Group::Tables, "environment,algorithm,horizon,repetition,regret,corruption_spent,"),
     (CURVES, Group::Tables, "repetition"),
     (METRICS, Group::Tables, "repetition"),
@@ -39,7 +46,7 @@ const FIGURES: [&str; 11] = [
     "sweeps",
 ];
 const SVG_MARK: &str = r##"opacity="1" fill="#FFFFFF" stroke="none"/>"##;
-const PDF_MARK: &str = "TRIWLD+";
+const PDF_MARKS: [&str; 2] = [MARK, "TRIWLD+"];
 
 /// The files of `folder` that look like ours, each with its group and its contents.
 pub fn own_files(folder: &Path) -> Vec<(String, Group, Vec<u8>)> {
@@ -54,7 +61,9 @@ pub fn own_files(folder: &Path) -> Vec<(String, Group, Vec<u8>)> {
     for (name, page) in FIGURES.into_iter().flat_map(|name| (1..=5).map(move |page| (name, page))) {
         let stem =
             if page == 1 { format!("figures/{name}") } else { format!("figures/{name}-{page}") };
-        adopt(format!("{stem}.pdf"), Group::Report, PDF_MARK);
+        for mark in PDF_MARKS {
+            adopt(format!("{stem}.pdf"), Group::Report, mark);
+        }
         // A PNG has no mark of its own.
         if adopt(format!("{stem}.svg"), Group::Report, SVG_MARK) {
             adopt(format!("{stem}.png"), Group::Report, "IHDR");
@@ -65,10 +74,8 @@ pub fn own_files(folder: &Path) -> Vec<(String, Group, Vec<u8>)> {
 
 /// Whether the file called `name` looks like ours, whoever wrote it.
 pub fn looks_like_ours(folder: &Path, name: &str) -> bool {
-    let mark = SIGNATURES.iter().find(|(known, ..)| *known == name);
-    mark.is_some_and(|(.., mark)| {
-        std::fs::read(folder.join(name)).is_ok_and(|contents| contains(&contents, mark))
-    })
+    let mut marks = SIGNATURES.iter().filter(|(known, ..)| *known == name);
+    marks.any(|(.., mark)| std::fs::read(folder.join(name)).is_ok_and(|own| contains(&own, mark)))
 }
 
 fn contains(contents: &[u8], mark: &str) -> bool {

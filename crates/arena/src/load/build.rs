@@ -105,6 +105,7 @@ impl<'a> Builder<'a> {
             horizons: described.horizons.clone(),
             repetitions: described.repetitions,
             curve_points: described.curve_points,
+            optional_curve_points: described.optional_curve_points,
             curve_density: described.curve_density.unwrap_or(Environment::USUAL_CURVE_DENSITY),
             sweep: described.sweep.clone(),
             family: described.family.clone(),

@@ -34,6 +34,9 @@ const KEYS: &[&str] = &[
 
 /// Where the arms change, and in a user's world, papers plot regret against the round.
 const USUAL_CURVE_POINTS: u64 = 100;
+/// On fixed arms, this many make a curve smooth on a linear axis. Large studies save the room.
+const OPTIONAL_CURVE_POINTS: u64 = 50;
+const MOST_RUNS_WITH_OPTIONAL_POINTS: u64 = 2000;
 
 /// The keys that may hold large tables.
 pub const LARGE_KEYS: [&str; 3] = ["arms", "contexts", "adversary"];
@@ -96,7 +99,8 @@ impl Parser<'_> {
         node.table(&[KEYS, &Inherited::KEYS, &Settings::KEYS].concat())?;
         node.require("name", "name = \"stochastic\"")?;
         let own = inherited.clone().overridden_by(node)?;
-        if own.curve_points.is_some_and(|points| points * own.runs() > limits::CURVE_POINTS.1) {
+        let runs = own.runs();
+        if own.curve_points.is_some_and(|points| points * runs > limits::CURVE_POINTS.1) {
             return Err(node.error(format!(
                 "`curve_points` times the runs passes the limit of {}; use fewer",
                 limits::CURVE_POINTS.1
@@ -139,6 +143,7 @@ impl Parser<'_> {
             adversary: None,
             adversary_tables: BTreeMap::new(),
             curve_points: 0,
+            optional_curve_points: 0,
             // The other fields are known only when the environment has been built.
             fingerprint: String::new(),
             world: WorldKind::Stochastic,
@@ -153,6 +158,10 @@ impl Parser<'_> {
         let follows_rounds = described.has_changing_arms() || described.own_world.is_some();
         described.curve_points =
             own.curve_points.unwrap_or(u64::from(follows_rounds) * USUAL_CURVE_POINTS);
+        let is_silent = own.curve_points.is_none() && own.curve_density.is_none();
+        if is_silent && !follows_rounds && runs <= MOST_RUNS_WITH_OPTIONAL_POINTS {
+            described.optional_curve_points = OPTIONAL_CURVE_POINTS;
+        }
         Ok(described)
     }
 

@@ -13,6 +13,7 @@ mod family;
 mod generate;
 mod labels;
 mod ranges;
+mod report;
 mod restore;
 mod sampler;
 mod sampler_options;
@@ -31,6 +32,7 @@ use arms::ParsedArms;
 use build::Builder;
 pub(crate) use contender::restore as restore_contender;
 use environment::{Inherited, LARGE_KEYS};
+pub use report::load_report_options;
 pub use restore::restore;
 pub(crate) use restore::restore_environments;
 pub use sampler_options::drawing_keys;
@@ -83,7 +85,7 @@ fn check(
     let root = document.root();
     root.table(
         &[
-            &["name", "seed", "environment", "algorithm"],
+            &["name", "seed", "environment", "algorithm", "report"],
             &Inherited::KEYS[..],
             &Settings::INHERITED_KEYS,
         ]
@@ -134,7 +136,13 @@ fn check(
         let contender = contender::read(node, variant, registry, &environments, &mut warnings)?;
         Ok((contender.name.clone(), contender))
     })?;
+    let names = report::Names::new(
+        algorithms.iter().map(|own| (&own.name, &own.sweep)),
+        environments.iter().map(|own| (&own.name, &own.sweep, &own.family)),
+    );
+    let report = root.get("report").map(|node| report::read(&node, &names)).transpose()?;
     let experiment = Experiment {
+        report: report.unwrap_or_default(),
         name,
         seed,
         environments,

@@ -30,6 +30,7 @@ pub fn restore(
         inputs: description.inputs.clone(),
         notes: Vec::new(),
         warnings: description.warnings.clone(),
+        report: description.report.clone(),
         host: registry.host.clone(),
     })
 }

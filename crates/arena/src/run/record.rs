@@ -90,12 +90,29 @@ impl Record {
 
     /// Whether the two are equal in all that both recorded.
     pub fn agrees_with(&self, other: &Self) -> bool {
-        let (old, new) =
-            if self.format() <= other.format() { (self, other) } else { (other, self) };
-        if old.format() == new.format() {
-            return old == new;
-        }
-        old.limited_to(old) == new.limited_to(old)
+        let old = if self.format() <= other.format() { self } else { other };
+        let sparse = if self.curve.len() <= other.curve.len() { self } else { other };
+        let common = |record: &Self| {
+            let mut record = if self.format() == other.format() {
+                record.clone()
+            } else {
+                record.limited_to(old)
+            };
+            record.curve.retain(|point| sparse.point_at(point.round).is_some());
+            for points in record.metrics.values_mut() {
+                points.retain(|&(round, _)| sparse.point_at(round).is_some());
+            }
+            record
+        };
+        let ends_alike =
+            self.curve.last().map(|own| own.round) == other.curve.last().map(|own| own.round);
+        self == other || ends_alike && common(self) == common(other)
+    }
+
+    /// The point of its curve at `round`, if it has one.
+    #[doc(hidden)]
+    pub fn point_at(&self, round: u64) -> Option<&CurvePoint> {
+        self.curve.get(self.curve.binary_search_by_key(&round, |point| point.round).ok()?)
     }
 
     /// Without the numbers that `old`, a record of an earlier format, lacks.

@@ -40,7 +40,8 @@ impl<'a, const N: usize> Recorder<'a, N> {
     /// The rounds of the curves: log-spaced ones from 10, evenly spaced ones, and the horizon.
     pub fn checkpoints(&mut self) -> Vec<u64> {
         let Cell { environment, horizon, .. } = self.cell;
-        let (density, even) = (f64::from(environment.curve_density), environment.curve_points);
+        let density = f64::from(environment.curve_density);
+        let even = environment.curve_points.max(environment.optional_curve_points);
         let spaced = (0..).map(|step| libm::exp10(1.0 + f64::from(step) / density).round() as u64);
         let even = (1..even).map(|step| (step * horizon).div_ceil(even));
         let mut rounds: Vec<u64> =

@@ -7,6 +7,7 @@ use toml::Table;
 use triworld_core::Algorithm;
 use triworld_core::catalogue::Configured;
 
+use super::report::ReportOptions;
 use super::{Host, Range, RepetitionRule};
 use crate::world::Environment;
 
@@ -27,6 +28,7 @@ pub struct Experiment {
     pub notes: Vec<String>,
     /// What may not be as it was meant, each with its remedy.
     pub warnings: Vec<String>,
+    pub(crate) report: ReportOptions,
     /// Where the runs of foreign kinds are played.
     #[doc(hidden)]
     pub host: Option<Arc<dyn Host>>,

@@ -52,6 +52,7 @@ impl Environment {
             curve_density,
             // The seed is hashed with each run. The other fields change no run.
             seed: _,
+            optional_curve_points: _,
             name: _,
             horizons: _,
             repetitions: _,

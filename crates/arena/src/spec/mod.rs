@@ -1,6 +1,9 @@
 //! What an experiment is: its checked form, its description as plain data, and its hashes.
 
 pub mod description;
+pub mod formula;
+#[doc(hidden)]
+pub mod report;
 
 mod experiment;
 mod hashes;

@@ -213,6 +213,9 @@ impl CheckedRun {
                     return Err("an arm has a number that is NaN or infinite".into());
                 }
             }
+            if let Some(mean) = means.iter().find(|mean| !mean.is_finite()) {
+                return Err(format!("it gave the mean {mean}; give finite numbers"));
+            }
             let (low, high) = self.range;
             if let Some(mean) = means.iter().find(|mean| !(low..=high).contains(*mean)) {
                 return Err(format!(

@@ -50,6 +50,9 @@ pub struct Environment {
     pub unbounded: bool,
     /// How many evenly spaced rounds its curves have, beside the log-spaced ones.
     pub curve_points: u64,
+    /// The evenly spaced rounds that they have where the file says nothing of curves. Releases stored
+    /// runs without these, and those runs stay valid.
+    pub(crate) optional_curve_points: u64,
     /// How many log-spaced rounds they have in a decade.
     pub curve_density: u32,
     /// Whether tuning leaves it out.

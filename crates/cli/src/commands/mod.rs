@@ -39,7 +39,9 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
         Command::Run { study, shard, threads } => {
             run::run(&study, shard, threads, registry, output)
         }
-        Command::Report { folder } => run::report(&folder, registry, output),
+        Command::Report { folder, style } => {
+            run::report(&folder, style.as_deref(), registry, output)
+        }
         Command::Merge { folders, out } => merge::merge(folders, &out, registry, output),
         Command::Slurm(arguments) => slurm::slurm(&arguments, registry, output),
         Command::Verify { folder, sample, threads } => {

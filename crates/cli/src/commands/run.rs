@@ -8,7 +8,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use triworld_arena::repeatability::Check;
-use triworld_arena::{Description, Experiment, Host, InputError, Plan, Registry, Shard, load};
+use triworld_arena::{
+    Description, Experiment, Host, InputError, Plan, Registry, Shard, load, load_report_options,
+};
 use triworld_report::{Report, number};
 use triworld_store::{Folder, Machine, Manifest, Results, Reuse};
 
@@ -80,16 +82,26 @@ pub fn run(
     no_failures(&results)
 }
 
-pub fn report(path: &Path, registry: &Registry, output: &mut dyn Write) -> Outcome {
-    Manifest::read(&path.join(Manifest::FILE))?;
+pub fn report(
+    path: &Path,
+    style: Option<&Path>,
+    registry: &Registry,
+    output: &mut dyn Write,
+) -> Outcome {
+    let experiment = Manifest::read(&path.join(Manifest::FILE))?.experiment;
+    let options = style.map(|file| load_report_options(file, &experiment)).transpose()?;
+    drop(experiment);
     let folder = lock(path)?;
-    let results = Results::open(path)?;
+    let mut results = Results::open(path)?;
     require_runs(&results, path)?;
     spot_check::before_report(&results, path, registry)?;
     results.notices.iter().for_each(|notice| warn(&format!("{}: {notice}", path.display())));
     if results.has_faulty_tables() || !path.join(triworld_store::RUNS).exists() {
         folder.adopt(&results)?;
         folder.save(&results)?;
+    }
+    if let Some(options) = options {
+        results.manifest.experiment.report = options;
     }
     publish(&Report::new(&results), &folder, output)
 }

@@ -12,6 +12,7 @@ mod metrics;
 mod model;
 mod own_algorithms;
 mod own_worlds;
+mod print;
 mod released;
 mod shards;
 #[cfg(unix)]

@@ -23,8 +23,7 @@ fn reproduce_prints_the_headline_and_at_most_three_warnings() {
     assert!(answer.errors.matches("warning:").count() <= 3, "{}", answer.errors);
     let (figure, latex) = (desk.read("out/figures/regret.svg"), desk.read("out/table.tex"));
     let full = table.split("\n\n").nth(1).unwrap();
-    for text in [&*answer.output, short, full, &figure, latex.split("\\clearpage").next().unwrap()]
-    {
+    for text in [&*answer.output, short, full, &figure, latex.split("{table*}").nth(1).unwrap()] {
         assert!(!text.contains("arms.seed"), "{text}");
     }
     for row in short.lines().skip(2) {

@@ -2,7 +2,6 @@
 
 use triworld_core::linalg::{greatest, least};
 
-use super::canvas::text_width;
 use crate::tables::number;
 
 /// Values below this are zero but for rounding, and would stretch a log axis over empty decades.
@@ -85,11 +84,11 @@ impl Axis {
         ticks
     }
 
-    /// As many ticks as fit side by side along `length` points, with labels of this `size`.
-    pub fn ticks_within(&self, length: f64, size: f64) -> Vec<(f64, String)> {
+    /// As many ticks as fit side by side along `length`, if their labels have this `width`.
+    pub fn ticks_within(&self, length: f64, width: impl Fn(&str) -> f64) -> Vec<(f64, String)> {
         let touch = |[(left, first), (right, second)]: &[(f64, String); 2]| {
             let room = (self.fraction(*right) - self.fraction(*left)) * length;
-            (text_width(first, size) + text_width(second, size)) / 2.0 + 6.0 > room
+            (width(first) + width(second)) / 2.0 + 6.0 > room
         };
         let mut ticks = self.ticks();
         while ticks.array_windows().any(touch) {
@@ -118,7 +117,7 @@ impl Axis {
 
 /// The multiples in a range of 1, 2 or 5 times a power of ten.
 fn round_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
-    let rough = (high - low) / 5.5;
+    let rough = (high - low) / 6.2;
     let exponent = rough.log10().floor();
     let step = [1.0, 2.0, 5.0, 10.0]
         .map(|lead| lead * 10f64.powf(exponent))
@@ -126,10 +125,18 @@ fn round_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
         .find(|&step| step >= rough)
         .unwrap_or(rough);
     let label = |value: f64| match low.abs().max(high.abs()) >= 1e6 && value != 0.0 {
-        true => format!("{value:.1e}").replace(".0", "").replace('-', "−"),
+        true => {
+            let exponent = (value.abs() * 1.001).log10().floor() as i32;
+            let lead = number::fixed(value / 10f64.powi(exponent), 2);
+            format!(
+                "{}·{}",
+                lead.trim_end_matches('0').trim_end_matches('.'),
+                number::power_of_ten(exponent)
+            )
+        }
         false => number::fixed(value, (-(step * 1.001).log10().floor()).max(0.0) as usize),
     };
-    ((low / step).ceil() as i64..=(high / step).floor() as i64)
+    ((low / step - 1e-10).ceil() as i64..=(high / step + 1e-10).floor() as i64)
         .map(|index| index as f64 * step)
         .map(|value| (value, label(value)))
         .collect()

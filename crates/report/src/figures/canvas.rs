@@ -1,21 +1,18 @@
-//! Drawing in points on a plotters backend, to SVG, PNG or PDF.
-
-use std::sync::Once;
+//! Drawing on a plotters backend, to SVG, PNG or PDF. Lengths are in units of 1/[`INCH`] inches.
 
 use plotters::coord::Shift;
-use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
+use triworld_arena::report::LinePattern;
 
+use super::font::{Font, LEADING};
 use super::{Line, Style, pdf};
 use crate::Rendered;
 
-/// plotters draws on whole pixels, so it gets this many to a point. A PNG is then halved, which
+/// plotters draws on whole pixels, so it gets this many to a unit. A PNG is then halved, which
 /// smooths its edges.
-const SCALE: f64 = 4.0;
-/// Three panels take the 6.5 inches of a paper's text, and their smallest print is then 7 points.
-const PRINTED_SIZE: f64 = 6.5 * 72.0 / (3.0 * super::panel::PANEL_SIZE.0);
-const FONT: &str = "sans-serif";
+pub const SCALE: f64 = 4.0;
+pub const INCH: f64 = 960.0 / super::layout::TEXT_WIDTH;
 
 pub const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
 pub const GRID: RGBColor = RGBColor(0xE8, 0xE8, 0xE8);
@@ -25,18 +22,20 @@ pub type Position = (f64, f64);
 
 /// What can be drawn, and so has all three forms.
 pub trait Picture {
-    /// In points.
+    fn font(&self) -> Font;
+
     fn size(&self) -> (f64, f64);
 
     fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()>;
 
-    fn svg(&self) -> Rendered<String> {
-        let ((width, height), (across, down)) = (self.size(), self.pixels());
-        let mut svg = String::new();
+    /// At its printed size, times `zoom`.
+    fn svg(&self, zoom: f64) -> Rendered<String> {
+        let ((across, down), mut svg) = (self.pixels(), String::new());
         self.draw_on(SVGBackend::with_string(&mut svg, (across, down)))?;
-        // The view box keeps the fine grid, and the picture is shown at its size in points.
+        // The view box keeps the fine grid.
+        let [width, height] = [across, down].map(|pixels| zoom * f64::from(pixels) / SCALE / INCH);
         let drawn = format!("width=\"{across}\" height=\"{down}\"");
-        Ok(svg.replacen(&drawn, &format!("width=\"{width}\" height=\"{height}\""), 1))
+        Ok(svg.replacen(&drawn, &format!("width=\"{width:.2}in\" height=\"{height:.2}in\""), 1))
     }
 
     fn png(&self) -> Rendered<Vec<u8>> {
@@ -45,13 +44,17 @@ pub trait Picture {
         self.draw_on(BitMapBackend::with_buffer(&mut fine, (across, down)))?;
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, across / 2, down / 2);
+        let per_metre = (INCH * SCALE / 2.0 / 0.0254).ceil() as u32;
+        let density =
+            png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter };
+        encoder.set_pixel_dims(Some(density));
         encoder.set_color(png::ColorType::Rgb);
         encoder.write_header()?.write_image_data(&halved(&fine, across as usize))?;
         Ok(bytes)
     }
 
     fn pdf(&self) -> Rendered<Vec<u8>> {
-        let mut page = pdf::Page::new(self.pixels(), PRINTED_SIZE / SCALE)?;
+        let mut page = pdf::Page::new(self.pixels(), 72.0 / INCH / SCALE, self.font())?;
         self.draw_on(&mut page)?;
         page.finish()
     }
@@ -59,13 +62,14 @@ pub trait Picture {
     /// Even in both directions.
     fn pixels(&self) -> (u32, u32) {
         let (width, height) = self.size();
-        ((width * SCALE / 2.0).ceil() as u32 * 2, (height * SCALE / 2.0).ceil() as u32 * 2)
+        // The width is rounded down, so that a figure is never wider than its column.
+        ((width * SCALE / 2.0 + 1e-6) as u32 * 2, (height * SCALE / 2.0).ceil() as u32 * 2)
     }
 
     fn draw_on<B: DrawingBackend>(&self, backend: B) -> Rendered<()> {
         let area = backend.into_drawing_area();
         area.fill(&WHITE).map_err(|error| error.to_string())?;
-        self.draw(&Canvas(area.clone()))?;
+        self.draw(&Canvas(area.clone(), self.font()))?;
         Ok(area.present().map_err(|error| error.to_string())?)
     }
 }
@@ -86,35 +90,7 @@ fn halved(image: &[u8], width: usize) -> Vec<u8> {
     small
 }
 
-/// The embedded font at `size` points.
-fn font(size: f64) -> FontDesc<'static> {
-    static REGISTER: Once = Once::new();
-    // Should it fail, drawing text reports the missing font.
-    REGISTER.call_once(|| {
-        drop(plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular()))
-    });
-    (FONT, size * SCALE).into_font()
-}
-
-/// The width of `text` in points.
-pub fn text_width(text: &str, size: f64) -> f64 {
-    font(size).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / SCALE)
-}
-
-/// `text`, with its middle left out if it is wider than `room`: swept names differ at the end.
-pub fn shortened(text: &str, size: f64, room: f64) -> String {
-    let characters: Vec<char> = text.chars().collect();
-    let keeping = |kept: usize| {
-        let (start, end) =
-            (&characters[..kept / 2], &characters[characters.len() - kept.div_ceil(2)..]);
-        start.iter().chain(&['…']).chain(end).collect::<String>()
-    };
-    let mut shorter =
-        [text.to_owned()].into_iter().chain((0..characters.len().min(90)).rev().map(keeping));
-    shorter.find(|candidate| text_width(candidate, size) <= room).unwrap_or_default()
-}
-
-pub struct Canvas<B: DrawingBackend>(DrawingArea<B, Shift>);
+pub struct Canvas<B: DrawingBackend>(DrawingArea<B, Shift>, Font);
 
 fn pixel((x, y): Position) -> (i32, i32) {
     ((x * SCALE).round() as i32, (y * SCALE).round() as i32)
@@ -130,19 +106,49 @@ fn stroke(colour: RGBColor, width: f64) -> ShapeStyle {
     colour.stroke_width((width * SCALE).round() as u32)
 }
 
+/// The parts of a path that are drawn, if dashes and gaps have these `lengths` in turn.
+fn dashes(path: &[Position], lengths: &[f64]) -> Vec<Vec<Position>> {
+    let (mut parts, mut left) = (vec![Vec::from_iter(path.first().copied())], lengths[0]);
+    for &[mut from, to] in path.array_windows() {
+        let mut length = f64::hypot(to.0 - from.0, to.1 - from.1);
+        while length.is_finite() && length > left {
+            from = (
+                from.0 + (to.0 - from.0) * left / length,
+                from.1 + (to.1 - from.1) * left / length,
+            );
+            parts.last_mut().into_iter().for_each(|part| part.push(from));
+            (length, left) = (length - left, lengths[parts.len() % lengths.len()]);
+            parts.push(vec![from]);
+        }
+        left -= length;
+        parts.last_mut().into_iter().for_each(|part| part.push(to));
+    }
+    parts.into_iter().step_by(2).collect()
+}
+
 impl<B: DrawingBackend> Canvas<B> {
+    pub fn font(&self) -> Font {
+        self.1
+    }
+
     pub fn line(&self, points: &[Position], colour: RGBColor, width: f64) -> Rendered<()> {
         Self::checked(self.0.draw(&PathElement::new(pixels(points), stroke(colour, width))))
     }
 
-    pub fn dashes(&self, points: &[Position], colour: RGBColor, width: f64) -> Rendered<()> {
-        let (dash, gap) = ((5.0 * SCALE) as i32, (4.0 * SCALE) as i32);
-        Self::checked(self.0.draw(&DashedPathElement::new(
-            pixels(points),
-            dash,
-            gap,
-            stroke(colour, width),
-        )))
+    pub fn patterned(
+        &self,
+        points: &[Position],
+        pattern: LinePattern,
+        colour: RGBColor,
+        width: f64,
+    ) -> Rendered<()> {
+        let lengths: &[f64] = match pattern {
+            LinePattern::Solid => return self.line(points, colour, width),
+            LinePattern::Dashed => &[7.0, 4.0],
+            LinePattern::Dotted => &[2.0, 3.0],
+            LinePattern::DashDot => &[8.0, 3.0, 2.0, 3.0],
+        };
+        dashes(points, lengths).iter().try_for_each(|dash| self.line(dash, colour, width))
     }
 
     pub fn fill(&self, points: &[Position], colour: RGBColor, opacity: f64) -> Rendered<()> {
@@ -151,31 +157,40 @@ impl<B: DrawingBackend> Canvas<B> {
 
     /// A path in the manner of `line`.
     pub(super) fn stroke(&self, points: &[Position], line: &Line) -> Rendered<()> {
-        match (line.dashed, line.leads) {
-            (true, _) => self.dashes(points, line.style.colour(), 1.6),
-            (_, leads) => self.line(points, line.style.colour(), if leads { 3.5 } else { 1.5 }),
+        self.patterned(
+            points,
+            line.style.pattern,
+            line.style.colour,
+            if line.leads { 3.4 } else { 2.0 },
+        )
+    }
+
+    pub(super) fn marker(&self, centre: Position, line: &Line) -> Rendered<()> {
+        self.dot(centre, line.style, if line.leads { 4.6 } else { 3.9 })
+    }
+
+    pub fn dot(&self, centre: Position, style: Style, size: f64) -> Rendered<()> {
+        self.fill(&style.marker(centre, size), style.colour, 1.0)?;
+        if style.hollow {
+            self.fill(&style.marker(centre, 0.58 * size), WHITE, 1.0)
+        } else {
+            Ok(())
         }
     }
 
-    pub(super) fn marker(
+    /// Lines of text, of which the first is centred vertically on `at`.
+    pub fn paragraph(
         &self,
-        centre: Position,
-        &Line { style, leads, .. }: &Line,
-    ) -> Rendered<()> {
-        self.dot(centre, style, if leads { 4.2 } else { 3.1 }, style.colour(), !style.hollow())
-    }
-
-    /// A marker that is `filled`, or an outline.
-    pub fn dot(
-        &self,
-        centre: Position,
-        style: Style,
+        lines: &[String],
+        (x, y): Position,
         size: f64,
         colour: RGBColor,
-        filled: bool,
+        align: HPos,
     ) -> Rendered<()> {
-        self.fill(&style.marker(centre, size), colour, 1.0)?;
-        if filled { Ok(()) } else { self.fill(&style.marker(centre, 0.55 * size), WHITE, 1.0) }
+        let mut lines = lines.iter().enumerate();
+        lines.try_for_each(|(row, line)| {
+            self.text(line, (x, y + row as f64 * LEADING), size, colour, align)
+        })
     }
 
     /// Text centred vertically on `at`.
@@ -187,13 +202,13 @@ impl<B: DrawingBackend> Canvas<B> {
         colour: RGBColor,
         align: HPos,
     ) -> Rendered<()> {
-        let style = font(size).color(&colour).pos(Pos::new(align, VPos::Center));
+        let style = self.1.at(size).color(&colour).pos(Pos::new(align, VPos::Center));
         Self::checked(self.0.draw_text(text, &style, pixel(at)))
     }
 
     /// Text that reads upwards, centred on `at`.
     pub fn upright_text(&self, text: &str, at: Position, size: f64) -> Rendered<()> {
-        let style = font(size).transform(FontTransform::Rotate270).color(&INK);
+        let style = self.1.at(size).transform(FontTransform::Rotate270).color(&INK);
         Self::checked(self.0.draw_text(
             text,
             &style.pos(Pos::new(HPos::Center, VPos::Center)),

@@ -4,7 +4,9 @@ mod axis;
 mod canvas;
 mod charts;
 mod content;
+mod font;
 mod layout;
+mod legend;
 mod panel;
 mod pdf;
 mod plot;
@@ -12,29 +14,37 @@ mod style;
 
 use serde::Serialize;
 
+use triworld_arena::report::Band;
+
 use crate::statistics::{Cell, Interval, Sample};
 pub use canvas::Picture;
 pub use charts::{Chart, charts};
-pub use content::{Subject, all, headline, of_metrics};
-pub use style::Style;
+pub use content::{Content, Subject, Visibility};
+pub use style::{SHAPES, Style, entry};
 
-/// A grid of panels under one legend.
+/// A grid of panels with one legend.
 pub struct Figure {
-    /// The file's stem. It never holds users' text.
-    pub name: String,
-    legend: Vec<Line>,
     pub panels: Vec<Panel>,
+    /// In inches, if the user chose it.
+    width: Option<f64>,
+    font: font::Font,
+    note: Option<String>,
 }
 
-/// The page's script draws from the same data.
+/// The page's script and Python's `plot` draw from the same data.
 #[derive(Serialize)]
 pub struct Panel {
+    /// The name of what it is about, as commands accept it.
+    #[serde(skip)]
+    name: String,
     title: String,
     x_label: String,
     y_label: String,
     x_log: bool,
     /// A logarithmic axis falls back to a linear one when there is nothing positive to show.
     y_log: bool,
+    /// Whether its lines follow runs through their rounds. Their markers then only tell them apart.
+    is_curve: bool,
     lines: Vec<Line>,
     guides: Vec<Guide>,
 }
@@ -44,7 +54,7 @@ struct Line {
     label: String,
     style: Style,
     /// Whether it is a bound rather than a measurement.
-    dashed: bool,
+    is_bound: bool,
     /// Whether it is drawn to stand out.
     leads: bool,
     /// Whether it may leave by the top, so that it does not flatten the others.
@@ -54,9 +64,9 @@ struct Line {
     points: Vec<Point>,
 }
 
-/// A mean with its 95% interval.
+/// A mean or a median, with the ends of its band.
 #[derive(Clone, Copy, Serialize)]
-#[serde(into = "[f32; 4]")]
+#[serde(into = "[f64; 4]")]
 struct Point {
     x: f64,
     y: f64,
@@ -85,12 +95,33 @@ impl Point {
         Self { x, y, low, high }
     }
 
-    fn of(x: f64, cell: &Cell) -> Self {
-        Self::new(x, cell.regret.mean(), cell.interval)
+    fn around(x: f64, y: f64, margin: Option<f64>) -> Self {
+        Self::new(x, y, margin.map(|margin| Interval { low: y - margin, high: y + margin }))
     }
 
-    fn of_sample(x: f64, sample: &Sample, floor: f64) -> Self {
-        Self::new(x, sample.mean(), sample.interval_above(floor))
+    fn of(x: f64, cell: &Cell, band: Band) -> Self {
+        match band {
+            // A family's interval allows for the choice of its worst member.
+            Band::Interval => Self::new(x, cell.regret.mean(), cell.interval),
+            _ => Self::of_sample(x, &cell.regret, cell.floor, band),
+        }
+    }
+
+    fn of_sample(x: f64, sample: &Sample, floor: f64, band: Band) -> Self {
+        match band {
+            Band::Interval => Self::new(x, sample.mean(), sample.interval_above(floor)),
+            Band::Se => Self::around(x, sample.mean(), sample.standard_error()),
+            Band::Sd => Self::around(x, sample.mean(), sample.deviation()),
+            Band::None => Self::exact(x, sample.mean()),
+            Band::Quartiles => {
+                let [low, y, high] = [0.25, 0.5, 0.75].map(|level| sample.quantile(level));
+                Self { x, y, low, high }
+            }
+        }
+    }
+
+    fn lowered_by(self, amount: f64) -> Self {
+        Self { y: self.y - amount, low: self.low - amount, high: self.high - amount, ..self }
     }
 
     fn divided_by(self, divisor: f64) -> Self {
@@ -107,20 +138,34 @@ impl Point {
     }
 }
 
-impl From<Point> for [f32; 4] {
+impl From<Point> for [f64; 4] {
     fn from(point: Point) -> Self {
-        [point.x, point.y, point.low, point.high].map(|value| value as f32)
+        [point.x, point.y, point.low, point.high]
+    }
+}
+
+impl Figure {
+    /// Rounds the heights to five digits, which makes their text shorter.
+    pub fn round_heights(&mut self) {
+        let lines = self.panels.iter_mut().flat_map(|panel| &mut panel.lines);
+        for Point { y, low, high, .. } in lines.flat_map(|line| &mut line.points) {
+            for value in [y, low, high] {
+                *value = format!("{value:.4e}").parse().unwrap_or(*value);
+            }
+        }
     }
 }
 
 impl Panel {
-    fn new(title: &str, x_label: &str, y_label: &str, lines: Vec<Line>) -> Self {
+    fn new((name, title): (&str, String), x_label: &str, y_label: &str, lines: Vec<Line>) -> Self {
         Self {
-            title: title.into(),
+            name: name.into(),
+            title,
             x_label: x_label.into(),
             y_label: y_label.into(),
             x_log: true,
             y_log: true,
+            is_curve: false,
             lines,
             guides: Vec::new(),
         }
@@ -129,7 +174,7 @@ impl Panel {
 
 impl Line {
     fn new(label: String, style: Style, algorithm: Option<usize>, points: Vec<Point>) -> Self {
-        Self { label, style, dashed: false, leads: false, overshoots: false, algorithm, points }
+        Self { label, style, is_bound: false, leads: false, overshoots: false, algorithm, points }
     }
 }
 

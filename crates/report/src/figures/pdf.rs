@@ -7,7 +7,7 @@ use std::io::Write;
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use pdf_writer::types::{CidFontType, FontFlags, LineJoinStyle, SystemInfo, UnicodeCmap};
-use pdf_writer::{Content, Filter, Name, Pdf, Rect, Ref, Str};
+use pdf_writer::{Content, Filter, Name, Pdf, Rect, Ref, Str, TextStr};
 use plotters_backend::text_anchor::HPos;
 use plotters_backend::{
     BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
@@ -16,10 +16,10 @@ use plotters_backend::{
 use subsetter::GlyphRemapper;
 use ttf_parser::{Face, GlyphId};
 
+use super::font::Font;
 use crate::Rendered;
 
 const FONT: Name = Name(b"F");
-const FONT_NAME: Name = Name(b"TRIWLD+DejaVuSans");
 const IDENTITY: SystemInfo =
     SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
 
@@ -30,6 +30,7 @@ pub struct Page {
     /// Points to a pixel.
     scale: f32,
     content: Content,
+    font: Font,
     face: Face<'static>,
     glyphs: GlyphRemapper,
     /// The character of each glyph of the subset, so that text can be searched and copied.
@@ -39,16 +40,17 @@ pub struct Page {
 }
 
 impl Page {
-    pub fn new(size: (u32, u32), scale: f64) -> Rendered<Self> {
+    pub fn new(size: (u32, u32), scale: f64, font: Font) -> Rendered<Self> {
         let (mut content, scale) = (Content::new(), scale as f32);
         // plotters counts pixels from the top.
         content.transform([scale, 0.0, 0.0, -scale, 0.0, scale * size.1 as f32]);
         content.set_line_join(LineJoinStyle::RoundJoin);
-        let face = Face::parse(dejavu::sans::regular(), 0)?;
+        let face = Face::parse(font.file(), 0)?;
         Ok(Self {
             size,
             scale,
             content,
+            font,
             face,
             glyphs: GlyphRemapper::new(),
             characters: BTreeMap::new(),
@@ -57,8 +59,11 @@ impl Page {
     }
 
     pub fn finish(mut self) -> Rendered<Vec<u8>> {
-        let [catalogue, pages, page, content, font] = [1, 2, 3, 4, 5].map(Ref::new);
+        let [catalogue, pages, page, content, information, font] = [1, 2, 3, 4, 5, 6].map(Ref::new);
         let mut pdf = Pdf::new();
+        // pdfTeX warns of a version above its own.
+        pdf.set_version(1, 4);
+        pdf.document_info(information).producer(TextStr(triworld_store::MARK));
         pdf.catalog(catalogue).pages(pages);
         pdf.pages(pages).kids([page]).count(1);
         {
@@ -87,14 +92,22 @@ impl Page {
         let [descendant, descriptor, file, unicode] =
             [1, 2, 3, 4].map(|step| Ref::new(font.get() + step));
         let thousandths = |units: f32| 1000.0 * units / f32::from(self.face.units_per_em());
+        let subset = subsetter::subset(self.font.file(), 0, &self.glyphs)
+            .map_err(|error| error.to_string())?;
+        // In one document, different subsets of a font must have different tags of six capitals.
+        let hash = triworld_arena::sha256(&subset);
+        let digits = hash.chars().filter_map(|digit| digit.to_digit(16)).take(6);
+        let tag = String::from_iter(digits.map(|digit| char::from(b'A' + digit as u8)));
+        let name = format!("{tag}+{}", self.font.name());
+        let name = Name(name.as_bytes());
         pdf.type0_font(font)
-            .base_font(FONT_NAME)
+            .base_font(name)
             .encoding_predefined(Name(b"Identity-H"))
             .descendant_font(descendant)
             .to_unicode(unicode);
         pdf.cid_font(descendant)
             .subtype(CidFontType::Type2)
-            .base_font(FONT_NAME)
+            .base_font(name)
             .system_info(IDENTITY)
             .font_descriptor(descriptor)
             .cid_to_gid_map_predefined(Name(b"Identity"))
@@ -114,7 +127,7 @@ impl Page {
         ]
         .map(|units| thousandths(units.into()));
         pdf.font_descriptor(descriptor)
-            .name(FONT_NAME)
+            .name(name)
             .flags(FontFlags::SYMBOLIC)
             .bbox(Rect::new(left, bottom, right, top))
             .italic_angle(0.0)
@@ -123,8 +136,6 @@ impl Page {
             .cap_height(ascent)
             .stem_v(80.0)
             .font_file2(file);
-        let subset = subsetter::subset(dejavu::sans::regular(), 0, &self.glyphs)
-            .map_err(|error| error.to_string())?;
         pdf.stream(file, &deflated(&subset)?).filter(Filter::FlateDecode);
         let mut map = UnicodeCmap::new(Name(b"Subset"), IDENTITY);
         self.characters.iter().for_each(|(&glyph, &character)| map.pair(glyph, character));

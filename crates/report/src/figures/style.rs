@@ -1,102 +1,102 @@
-//! Colours and markers.
+//! Colours, markers and line patterns.
+
+use std::collections::BTreeMap;
 
 use plotters::style::RGBColor;
 use serde::{Serialize, Serializer};
+use triworld_arena::Description;
 use triworld_arena::description::AlgorithmDescription;
-use triworld_core::algorithms;
+use triworld_arena::report::LinePattern;
 
-/// Okabe and Ito's colour-blind-safe palette without its yellow, then four of Paul Tol's muted one.
-const COLOURS: [RGBColor; 11] = [
-    RGBColor(0x00, 0x72, 0xB2),
-    RGBColor(0xE6, 0x9F, 0x00),
-    RGBColor(0x00, 0x9E, 0x73),
-    RGBColor(0xD5, 0x5E, 0x00),
-    RGBColor(0x44, 0x44, 0x44),
-    RGBColor(0xCC, 0x79, 0xA7),
-    RGBColor(0x56, 0xB4, 0xE9),
-    RGBColor(0x33, 0x22, 0x88),
-    RGBColor(0x88, 0x22, 0x55),
-    RGBColor(0x99, 0x99, 0x33),
-    RGBColor(0x11, 0x77, 0x33),
+/// The ten colours of Petroff (2021), "Accessible color sequences for data visualization", which
+/// readers with any common colour blindness can tell apart. The strongest come first.
+const COLOURS: [RGBColor; 10] = [
+    RGBColor(0x3F, 0x90, 0xDA),
+    RGBColor(0xFF, 0xA9, 0x0E),
+    RGBColor(0xBD, 0x1F, 0x01),
+    RGBColor(0x83, 0x2D, 0xB6),
+    RGBColor(0x71, 0x75, 0x81),
+    RGBColor(0xE7, 0x63, 0x00),
+    RGBColor(0x92, 0xDA, 0xDD),
+    RGBColor(0xA9, 0x6B, 0x59),
+    RGBColor(0xB9, 0xAC, 0x70),
+    RGBColor(0x94, 0xA4, 0xA2),
 ];
+/// A colour of the palette is not used if it is this near in RGB to one that the user chose.
+const NEAREST: f64 = 70.0;
 
 /// Regular polygons, as a number of corners and the angle of the first in turns.
-const MARKERS: [(u32, f64); 7] =
-    [(16, 0.0), (4, 0.125), (3, 0.75), (4, 0.0), (3, 0.25), (3, 0.0), (3, 0.5)];
+pub const SHAPES: [(u32, f64); 5] = [(16, 0.0), (4, 0.125), (3, 0.75), (4, 0.0), (3, 0.25)];
+const PATTERNS: [LinePattern; 4] =
+    [LinePattern::Solid, LinePattern::Dashed, LinePattern::Dotted, LinePattern::DashDot];
 
-/// A colour and a marker. No two of the first 154 are alike, and neighbours differ in both.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Style(pub usize);
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+pub struct Style {
+    #[serde(serialize_with = "as_css")]
+    pub colour: RGBColor,
+    pub pattern: LinePattern,
+    pub shape: usize,
+    pub hollow: bool,
+}
 
-/// For the page's script: the colour, the marker's outline as SVG points, and whether it is hollow.
-impl Serialize for Style {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        (self.css(), self.outline(), self.hollow()).serialize(serializer)
-    }
+fn as_css<S: Serializer>(colour: &RGBColor, serializer: S) -> Result<S::Ok, S::Error> {
+    Style { colour: *colour, ..Style::nth(0) }.css().serialize(serializer)
 }
 
 impl Style {
-    pub const GREY: Self = Self(4);
+    /// The first ten differ in colour and in marker. Each further ten have another line pattern.
+    pub fn nth(place: usize) -> Self {
+        let (decade, marker) = (place / COLOURS.len(), place + place / COLOURS.len());
+        Self {
+            colour: COLOURS[place % COLOURS.len()],
+            pattern: PATTERNS[decade % PATTERNS.len()],
+            shape: marker % SHAPES.len(),
+            hollow: marker / SHAPES.len() % 2 == 1,
+        }
+    }
 
-    /// The style of the swept algorithm at `place` among them: one that no unswept algorithm has.
-    pub fn of_family(place: usize, styles: &[Self], entries: &[AlgorithmDescription]) -> Self {
-        let unswept = styles.iter().zip(entries).filter(|(_, entry)| entry.sweep.is_empty());
-        Self::spare(&unswept.map(|(style, _)| *style).collect::<Vec<_>>())
-            .nth(place)
-            .unwrap_or(Self::GREY)
+    /// The style of each algorithm. `order` has all their indices, the most important first.
+    pub fn of_each(experiment: &Description, order: &[usize]) -> Vec<Self> {
+        let chosen =
+            Vec::from_iter(experiment.report.colors.values().filter_map(|own| parsed(own)));
+        let is_near = |own: &RGBColor| chosen.iter().any(|&other| distance(*own, other) < NEAREST);
+        let mut colours = COLOURS;
+        colours.sort_by_key(is_near);
+        let (mut styles, mut spare) = (vec![Self::nth(0); order.len()], 0);
+        for (place, &index) in order.iter().enumerate() {
+            let algorithm = &experiment.algorithms[index];
+            let usual = Self { colour: colours[spare % colours.len()], ..Self::nth(place) };
+            spare += usize::from(entry(&experiment.report.colors, algorithm).is_none());
+            styles[index] = usual.with_choices(experiment, algorithm);
+        }
+        styles
+    }
+
+    /// With the colour and the pattern that the user chose for `algorithm`.
+    pub fn with_choices(self, experiment: &Description, algorithm: &AlgorithmDescription) -> Self {
+        let colour = entry(&experiment.report.colors, algorithm).and_then(|own| parsed(own));
+        let pattern = entry(&experiment.report.lines, algorithm).copied();
+        Self {
+            colour: colour.unwrap_or(self.colour),
+            pattern: pattern.unwrap_or(self.pattern),
+            ..self
+        }
     }
 
     pub fn css(self) -> String {
-        let RGBColor(red, green, blue) = self.colour();
+        let RGBColor(red, green, blue) = self.colour;
         format!("#{red:02x}{green:02x}{blue:02x}")
     }
 
     /// The marker around the origin, as an SVG polygon's points.
     pub fn outline(self) -> String {
-        self.marker((0.0, 0.0), 3.4)
-            .iter()
-            .map(|(x, y)| format!("{x:.1},{y:.1}"))
-            .collect::<Vec<_>>()
-            .join(" ")
-    }
-
-    /// A built-in kind keeps one style in every experiment; other entries take spare ones.
-    pub fn of_each(entries: &[AlgorithmDescription]) -> Vec<Self> {
-        let registry = algorithms::registry();
-        let mut styles: Vec<Option<Self>> = vec![None; entries.len()];
-        for (index, known) in registry.entries().iter().enumerate() {
-            let named = entries.iter().position(|entry| entry.name == known.name);
-            if let Some(owner) = named
-                .or_else(|| entries.iter().position(|entry| entry.algorithm.kind == known.name))
-            {
-                styles[owner].get_or_insert(Self(index));
-            }
-        }
-        let taken: Vec<Self> = styles.iter().flatten().copied().collect();
-        let mut spare = Self::spare(&taken);
-        styles.into_iter().filter_map(|style| style.or_else(|| spare.next())).collect()
-    }
-
-    /// The styles of no built-in kind, starting with those whose colour is not `taken`.
-    fn spare(taken: &[Self]) -> impl Iterator<Item = Self> + use<> {
-        let first = algorithms::registry().entries().len();
-        let mut styles: Vec<Self> = (first..first + COLOURS.len()).map(Self).collect();
-        styles.sort_by_key(|style| taken.iter().any(|other| other.colour() == style.colour()));
-        styles.into_iter().chain((first + COLOURS.len()..).map(Self))
-    }
-
-    pub fn colour(self) -> RGBColor {
-        COLOURS[self.0 % COLOURS.len()]
-    }
-
-    /// Whether the marker is an outline, which tells apart styles that share a colour.
-    pub fn hollow(self) -> bool {
-        self.0 / COLOURS.len() % 2 == 1
+        let corners = self.marker((0.0, 0.0), 3.4).into_iter();
+        corners.map(|(x, y)| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
     }
 
     /// The marker's corners around `centre`.
     pub fn marker(self, centre: (f64, f64), size: f64) -> Vec<(f64, f64)> {
-        let (corners, turn) = MARKERS[self.0 % MARKERS.len()];
+        let (corners, turn) = SHAPES[self.shape];
         // Fewer corners need a longer radius to look as large.
         let radius = size * (1.0 + 3.2 / f64::from(corners * corners));
         let corner = |index| {
@@ -104,5 +104,62 @@ impl Style {
             (centre.0 + radius * angle.cos(), centre.1 + radius * angle.sin())
         };
         (0..corners).map(corner).collect()
+    }
+}
+
+/// The entry for `algorithm`, or else that for its section.
+pub fn entry<'a, T>(
+    map: &'a BTreeMap<String, T>,
+    algorithm: &AlgorithmDescription,
+) -> Option<&'a T> {
+    map.get(&algorithm.name).or_else(|| map.get(algorithm.section_name()))
+}
+
+fn parsed(css: &str) -> Option<RGBColor> {
+    let [_, red, green, blue] = u32::from_str_radix(css.strip_prefix('#')?, 16).ok()?.to_be_bytes();
+    Some(RGBColor(red, green, blue))
+}
+
+fn distance(one: RGBColor, other: RGBColor) -> f64 {
+    let squared = |own: u8, other: u8| f64::from(own.abs_diff(other)).powi(2);
+    (squared(one.0, other.0) + squared(one.1, other.1) + squared(one.2, other.2)).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Normal vision, and the matrices of Machado, Oliveira and Fernandes (2009) for full protanopia,
+    /// deuteranopia and tritanopia, in linear RGB.
+    const VISIONS: [[[f64; 3]; 3]; 4] = [
+        [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+        [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+        [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+        [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+    ];
+    const TO_XYZ: [[f64; 3]; 3] =
+        [[0.434, 0.376, 0.190], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]];
+
+    fn lab(RGBColor(red, green, blue): RGBColor, vision: [[f64; 3]; 3]) -> [f64; 3] {
+        let times = |matrix: [[f64; 3]; 3], own: [f64; 3]| {
+            matrix.map(|row| triworld_core::linalg::dot(&row, &own).clamp(0.0, 1.0))
+        };
+        let linear = [red, green, blue].map(|own| (f64::from(own) / 255.0).powf(2.2));
+        let [x, y, z] = times(TO_XYZ, times(vision, linear)).map(f64::cbrt);
+        [116.0 * y, 500.0 * (x - y), 200.0 * (y - z)]
+    }
+
+    #[test]
+    fn ten_styles_differ_for_colour_blind_readers_and_without_colour() {
+        for (one, other) in (0..10).flat_map(|one| (0..one).map(move |other| (one, other))) {
+            let [one, other] = [one, other].map(Style::nth);
+            assert_ne!((one.shape, one.hollow), (other.shape, other.hollow));
+            for vision in VISIONS {
+                let pairs = lab(one.colour, vision).into_iter().zip(lab(other.colour, vision));
+                let apart = pairs.map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+                // About 2 is the least difference that can be seen.
+                assert!(apart > 10.0, "{} and {}: {apart}", one.css(), other.css());
+            }
+        }
     }
 }

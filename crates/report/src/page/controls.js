@@ -2,21 +2,23 @@
 
 const controls = document.getElementById("controls");
 const readout = document.getElementById("readout");
-const figures = [...document.querySelectorAll("figure")].map((node) => ({
-  node,
-  panels: JSON.parse(node.querySelector("script").textContent),
-}));
+// `log` has the axes for which the reader has chosen a scale.
+const figures = [...document.querySelectorAll("figure")].map((node) => ({ node, data: node.querySelector("script").textContent, log: {} }));
+
+function element(tag, properties) {
+  return Object.assign(document.createElement(tag), properties);
+}
 
 function keyed(line, text, tag) {
   const node = document.createElement(tag);
-  const key = shape(node, "svg", { class: "key", viewBox: "-6 -6 12 12" });
-  if (line.dashed) shape(key, "path", { d: "M-6 0H6", stroke: line.style[0], "stroke-width": 2, "stroke-dasharray": "5 2" });
-  else marker(key, line.style, 0, 0);
+  const key = shape(node, "svg", { class: "key wide", viewBox: "-13 -6 26 12" });
+  if (line.is_bound || line.style.pattern !== "solid") shape(key, "path", { d: "M-13 0H13", stroke: line.style.colour, "stroke-width": 2, "stroke-dasharray": DASHES[line.style.pattern] });
+  if (!line.is_bound) marker(key, line.style, 0, 0);
   node.append(text);
   return node;
 }
 
-function readOff(event, { svg, x }, panel, lines, cursor) {
+function readOff(event, { svg, x, lines }, panel, cursor) {
   const frame = svg.getBoundingClientRect();
   const across = ((event.clientX - frame.left) / frame.width) * BOX.width;
   const distance = (value) => Math.abs(x.place(value) - across);
@@ -38,37 +40,61 @@ function readOff(event, { svg, x }, panel, lines, cursor) {
   cursor.setAttribute("d", `M${x.place(nearest)} ${BOX.top}V${BOX.bottom}`);
 }
 
-function redraw() {
-  const unticked = controls.querySelectorAll("#algorithms input:not(:checked)");
-  const hidden = new Set([...unticked].map((input) => Number(input.value)));
-  const [logX, logY] = ["log-x", "log-y"].map((id) => document.getElementById(id).checked);
-  for (const node of document.querySelectorAll("[data-algorithm]")) {
-    node.hidden = node.dataset.algorithm.split(" ").some((index) => hidden.has(Number(index)));
-  }
-  for (const { node, panels } of figures) {
-    const [legend, grid] = ["legend", "panels"].map((className) => Object.assign(document.createElement("div"), { className }));
-    const [listed, notes] = [new Set(), new Set()];
-    for (const panel of panels) {
-      const lines = panel.lines.filter((line) => !hidden.has(line.algorithm));
-      if (!lines.length) continue;
-      const drawn = drawPanel(panel, lines, logX, logY);
-      const cursor = shape(drawn.svg, "path", { stroke: "#222", "stroke-width": 0.6 });
-      drawn.svg.addEventListener("pointermove", (event) => readOff(event, drawn, panel, lines, cursor));
-      drawn.svg.addEventListener("pointerleave", () => {
-        readout.hidden = true;
-        cursor.removeAttribute("d");
-      });
-      grid.append(drawn.svg);
-      drawn.notes.forEach((note) => notes.add(note));
-      for (const line of lines.filter((line) => !listed.has(line.label))) {
-        listed.add(line.label);
-        legend.append(keyed(line, line.label, "span"));
-      }
+// The switch shows the scale that the panels have. It is neither on nor off if they differ.
+function scaleSwitch(figure, name, axes) {
+  const logs = axes.filter((axis) => axis.log).length;
+  const input = element("input", { type: "checkbox", className: `log-${name}`, checked: logs === axes.length, indeterminate: 0 < logs && logs < axes.length });
+  input.addEventListener("change", () => {
+    figure.log[name] = input.checked;
+    draw(figure);
+    figure.node.querySelector(`.log-${name}`).focus();
+  });
+  const label = element("label");
+  label.append(input, `log ${name}`);
+  return label;
+}
+
+function draw(figure) {
+  const hidden = new Set([...controls.querySelectorAll("input:not(:checked)")].map((input) => Number(input.value)));
+  const [axes, legend, grid] = ["axes", "legend", "panels"].map((className) => element("div", { className }));
+  const [listed, notes, all] = [new Set(), new Set(), []];
+  figure.panels ??= JSON.parse(figure.data);
+  for (const panel of figure.panels) {
+    const lines = panel.lines.filter((line) => !hidden.has(line.algorithm) && line.points.length);
+    if (!lines.length) continue;
+    const drawn = drawPanel(panel, lines, figure.log.x ?? panel.x_log, figure.log.y ?? panel.y_log);
+    const cursor = shape(drawn.svg, "path", { stroke: "#222", "stroke-width": 0.6 });
+    drawn.svg.addEventListener("pointermove", (event) => readOff(event, drawn, panel, cursor));
+    drawn.svg.addEventListener("pointerleave", () => {
+      readout.hidden = true;
+      cursor.removeAttribute("d");
+    });
+    grid.append(drawn.svg);
+    all.push(drawn);
+    drawn.notes.forEach((note) => notes.add(note));
+    for (const line of lines.filter((line) => !listed.has(line.label))) {
+      listed.add(line.label);
+      legend.append(keyed(line, line.label, "span"));
     }
-    node.replaceChildren(legend, grid, Object.assign(document.createElement("figcaption"), { textContent: [...notes].join(" ") }));
   }
+  if (all.length) axes.append(...["x", "y"].map((name) => scaleSwitch(figure, name, all.map((drawn) => drawn[name]))));
+  figure.node.replaceChildren(axes, legend, grid, element("figcaption", { textContent: [...notes].join(" ") }));
+  figure.isCurrent = true;
+}
+
+// A figure that is folded away is drawn when it is opened.
+function drawVisible() {
+  figures.filter((figure) => !figure.isCurrent && !figure.node.closest("details:not([open])")).forEach(draw);
+}
+
+function redraw() {
+  const [shown, all] = ["input:checked", "input"].map((inputs) => controls.querySelectorAll(inputs).length);
+  controls.querySelector("summary").textContent = `The figures with lines show ${shown} of ${all} algorithms`;
+  figures.forEach((figure) => (figure.isCurrent = false));
+  drawVisible();
 }
 
 controls.hidden = false;
 controls.addEventListener("change", redraw);
+document.addEventListener("toggle", drawVisible, true);
 redraw();

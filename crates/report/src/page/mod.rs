@@ -3,13 +3,23 @@
 mod html;
 mod tables;
 
+use std::cell::Cell;
+
 use triworld_arena::description::WorldKind;
 
 use crate::Rendered;
-use crate::figures::{self, Chart, Figure, Picture, Style, Subject};
-use crate::statistics::Analysis;
-use crate::tables::{LEGEND, Part, Table, world_title};
+use crate::figures::{self, Chart, Content, Figure, Picture, SHAPES, Style, Subject, Visibility};
+use crate::names::{Names, world_title};
+use crate::statistics::{Analysis, Setting};
+use crate::tables::{Part, Table};
 use html::Html;
+
+/// A screen shows figures larger than print does.
+const ZOOM: f64 = 1.54;
+/// The bytes of the pictures that a browser without scripts shows. Later figures have only their data.
+const ROOM_FOR_PICTURES: usize = 600_000;
+/// With more algorithms than this, their switches are folded away.
+const MOST_OPEN_SWITCHES: usize = 16;
 
 /// The figures of each world's section, with their captions. The first is shown at once.
 const PER_WORLD: [(Subject, &str); 7] = [
@@ -27,13 +37,15 @@ const PER_WORLD: [(Subject, &str); 7] = [
 
 struct Page<'a> {
     analysis: &'a Analysis<'a>,
-    styles: Vec<Style>,
+    content: Content<'a>,
+    names: Names<'a>,
+    room_for_pictures: Cell<usize>,
 }
 
 pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
-    let page = Page { analysis, styles: Style::of_each(&analysis.experiment.algorithms) };
-    let (title, lead) = lead(analysis);
-    let lead = lead.into_iter().map(picture).collect::<Rendered<Html>>()?;
+    let page = Page::of(analysis);
+    let (title, lead) = page.lead();
+    let lead = page.pictures(lead)?;
     let charts = figures::charts(analysis)
         .iter()
         .map(|(_, chart)| static_chart(chart))
@@ -48,10 +60,13 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
         sections.rotate_left(1);
     }
     for world in WorldKind::ALL {
-        if analysis.settings.iter().any(|setting| setting.world == world) {
-            sections.push((world_title(world), page.world(world)?));
+        let settings =
+            Vec::from_iter(analysis.settings.iter().filter(|setting| setting.world == world));
+        if !settings.is_empty() {
+            sections.push((world_title(world, &settings).into(), page.world(&settings)?));
         }
     }
+    let of_all = |subject| page.pictures(page.content.figures(subject, &analysis.settings));
     let timed = paragraph(
         "Measured while these runs were made, set-up included, with other runs on the other cores. \
          Runs with Python code are much slower than those of built-in parts, so their times cannot be compared.",
@@ -61,10 +76,15 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
     sections.extend([
         (
             "Metrics".into(),
-            figures::of_metrics(analysis).into_iter().map(picture).collect::<Rendered<_>>()?,
+            page.content
+                .metrics()
+                .into_iter()
+                .map(Subject::Metric)
+                .map(of_all)
+                .collect::<Rendered<_>>()?,
         ),
-        ("Sweeps".into(), page.figures(Subject::Sweeps, None)?),
-        ("Adaptation".into(), page.figures(Subject::Adaptation, None)?),
+        ("Sweeps".into(), of_all(Subject::Sweeps)?),
+        ("Adaptation".into(), of_all(Subject::Adaptation)?),
         ("Cost per round".into(), page.costs() + timed),
         (
             "Warnings".into(),
@@ -91,30 +111,23 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
         title = Html::text(&table.title),
         style = include_str!("style.css"),
         script = concat!(include_str!("plot.js"), include_str!("controls.js")),
+        outlines = serde_json::to_string(&Vec::from_iter(
+            (0..SHAPES.len()).map(|place| Style::nth(place).outline())
+        ))?,
         toggles = page.toggles(),
         links = links,
         body = body,
     ))
 }
 
-/// The figures that come before the table, and their heading.
-fn lead(analysis: &Analysis) -> (&'static str, Vec<Figure>) {
-    match analysis.has_one_horizon() {
-        true => ("Regret by round", Subject::Cumulative.figures(analysis, None)),
-        false => ("Three worlds", Vec::from_iter(figures::headline(analysis))),
-    }
-}
-
 /// The first figure, the table and its warnings, to stand within another page.
 pub fn excerpt(analysis: &Analysis, table: &Table) -> Rendered<String> {
-    let page = Page { analysis, styles: Style::of_each(&analysis.experiment.algorithms) };
-    let figure = lead(analysis)
-        .1
-        .into_iter()
-        .next()
-        .or_else(|| Subject::Regret.figures(analysis, None).into_iter().next());
-    let figure =
-        figure.map(|figure| figure.svg()).transpose()?.map(Html::trusted).unwrap_or_default();
+    let page = Page::of(analysis);
+    let first = page.lead().1.into_iter().next();
+    let figure = first
+        .or_else(|| page.content.figures(Subject::Regret, &analysis.settings).into_iter().next());
+    let figure = figure.map(|figure| page.content.without_optional_lines(figure).svg(ZOOM));
+    let figure = figure.transpose()?.map(Html::trusted).unwrap_or_default();
     let blocks = table
         .blocks
         .iter()
@@ -127,62 +140,99 @@ pub fn excerpt(analysis: &Analysis, table: &Table) -> Rendered<String> {
         .to_string())
 }
 
-impl Page<'_> {
+impl<'a> Page<'a> {
+    fn of(analysis: &'a Analysis<'a>) -> Self {
+        let (content, names) = (Content::of(analysis), Names::exact(analysis.experiment));
+        Self { analysis, content, names, room_for_pictures: Cell::new(ROOM_FOR_PICTURES) }
+    }
+
+    /// The figures that come before the table, and their heading.
+    fn lead(&self) -> (&'static str, Vec<Figure>) {
+        match self.analysis.has_one_horizon() {
+            true => (
+                "Regret by round",
+                self.content.figures(Subject::Regret, self.analysis.main_settings()),
+            ),
+            false => ("Three worlds", Vec::from_iter(self.content.headline())),
+        }
+    }
+
     fn table(&self, table: &Table) -> Html {
         let blocks = |members: bool| -> Html {
             let blocks =
                 table.blocks.iter().filter(|block| (block.part == Part::Members) == members);
             blocks.map(|block| self.block(block)).collect()
         };
-        let (mut parts, members) =
-            (blocks(false) + paragraph(&format!("{LEGEND} {}", table.sources)), blocks(true));
+        let (mut parts, members) = (
+            blocks(false) + paragraph(&format!("{} {}", table.legend(), table.sources)),
+            blocks(true),
+        );
         if !members.is_empty() {
             parts = parts
                 + (Html::text("The members of each family").within("summary") + members)
                     .within("details");
         }
-        if self.analysis.main_settings().count() > 1 && self.styles.len() > 1 {
+        if self.analysis.main_settings().count() > 1 && self.content.styles.len() > 1 {
             parts = parts + self.standings();
         }
         parts
     }
 
-    fn world(&self, world: WorldKind) -> Rendered<Html> {
+    fn world(&self, settings: &[&'a Setting<'a>]) -> Rendered<Html> {
         let mut parts = Vec::new();
-        // With one horizon the cumulative figure leads the page, and nothing can be said of growth.
-        let of_growth = [
-            Subject::Regret,
-            Subject::OverLogSquared,
-            Subject::OverSquareRoot,
-            Subject::Cumulative,
-        ];
+        // With one horizon the regret leads the page, and nothing can be said of growth.
+        let of_growth = [Subject::Regret, Subject::OverLogSquared, Subject::OverSquareRoot];
         let is_wanted = |(subject, _): &(Subject, &str)| {
             !(self.analysis.has_one_horizon() && of_growth.contains(subject))
         };
         for (subject, caption) in PER_WORLD.into_iter().filter(is_wanted) {
-            let figures = self.figures(subject, Some(world))?;
+            let figures = self.pictures(self.content.figures(subject, settings.iter().copied()))?;
             if subject == Subject::Regret {
                 parts.push(figures + paragraph(caption));
             } else if !figures.is_empty() {
                 parts.push((Html::text(caption).within("summary") + figures).within("details"));
             }
         }
-        let settings = self.analysis.settings.iter().filter(|setting| setting.world == world);
-        parts.extend(settings.map(|setting| self.details(setting)));
+        parts.extend(settings.iter().map(|setting| self.details(setting)));
         Ok(parts.into_iter().collect())
     }
 
-    fn figures(&self, subject: Subject, world: Option<WorldKind>) -> Rendered<Html> {
-        subject.figures(self.analysis, world).into_iter().map(picture).collect()
+    /// Each figure as data for the script, and as a picture while there is room.
+    fn pictures(&self, figures: Vec<Figure>) -> Rendered<Html> {
+        let picture = |mut figure: Figure| {
+            figure.round_heights();
+            // Inside a script element only `<` could end the data, and JSON can spell it otherwise.
+            let data = serde_json::to_string(&figure.panels)?.replace('<', "\\u003c");
+            let picture = match self.room_for_pictures.get() {
+                0 => {
+                    paragraph("This figure needs JavaScript. The folder figures/ has it as a file.")
+                }
+                room => {
+                    let svg = self.content.without_optional_lines(figure).svg(ZOOM)?;
+                    self.room_for_pictures.set(room.saturating_sub(svg.len()));
+                    Html::trusted(svg)
+                }
+            };
+            Ok((picture + Html::trusted(data).within("script type=application/json"))
+                .within("figure"))
+        };
+        figures.into_iter().map(picture).collect()
     }
 
+    /// A switch for each algorithm that the figures can show.
     fn toggles(&self) -> Html {
-        let toggle = |index| {
-            (Html::trusted(format!("<input type=checkbox checked value={index}>"))
-                + self.name(index))
-            .within("label")
-        };
-        (0..self.styles.len()).map(toggle).collect()
+        let drawn = self.content.visibility.iter().enumerate();
+        let toggles = Vec::from_iter(drawn.filter(|(_, own)| **own != Visibility::Hidden).map(
+            |(index, own)| {
+                let checked = if *own == Visibility::Shown { " checked" } else { "" };
+                (Html::trusted(format!("<input type=checkbox{checked} value={index}>"))
+                    + self.name(index))
+                .within("label")
+            },
+        ));
+        let tag = if toggles.len() > MOST_OPEN_SWITCHES { "details" } else { "details open" };
+        (Html::default().within("summary") + Html::from_iter(toggles).within("div id=algorithms"))
+            .within(tag)
     }
 
     fn provenance(&self) -> Html {
@@ -223,17 +273,9 @@ impl Page<'_> {
     }
 }
 
-/// A figure as a picture, with its data beside it for the script.
-fn picture(figure: Figure) -> Rendered<Html> {
-    // Inside a script element only `<` could end the data, and JSON can spell it otherwise.
-    let data = serde_json::to_string(&figure.panels)?.replace('<', "\\u003c");
-    Ok((Html::trusted(figure.svg()?) + Html::trusted(data).within("script type=application/json"))
-        .within("figure"))
-}
-
 /// A chart, which the controls leave as it is.
 fn static_chart(chart: &Chart) -> Rendered<Html> {
-    Ok(Html::trusted(chart.svg()?).within("div class=chart"))
+    Ok(Html::trusted(chart.svg(ZOOM)?).within("div class=chart"))
 }
 
 fn paragraph(text: &str) -> Html {

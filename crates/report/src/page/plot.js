@@ -1,8 +1,7 @@
-"use strict";
-
 // Draws one panel as SVG. Users' text only ever goes in through textContent.
 
 const BOX = { width: 400, height: 330, left: 66, right: 358, top: 42, bottom: 284 };
+const DASHES = { solid: "none", dashed: "6 4", dotted: "2 3", "dash-dot": "7 3 2 3" };
 
 function shape(parent, name, attributes = {}, text = undefined) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", name);
@@ -12,9 +11,9 @@ function shape(parent, name, attributes = {}, text = undefined) {
   return node;
 }
 
-function marker(parent, [colour, points, hollow], x, y) {
+function marker(parent, { colour, shape: outline, hollow }, x, y) {
   const fill = hollow ? "#fff" : colour;
-  shape(parent, "polygon", { points, fill, stroke: colour, transform: `translate(${x} ${y})` });
+  shape(parent, "polygon", { points: OUTLINES[outline], fill, stroke: colour, transform: `translate(${x} ${y})` });
 }
 
 function readable(value) {
@@ -116,9 +115,9 @@ function stretches(points, keeps) {
 }
 
 // A point that a log axis cannot show is marked on the floor, and breaks its line.
-function drawLine(plot, line, x, y) {
+function drawLine(plot, line, x, y, shift) {
   const group = shape(plot, "g", { class: "line", "data-label": line.label });
-  const [colour] = line.style;
+  const { colour, pattern } = line.style;
   const edge = (stretch, column) => stretch.map((point) => [x.place(point[0]), y.place(point[column])]);
   const shown = (point) => y.shows(point[1]);
   const open = (point) => y.log && shown(point) && isOpen(point);
@@ -128,12 +127,14 @@ function drawLine(plot, line, x, y) {
   }
   for (const stretch of stretches(line.points, shown)) {
     const means = edge(stretch, 1);
-    const path = stretch.length === 1 && line.dashed ? [-14, 14].map((shift) => [means[0][0] + shift, means[0][1]]) : means;
-    const stroke = { stroke: colour, "stroke-width": line.leads ? 3.4 : 1.7, "stroke-dasharray": line.dashed ? "6 4" : "none" };
+    const path = stretch.length === 1 && line.is_bound ? [-14, 14].map((shift) => [means[0][0] + shift, means[0][1]]) : means;
+    const stroke = { stroke: colour, "stroke-width": line.leads ? 3.4 : 1.7, "stroke-dasharray": DASHES[pattern] };
     shape(group, "polyline", { points: path.join(" "), fill: "none", ...stroke });
   }
-  const stride = Math.ceil(line.points.length / 12);
-  const marked = line.dashed ? [] : line.points.filter((_, i) => (line.points.length - 1 - i) % stride === 0);
+  // A curve has a few markers, and each line has them at its own places.
+  const distance = (point, step) => Math.abs(x.share(point[0]) - (step + shift) / 5);
+  const nearest = (step) => line.points.reduce((best, point) => (distance(point, step) < distance(best, step) ? point : best));
+  const marked = line.is_bound ? [] : line.points.length > 12 ? [0, 1, 2, 3, 4].map(nearest) : line.points;
   for (const point of marked) {
     const [across, up] = [x.place(point[0]), shown(point) ? y.place(point[1]) : BOX.bottom];
     if (open(point)) shape(group, "path", { d: `M${across} ${y.place(point[3])}V${up + 15}m-3 -4l3 4l3 -4`, stroke: colour, fill: "none" });
@@ -141,15 +142,15 @@ function drawLine(plot, line, x, y) {
   }
 }
 
-// Returns the picture, the x axis by which values are read off it, and what must be said under it.
-function drawPanel(panel, lines, logX, logY) {
+// Returns the picture, its axes, and what must be said under it.
+function drawPanel(panel, allLines, logX, wantsLog) {
+  const lines = allLines.map((line) => ({ ...line, points: line.points.filter(([x]) => !logX || x > 0) }));
   const svg = shape(null, "svg", { class: "panel", viewBox: `0 0 ${BOX.width} ${BOX.height}`, role: "img", "aria-label": panel.title });
   const points = lines.flatMap((line) => line.points);
-  const wantsLog = logY && panel.y_log;
   const reach = (point) => (!wantsLog ? point.slice(2) : point[1] <= 0 ? [point[1]] : [isOpen(point) ? point[1] / 2 : point[2], point[3]]);
   const fitted = lines.some((line) => !line.overshoots) ? lines.filter((line) => !line.overshoots) : lines;
   const heights = fitted.flatMap((line) => line.points).flatMap(reach);
-  const x = axis(points.map(([x]) => x), logX && panel.x_log, BOX.left, BOX.right);
+  const x = axis(points.map(([x]) => x), logX, BOX.left, BOX.right);
   if (points.length && points.every(([other]) => other === points[0][0])) x.ticks = [points[0][0]];
   const y = axis(heights, wantsLog, BOX.bottom, BOX.top);
   drawFrame(svg, panel, x, y);
@@ -157,10 +158,10 @@ function drawPanel(panel, lines, logX, logY) {
   // An inner picture cuts off the lines that overshoot.
   const box = { x: 0, y: BOX.top, width: BOX.width, height: BOX.bottom - BOX.top + 8 };
   const plot = shape(svg, "svg", { ...box, viewBox: Object.values(box).join(" ") });
-  for (const line of [...lines].reverse()) drawLine(plot, line, x, y);
+  for (const [place, line] of [...lines.entries()].reverse()) drawLine(plot, line, x, y, (place + 1) / (lines.length + 1));
   const notes = [
-    points.some((point) => !y.shows(point[1])) && "Markers at the foot are at or under 0.",
-    y.log && points.some((point) => y.shows(point[1]) && isOpen(point)) && "An arrow marks an interval that goes on far below.",
+    points.some((point) => !y.shows(point[1])) && "Markers on the x axis are at or below 0.",
+    y.log && points.some((point) => y.shows(point[1]) && isOpen(point)) && "An arrow marks a band that goes far below.",
   ];
-  return { svg, x, notes: notes.filter(Boolean) };
+  return { svg, x, y, lines, notes: notes.filter(Boolean) };
 }

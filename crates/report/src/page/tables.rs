@@ -6,25 +6,24 @@ use triworld_arena::description::EnvironmentDescription;
 
 use super::{Html, Page};
 use crate::statistics::{Series, Setting, Standing, Standings};
-use crate::tables::{Block, Claim, Entry, interval, label, number};
+use crate::tables::{Block, Claim, Entry, interval, number};
 
 impl Page<'_> {
     /// An algorithm's marker and name.
     pub(super) fn name(&self, index: usize) -> Html {
-        let style = self.styles[index];
+        let style = self.content.styles[index];
         let (colour, outline) = (style.css(), style.outline());
-        let fill = if style.hollow() { "#fff" } else { &colour };
+        let fill = if style.hollow { "#fff" } else { &colour };
         let marker = format!(
             r#"<svg class="key" viewBox="-6 -6 12 12" aria-hidden="true"><polygon points="{outline}" fill="{fill}" stroke="{colour}" stroke-width="1.4"/></svg>"#
         );
-        Html::trusted(marker) + Html::text(label(&self.analysis.experiment.algorithms[index]))
+        Html::trusted(marker)
+            + Html::text(self.names.algorithm(&self.analysis.experiment.algorithms[index]))
     }
 
-    /// A row that the script can hide with its algorithm.
     fn row(&self, index: usize, cells: impl IntoIterator<Item = Html>) -> Html {
         let cells: Html = cells.into_iter().map(|cell| cell.within("td")).collect();
-        (self.name(index).within("th scope=row") + cells)
-            .within(&format!("tr data-algorithm={index}"))
+        (self.name(index).within("th scope=row") + cells).within("tr")
     }
 
     pub(super) fn block(&self, block: &Block) -> Html {
@@ -54,7 +53,7 @@ impl Page<'_> {
             let cells = [
                 wins.to_string(),
                 shared.to_string(),
-                worst.name.to_owned() + &member.unwrap_or_default(),
+                self.names.setting(worst) + &member.unwrap_or_default(),
                 number::regret(cell.regret.mean()) + &interval(cell),
             ];
             self.row(index, cells.map(Html::text))
@@ -69,7 +68,7 @@ impl Page<'_> {
         let left_out = left_out.iter().map(|name| {
             Html::text(format!("{name} lacks this horizon, and is left out.")).within("p")
         });
-        let has_gaps = (rows.len() < self.styles.len()).then(|| {
+        let has_gaps = (rows.len() < self.content.styles.len()).then(|| {
             Html::text("An algorithm that did not play in all of them is left out.").within("p")
         });
         Html::text(title).within("h3")
@@ -100,7 +99,7 @@ impl Page<'_> {
         };
         let heading = ["algorithm", "mean", "median", "90%", "largest", "above the lowest, paired"]
             .map(Html::text);
-        let name = |index: usize| &series[index].algorithm.name;
+        let name = |index: usize| self.names.short_algorithm(series[index].algorithm);
         let crossings = comparisons.crossings.iter().map(|&(passer, passed, crossing)| {
             let [low, high] = [crossing.low, crossing.high]
                 .map(|end| end.map_or("beyond the runs".into(), |end| number::fixed(end, 0)));
@@ -110,7 +109,7 @@ impl Page<'_> {
                 name(passed),
                 number::fixed(crossing.horizon, 0)
             );
-            Html::text(text).within(&format!("li data-algorithm=\"{passer} {passed}\""))
+            Html::text(text).within("li")
         });
         let facts = match setting.environments[..] {
             [environment @ EnvironmentDescription { facts, .. }] => {
@@ -124,9 +123,11 @@ impl Page<'_> {
             }
             ref members => format!("the worst of {}", members.len()),
         };
-        let summary =
-            Html::text(format!("{}: quantiles, differences and crossings ({facts})", setting.name))
-                .within("summary");
+        let summary = Html::text(format!(
+            "{}: quantiles, differences and crossings ({facts})",
+            self.names.setting(setting)
+        ))
+        .within("summary");
         (summary
             + Html::table(heading, series.iter().enumerate().filter_map(row))
             + crossings.collect::<Html>().within("ul"))

@@ -21,6 +21,6 @@ pub use growth::{Growth, Verdict};
 pub use paired::{Crossing, paired_interval};
 pub use sample::{Interval, Sample};
 pub(crate) use series::{Cell, Series};
-pub(crate) use standing::{Standing, Standings};
+pub(crate) use standing::{Standing, Standings, by_mean_rank};
 pub(crate) use sweeps::Sweep;
 pub use tails::Spread;

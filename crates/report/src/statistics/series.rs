@@ -146,20 +146,13 @@ impl<'a> Cell<'a> {
 
     /// The runs' values of `quantity` at each round of their curves that has any.
     pub fn over_time(&self, quantity: impl Fn(&CurvePoint) -> Option<f32>) -> Vec<(u64, Sample)> {
-        let at = |index: usize| {
-            Sample::new(
-                self.records
-                    .iter()
-                    .filter_map(|record| quantity(record.curve.get(index)?))
-                    .map(f64::from),
-            )
+        // Runs that an earlier release stored may lack some of the rounds.
+        let at = |round: u64| {
+            let points: Option<Vec<_>> =
+                self.records.iter().map(|own| own.point_at(round)).collect();
+            Some((round, Sample::new(points?.into_iter().filter_map(&quantity).map(f64::from))?))
         };
-        self.records[0]
-            .curve
-            .iter()
-            .enumerate()
-            .filter_map(|(index, point)| Some((point.round, at(index)?)))
-            .collect()
+        self.records[0].curve.iter().filter_map(|point| at(point.round)).collect()
     }
 
     /// The paper's regret, whose comparator is chosen after averaging over runs. The runs of a user's

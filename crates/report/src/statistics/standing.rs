@@ -1,6 +1,6 @@
 //! How the algorithms compare over all settings.
 
-use super::{Analysis, Cell, Comparisons, Setting};
+use super::{Analysis, Cell, Comparisons, Sample, Setting};
 
 /// The algorithms at one horizon. Regrets at different ones cannot be compared.
 pub struct Standings<'a> {
@@ -45,6 +45,28 @@ impl<'a> Standings<'a> {
         rows.sort_by(|a, b| a.cell.regret.mean().total_cmp(&b.cell.regret.mean()));
         Self { horizon, left_out: left_out.iter().map(|setting| setting.name).collect(), rows }
     }
+}
+
+/// The indices of all algorithms, the best first. An algorithm's rank in a setting is the share of
+/// the others that have a lower mean regret. Its ranks are averaged over the settings that it has runs in.
+pub fn by_mean_rank(analysis: &Analysis) -> Vec<usize> {
+    let mut ranks = vec![Vec::new(); analysis.experiment.algorithms.len()];
+    for setting in analysis.main_settings() {
+        let means =
+            Vec::from_iter(setting.series.iter().map(|own| Some(own.longest()?.regret.mean())));
+        let mut sorted = Vec::from_iter(means.iter().flatten().copied());
+        sorted.sort_by(f64::total_cmp);
+        for (ranks, mean) in ranks.iter_mut().zip(means) {
+            let rank =
+                |mean| sorted.partition_point(|&other| other < mean) as f64 / sorted.len() as f64;
+            ranks.extend(mean.map(rank));
+        }
+    }
+    let means =
+        Vec::from_iter(ranks.into_iter().map(|own| Sample::new(own).map_or(1.0, |own| own.mean())));
+    let mut order = Vec::from_iter(0..means.len());
+    order.sort_by(|&a, &b| means[a].total_cmp(&means[b]));
+    order
 }
 
 /// Where among `settings` an algorithm's mean regret is highest, if it has runs in all.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use toml::{Table, Value};
+use triworld_arena::description::{AlgorithmDescription, swept_name, unswept_name};
 
 use super::{Analysis, Cell, Sample};
 
@@ -14,8 +15,8 @@ pub struct Sweep<'a> {
     pub algorithm: String,
     /// The algorithm, unless it is the algorithm that is swept.
     pub algorithm_index: Option<usize>,
-    /// Whether figures show the algorithm.
-    pub in_figures: bool,
+    /// The algorithm, or the first of its swept copies.
+    pub first: &'a AlgorithmDescription,
     /// Ascending.
     pub points: Vec<(f64, &'a Cell<'a>)>,
 }
@@ -57,7 +58,7 @@ impl<'a> Sweep<'a> {
                             environment,
                             algorithm,
                             algorithm_index,
-                            in_figures: series.algorithm.figure,
+                            first: series.algorithm,
                             points: Vec::new(),
                         });
                         sweeps.len() - 1
@@ -112,8 +113,7 @@ fn numeric(swept: &Table) -> impl Iterator<Item = (&str, f64)> {
 
 /// `name`, which ends in the label of `swept`, as it would be had `key` not been swept.
 fn without(name: &str, swept: &Table, key: &str) -> String {
-    use triworld_arena::description::swept_name;
     let mut rest = swept.clone();
     rest.remove(key);
-    swept_name(name.strip_suffix(&swept_name("", swept)).unwrap_or(name), &rest)
+    swept_name(unswept_name(name, swept), &rest)
 }

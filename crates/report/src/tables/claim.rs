@@ -3,12 +3,15 @@
 use triworld_arena::description::{
     AlgorithmDescription, EnvironmentDescription, RedrawnArms, WorldKind,
 };
+use triworld_arena::formula::plain_text;
+use triworld_arena::repeatability::Part;
 use triworld_arena::world::Attacker;
-use triworld_arena::{Measure, Objective};
+use triworld_arena::{Description, Measure, Objective};
 use triworld_core::linalg::{greatest, norm};
-use triworld_core::{Bound, Guarantees, Proviso};
+use triworld_core::{Bound, Guarantees, Proviso, algorithms};
 
 use super::number;
+use crate::figures::entry;
 use crate::statistics::Setting;
 
 /// A norm may pass its bound by this much through rounding, or a file's last decimal.
@@ -17,6 +20,8 @@ const ROUNDING: f64 = 1e-4;
 /// The first line of a cell.
 pub enum Claim {
     None,
+    /// The algorithm is the user's own, and no bound was stated for it.
+    Unknown,
     /// There is a bound for this world, but the setting breaks one of its assumptions.
     Inapplicable,
     /// The algorithm cannot play here.
@@ -47,15 +52,25 @@ pub enum Violation {
 }
 
 impl Claim {
-    pub fn of(algorithm: &AlgorithmDescription, setting: &Setting) -> Self {
+    pub fn of(
+        experiment: &Description,
+        algorithm: &AlgorithmDescription,
+        setting: &Setting,
+    ) -> Self {
         if !setting.environments.iter().all(|environment| environment.suits(algorithm)) {
             return Self::NeedsFixedArms;
         }
         if !setting.admits(algorithm) {
             return Self::LeftOut;
         }
+        if let Some(bound) = stated_bound(experiment, algorithm, setting.world) {
+            return Self::Applies { bound, as_proved: true };
+        }
         let Some((bound, borrowed)) = bound_for(&algorithm.guarantees, setting.world) else {
-            return Self::None;
+            let is_own = experiment.fingerprint(&Part::Algorithm(algorithm.name.clone())).is_some()
+                || algorithms::registry().find(&algorithm.algorithm.kind).is_err();
+            let is_silent = algorithm.guarantees == Guarantees::default();
+            return if is_own && is_silent { Self::Unknown } else { Self::None };
         };
         let is_violated = |environment| {
             Violation::ALL
@@ -85,15 +100,35 @@ impl Claim {
         }
     }
 
+    /// The bound that is shown, and whether its proof covers the constants.
+    pub fn bound(&self) -> Option<(&Bound, bool)> {
+        match self {
+            Self::Applies { bound, as_proved } => Some((bound, *as_proved)),
+            _ => None,
+        }
+    }
+
     pub fn text(&self) -> String {
         match self {
             Self::None => "no bound".into(),
-            Self::NeedsFixedArms | Self::LeftOut => String::new(),
+            Self::Unknown | Self::NeedsFixedArms | Self::LeftOut => String::new(),
             Self::Inapplicable => "its bound does not apply".into(),
             Self::Applies { bound, as_proved: true } => bound.text.clone(),
             Self::Applies { bound, as_proved: false } => format!("{} †", bound.text),
         }
     }
+}
+
+/// The bound that `[report]` states. It is checked again, because a manifest may come from anyone.
+pub fn stated_bound(
+    experiment: &Description,
+    algorithm: &AlgorithmDescription,
+    world: WorldKind,
+) -> Option<Bound> {
+    let bounds = &experiment.report.bounds;
+    let own = entry(bounds, algorithm).or_else(|| bounds.get(algorithm.name_of_original()?));
+    let latex = own?.get(world.name())?;
+    Bound::proved(&plain_text(latex).ok()?, latex)
 }
 
 /// The bound for `world`, and whether it is the adversarial one standing in.

@@ -1,8 +1,10 @@
-use super::{Block, Claim, Entry, LEGEND, Part, Row, Table, number};
+use super::{Block, Claim, Entry, Part, Row, Table, number};
 
 /// What fits on a page, under the first float's long caption.
 const MOST_LINES: usize = 38;
-const MOST_WARNINGS: usize = 8;
+const MOST_NOTES: usize = 8;
+/// LaTeX can hold back only so many floats.
+const MOST_WAITING: usize = 12;
 /// About as many characters of the notes as take the room of a line of the table.
 const CHARACTERS_PER_LINE: usize = 90;
 
@@ -35,12 +37,9 @@ pub fn latex(table: &Table) -> String {
         floats.push(Vec::new());
     }
     let float = |(index, pieces): (usize, &Vec<Piece>)| {
-        let caption = if index == 0 {
-            format!("{}. {LEGEND}", table.title)
-        } else {
-            format!("{}, continued.", table.title)
-        };
-        let notes = (index + 1 == floats.len()).then(|| {
+        let caption =
+            if index == 0 { table.legend() } else { "The table above, continued.".into() };
+        let notes = (index + 1 == floats.len() && !notes.is_empty()).then(|| {
             format!(
                 "\\par\\smallskip\n\\parbox{{\\linewidth}}{{\\scriptsize {}}}\n",
                 escape(&notes)
@@ -54,13 +53,32 @@ pub fn latex(table: &Table) -> String {
         )
     };
     let floats: Vec<String> = floats.iter().enumerate().map(float).collect();
-    format!("% Needs \\usepackage{{booktabs,graphicx}}.\n{}", floats.join("\\clearpage\n"))
+    let comments = [&table.title].into_iter().chain(&table.warnings);
+    let comments: String =
+        comments.map(|line| format!("% {}\n", line.replace(char::is_control, " "))).collect();
+    format!("{}{comments}{}", preamble(), joined(&floats))
+}
+
+pub fn preamble() -> String {
+    format!("% {}. It needs \\usepackage{{booktabs,graphicx}}.\n", triworld_store::MARK)
+}
+
+pub fn joined(floats: &[String]) -> String {
+    Vec::from_iter(floats.chunks(MOST_WAITING).map(<[_]>::concat)).join("\\clearpage\n")
+}
+
+/// A tabular with these `columns` and this `body`, in the font `size`. It shrinks only if it is wider than the line.
+pub fn fitted(size: &str, columns: &str, body: &str) -> String {
+    format!(
+        "\\sbox0{{{size}\n\\begin{{tabular}}{{@{{}}{columns}@{{}}}}\n\\toprule\n{body}\\bottomrule\n\\end{{tabular}}}}\n\
+         \\ifdim\\wd0>\\linewidth\\resizebox{{\\linewidth}}{{!}}{{\\usebox0}}\\else\\usebox0\\fi\n"
+    )
 }
 
 fn notes(table: &Table) -> String {
-    let (shown, rest) = table.warnings.split_at(table.warnings.len().min(MOST_WARNINGS));
+    let (shown, rest) = table.notes.split_at(table.notes.len().min(MOST_NOTES));
     let more = (!rest.is_empty())
-        .then(|| format!("table.md has {}.", number::counted(rest.len() as u64, "more warning")));
+        .then(|| format!("table.md has {}.", number::counted(rest.len() as u64, "more note")));
     let notes: Vec<_> =
         [&table.sources].into_iter().chain(shown).chain(&more).map(String::as_str).collect();
     notes.join("\n").trim().to_owned()
@@ -71,19 +89,14 @@ fn tabular(pieces: &[Piece]) -> String {
         return String::new();
     };
     let body: Vec<String> = pieces.iter().map(|piece| piece.lines.concat()).collect();
-    format!(
-        "\\sbox0{{\\footnotesize\n\\begin{{tabular}}{{@{{}}{}@{{}}}}\n\\toprule\n{}\\bottomrule\n\\end{{tabular}}}}\n\
-         \\ifdim\\wd0>\\linewidth\\resizebox{{\\linewidth}}{{!}}{{\\usebox0}}\\else\\usebox0\\fi\n",
-        "l".repeat(1 + columns),
-        body.join("\\midrule[\\heavyrulewidth]\n")
-    )
+    fitted("\\footnotesize", &"l".repeat(1 + columns), &body.join("\\midrule[\\heavyrulewidth]\n"))
 }
 
 /// The block, cut between rows where it is too long for a page.
 fn pieces(block: &Block) -> Vec<Piece> {
     let title = vec![format!("\\textbf{{{}}}", escape(&block.title))];
     let columns = block.columns.iter().map(|column| {
-        [column.name.clone()].into_iter().chain(column.lines()).map(|line| escape(&line)).collect()
+        wrapped(&column.name).into_iter().chain(column.lines().map(|line| escape(&line))).collect()
     });
     let heading = lines([title].into_iter().chain(columns).collect(), "\\midrule\n");
     let mut pieces: Vec<Piece> = Vec::new();
@@ -101,12 +114,22 @@ fn pieces(block: &Block) -> Vec<Piece> {
 }
 
 fn row(row: &Row) -> Vec<String> {
-    // "(practical)" goes under the name, which leaves more of the width to the cells.
-    let name = match row.algorithm.rsplit_once(" (") {
-        Some((name, rest)) => vec![escape(name), format!("({}", escape(rest))],
-        None => vec![escape(&row.algorithm)],
-    };
+    let name = wrapped(&row.algorithm);
     lines([name].into_iter().chain(row.cells.iter().map(cell)).collect(), "\\addlinespace[3pt]\n")
+}
+
+/// A name as escaped lines. Only a long one has more than one.
+pub fn wrapped(name: &str) -> Vec<String> {
+    const LONGEST: usize = 32;
+    let mut lines: Vec<String> = Vec::new();
+    for word in name.split(' ') {
+        match lines.last_mut().filter(|last| last.chars().count() + word.chars().count() < LONGEST)
+        {
+            Some(last) => *last += &format!(" {word}"),
+            None => lines.push(word.into()),
+        }
+    }
+    lines.iter().map(|line| escape(line)).collect()
 }
 
 fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
@@ -116,6 +139,7 @@ fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
         }
         other => other.text(),
     }];
+    lines.retain(|line| !line.is_empty());
     match entry {
         Some(Entry { regret, interval, growth, remarks, wins, .. }) => {
             let regret =
@@ -130,7 +154,7 @@ fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
 }
 
 /// Cells of several lines each as lines of a tabular, with `end` after the last.
-fn lines(cells: Vec<Vec<String>>, end: &str) -> Vec<String> {
+pub fn lines(cells: Vec<Vec<String>>, end: &str) -> Vec<String> {
     let height = cells.iter().map(Vec::len).max().unwrap_or(0);
     let line = |index: usize| {
         let parts: Vec<&str> =
@@ -170,7 +194,7 @@ const GREEK: [&str; 25] = [
 ];
 
 /// Text that pdflatex prints as it is. A character outside its default fonts becomes its code point.
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let mut escaped = String::new();
     let mut characters = text.chars().peekable();
     while let Some(character) = characters.next() {

@@ -1,4 +1,4 @@
-use super::{Block, Claim, Entry, Heading, LEGEND, Table};
+use super::{Block, Claim, Entry, Heading, Table};
 
 /// The headline comes first in short, and then in full. The legend follows it, or else all the blocks.
 pub fn markdown(table: &Table) -> String {
@@ -7,13 +7,17 @@ pub fn markdown(table: &Table) -> String {
         table.blocks.iter().map(|block| grid(block, |column| column.lines().collect(), cell));
     let short = headline.map(|block| grid(block, |column| vec![column.summary()], short_cell));
     let mut parts: Vec<String> = short.into_iter().chain(blocks).collect();
-    parts.insert(if headline.is_some() { 2 } else { parts.len() }, format!("{}\n", escape(LEGEND)));
+    parts.insert(
+        if headline.is_some() { 2 } else { parts.len() },
+        format!("{}\n", escape(&table.legend())),
+    );
     parts.extend((!table.sources.is_empty()).then(|| format!("{}\n", escape(&table.sources))));
     if !table.warnings.is_empty() {
         parts.push(
             table.warnings.iter().map(|warning| format!("- {}\n", escape(warning))).collect(),
         );
     }
+    parts.push(format!("<!-- {} -->\n", triworld_store::MARK));
     parts.join("\n")
 }
 
@@ -55,10 +59,11 @@ fn cell((claim, entry): &(Claim, Option<Entry>)) -> String {
         return if claim.is_empty() { absence.into() } else { format!("{claim}<br>{absence}") };
     };
     let remarks: String = remarks.iter().map(|remark| format!("<br>{}", escape(remark))).collect();
-    format!("{claim}<br>{}{}{remarks}", regret(entry), entry.interval_and_growth())
+    let claim = if claim.is_empty() { claim } else { claim + "<br>" };
+    format!("{claim}{}{}{remarks}", regret(entry), entry.interval_and_growth())
 }
 
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let mut escaped = String::new();
     for character in text.chars() {
         match character {

@@ -5,25 +5,21 @@ mod latex;
 mod markdown;
 mod notes;
 pub mod number;
+mod plain;
 mod terminal;
 
-use triworld_arena::Measure;
-use triworld_arena::description::{AlgorithmDescription, WorldKind};
+use triworld_arena::description::WorldKind;
 
+use crate::names::{Names, regret_name, world_title};
 use crate::statistics::{Analysis, Cell, Role, Series, Setting};
 pub use claim::Claim;
 pub use latex::latex;
 pub use markdown::markdown;
+pub use plain::PlainTable;
 pub use terminal::{audit, headline, terminal, tuning, worst_cases};
 
 /// A block is split so that it fits a page.
 const MOST_COLUMNS: usize = 3;
-
-pub const LEGEND: &str = "Each cell gives the paper's bound and the mean regret with its 95% interval. \
-    Over several horizons it also says how regret grows with the horizon T, with the measured exponent of T in brackets. \
-    † marks a bound whose proof does not cover the constants that were used. \
-    Bold marks a mean that is lower than all others in its column in paired comparisons. \
-    K is the number of arms, d their dimension, Δ the smallest gap and C the corruption budget.";
 
 /// The table's content, apart from any format.
 pub struct Table {
@@ -33,6 +29,8 @@ pub struct Table {
     /// Where the bounds come from.
     pub sources: String,
     pub warnings: Vec<String>,
+    /// What a reader of the printed table must know. The warnings also advise its author.
+    pub notes: Vec<String>,
 }
 
 /// Settings side by side, with a row for each algorithm.
@@ -81,11 +79,13 @@ pub struct Entry {
 }
 
 impl Table {
-    pub fn of(analysis: &Analysis) -> Self {
+    pub fn of(analysis: &Analysis, names: Names) -> Self {
         let mut blocks = Vec::new();
         let mut add = |title: String, part, settings: &[&Setting]| {
             blocks.extend(
-                settings.chunks(MOST_COLUMNS).map(|columns| Block::of(&title, part, columns)),
+                settings
+                    .chunks(MOST_COLUMNS)
+                    .map(|columns| Block::of(analysis, names, (&title, part), columns)),
             );
         };
         if let Some(headline) = analysis.headline() {
@@ -95,15 +95,12 @@ impl Table {
             analysis.beyond_headline().filter(|setting| wanted(setting)).collect::<Vec<_>>()
         };
         for world in WorldKind::ALL {
-            add(
-                world_title(world),
-                Part::World,
-                &rest(&|setting| setting.world == world && setting.role != Role::Member),
-            );
+            let settings = rest(&|setting| setting.world == world && setting.role != Role::Member);
+            add(world_title(world, &settings).into(), Part::World, &settings);
         }
         for family in analysis.settings.iter().filter(|setting| setting.role == Role::Family) {
             add(
-                format!("Members of {}", family.name),
+                format!("Members of {}", names.setting(family)),
                 Part::Members,
                 &rest(&|setting| setting.family() == Some(family.name)),
             );
@@ -111,9 +108,53 @@ impl Table {
         Self {
             title: analysis.experiment.name.clone(),
             blocks,
-            sources: notes::sources(analysis.experiment),
+            sources: notes::sources(analysis.experiment, names),
+            notes: notes::for_readers(analysis, names),
             warnings: notes::warnings(analysis),
         }
+    }
+
+    /// Explains the cells, and those marks and symbols that appear in them.
+    pub fn legend(&self) -> String {
+        let cells = || self.blocks.iter().flat_map(|block| &block.rows).flat_map(|row| &row.cells);
+        let entries = || cells().filter_map(|(_, entry)| entry.as_ref());
+        let bounds = || cells().filter_map(|(claim, _)| claim.bound());
+        let symbols = [
+            ('T', "T is the number of rounds"),
+            ('K', "K the number of arms"),
+            ('d', "d their dimension"),
+            ('Δ', "Δ the smallest gap"),
+            ('C', "C the corruption budget"),
+        ];
+        let is_used =
+            |symbol| symbol == 'T' || bounds().any(|(bound, _)| bound.text.contains(symbol));
+        let symbols = symbols.iter().filter(|own| is_used(own.0)).map(|own| own.1.to_owned());
+        let first = format!(
+            "Each cell gives {}the mean regret{}.",
+            if bounds().next().is_some() { "the proved bound and " } else { "" },
+            if entries().any(|entry| !entry.interval.is_empty()) {
+                " with its 95% interval"
+            } else {
+                ""
+            },
+        );
+        let sentences = [
+            (true, &*first),
+            (
+                entries().any(|entry| !entry.growth.is_empty()),
+                "It also says how regret grows with T, with the measured exponent of T in brackets.",
+            ),
+            (
+                bounds().any(|(_, as_proved)| !as_proved),
+                "† marks a bound whose proof does not cover the constants that were used.",
+            ),
+            (
+                entries().any(|entry| entry.wins),
+                "Bold marks a mean that is lower than all others in its column in paired comparisons.",
+            ),
+        ];
+        let sentences = Vec::from_iter(sentences.iter().filter(|own| own.0).map(|own| own.1));
+        format!("{} {}.", sentences.join(" "), notes::listed(symbols).unwrap_or_default())
     }
 
     /// The three worlds side by side, if the experiment has them.
@@ -123,27 +164,32 @@ impl Table {
 }
 
 impl Block {
-    fn of(title: &str, part: Part, settings: &[&Setting]) -> Self {
+    fn of(
+        analysis: &Analysis,
+        names: Names,
+        (title, part): (&str, Part),
+        settings: &[&Setting],
+    ) -> Self {
         let cell = |setting: &Setting, index: usize| {
             let series = &setting.series[index];
             let entry = Entry::of(series).map(|mut entry| {
                 let member = series.longest().and_then(|cell| match part {
-                    Part::Headline => worst_section(setting, cell),
-                    _ => setting.worst_member(cell),
+                    Part::Headline => worst_section(setting, cell).map(|name| names.plain(name)),
+                    _ => setting.worst_member(cell).map(|_| names.environment(cell.environment)),
                 });
                 entry.remarks.extend(member.map(|member| format!("in {member}")));
                 Entry { wins: setting.comparisons.clear_winner() == Some(index), ..entry }
             });
-            (Claim::of(series.algorithm, setting), entry)
+            (Claim::of(analysis.experiment, series.algorithm, setting), entry)
         };
         let row = |(index, series): (usize, &Series)| Row {
-            algorithm: label(series.algorithm),
+            algorithm: names.algorithm(series.algorithm),
             cells: settings.iter().map(|setting| cell(setting, index)).collect(),
         };
         Self {
             title: title.to_owned(),
             part,
-            columns: settings.iter().map(|setting| Heading::of(setting)).collect(),
+            columns: settings.iter().map(|setting| Heading::of(setting, names)).collect(),
             rows: settings[0].series.iter().enumerate().map(row).collect(),
         }
     }
@@ -156,7 +202,7 @@ fn worst_section<'a>(setting: &Setting, cell: &Cell<'a>) -> Option<&'a str> {
 }
 
 impl Heading {
-    fn of(setting: &Setting) -> Self {
+    fn of(setting: &Setting, names: Names) -> Self {
         let horizon = setting.longest_horizon();
         let counts = || {
             setting.environments.iter().flat_map(|environment| {
@@ -171,12 +217,12 @@ impl Heading {
         let is_redrawn =
             setting.environments.iter().all(|environment| environment.has_many_instances());
         let unit = if is_redrawn { "instance" } else { "run" };
-        let measure =
-            Some(setting.measure()).filter(|&measure| measure != Measure::Static).map(regret_name);
+        let measure = Some(regret_name(setting.measure(), &setting.environments))
+            .filter(|own| own != "regret");
         let worst = (setting.role == Role::Family)
             .then(|| format!("worst of {}", setting.environments.len()));
         Self {
-            name: setting.name.to_owned(),
+            name: names.setting(setting),
             world: setting.world,
             horizon: format!("T = {}", number::horizon(horizon)),
             runs: range + &number::counted(most.into(), unit),
@@ -184,7 +230,7 @@ impl Heading {
                 .into_iter()
                 .chain(measure)
                 .reduce(|worst, measure| format!("{worst}, {measure}")),
-            outcome: notes::outcome(setting),
+            outcome: notes::outcome(setting, names),
         }
     }
 
@@ -257,22 +303,4 @@ impl Entry {
 pub fn interval(cell: &Cell) -> String {
     let mean = cell.regret.mean();
     number::interval(mean, cell.interval, |half| number::margin(half, mean), number::regret)
-}
-
-pub fn world_title(world: WorldKind) -> String {
-    let (first, rest) = world.name().split_at(1);
-    format!("{}{rest} world", first.to_uppercase())
-}
-
-/// "regret", with the measure before it unless that is the static one.
-pub fn regret_name(measure: Measure) -> String {
-    if measure == Measure::Static { "regret".into() } else { format!("{} regret", measure.name()) }
-}
-
-/// An algorithm's name, with the constants it used if it has a choice.
-pub fn label(algorithm: &AlgorithmDescription) -> String {
-    match algorithm.constants().filter(|constants| !algorithm.name.contains(constants)) {
-        Some(constants) => format!("{} ({constants})", algorithm.name),
-        None => algorithm.name.clone(),
-    }
 }

@@ -3,27 +3,28 @@
 use triworld_arena::{Description, Measure};
 use triworld_core::Guarantees;
 
-use super::claim::Violation;
+use super::claim::{Violation, stated_bound};
 use super::number;
+use crate::names::Names;
 use crate::statistics::{Analysis, Series, Setting, Spread};
 
 const MOST_LISTED: usize = 6;
 
-pub fn sources(experiment: &Description) -> String {
-    let mut sources: Vec<(String, Vec<&str>)> = Vec::new();
+pub fn sources(experiment: &Description, names: Names) -> String {
+    let mut sources: Vec<(String, Vec<String>)> = Vec::new();
     for algorithm in
         experiment.algorithms.iter().filter(|algorithm| !algorithm.guarantees.source.is_empty())
     {
         let Guarantees { source, caveat, .. } = &algorithm.guarantees;
         let caveat = caveat.as_ref().map(|caveat| format!(" ({caveat})")).unwrap_or_default();
-        let (source, name) = (format!("{source}{caveat}"), algorithm.section_name());
+        let (source, name) = (format!("{source}{caveat}"), names.section(algorithm));
         match sources.iter_mut().find(|(known, _)| *known == source) {
             Some((_, names)) => names.extend((!names.contains(&name)).then_some(name)),
             None => sources.push((source, vec![name])),
         }
     }
-    let sentence = |(source, names): (String, Vec<&str>)| {
-        Some(format!("{}: {source}.", listed(names.into_iter().map(String::from))?))
+    let sentence = |(source, names): (String, Vec<String>)| {
+        Some(format!("{}: {source}.", listed(names.into_iter())?))
     };
     sources.into_iter().filter_map(sentence).collect::<Vec<_>>().join(" ")
 }
@@ -46,20 +47,40 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
     for setting in analysis.environments() {
         let said = missing_runs(setting)
             .into_iter()
-            .chain(broken_assumptions(setting))
+            .chain(broken_assumptions(analysis, setting, Names::exact(analysis.experiment)))
             .chain(imprecise_means(setting));
         warnings.extend(said.map(|warning| format!("In {}, {warning}.", setting.name)));
     }
     warnings
 }
 
-pub fn outcome(setting: &Setting) -> Option<String> {
+/// Which runs are missing, and why bounds do not apply. Environments with the same cause share a sentence.
+pub fn for_readers(analysis: &Analysis, names: Names) -> Vec<String> {
+    let mut causes: Vec<(String, Vec<String>)> = Vec::new();
+    for setting in analysis.environments() {
+        for cause in
+            missing_runs(setting).into_iter().chain(broken_assumptions(analysis, setting, names))
+        {
+            match causes.iter_mut().find(|(known, _)| *known == cause) {
+                Some((_, places)) => places.push(names.setting(setting)),
+                None => causes.push((cause, vec![names.setting(setting)])),
+            }
+        }
+    }
+    let sentence = |(cause, places): (String, Vec<String>)| {
+        Some(format!("In {}, {cause}.", listed(places.into_iter())?))
+    };
+    let unrepeatable = analysis.manifest.repeatability_warnings().map(|warning| warning + ".");
+    unrepeatable.chain(causes.into_iter().filter_map(sentence)).collect()
+}
+
+pub fn outcome(setting: &Setting, names: Names) -> Option<String> {
     let names = listed(
         setting
             .comparisons
             .leaders
             .iter()
-            .map(|&index| setting.series[index].algorithm.name.clone()),
+            .map(|&index| names.short_algorithm(setting.series[index].algorithm)),
     )?;
     Some(if setting.comparisons.clear_winner().is_some() {
         format!("winner: {names}")
@@ -80,22 +101,18 @@ fn missing_runs(setting: &Setting) -> Option<String> {
     Some(format!("runs are missing for {}", listed(missing)?))
 }
 
-fn broken_assumptions(setting: &Setting) -> impl Iterator<Item = String> {
-    let environment = setting.environments[0];
-    Violation::ALL.into_iter().filter_map(move |violation| {
-        let algorithms = setting.series.iter().map(|series| series.algorithm);
-        let invalidated = algorithms
-            .filter(|algorithm| violation.invalidates(algorithm, environment, setting.world));
-        let cause = || violation.cause(environment);
-        match listed(invalidated.map(|algorithm| algorithm.name.clone())) {
-            Some(names) => Some(format!("{}, so the bounds of {names} do not apply", cause())),
-            None => (violation == Violation::LargeLosses
-                && environment.facts.leaves_unit_range()
-                && environment.own_world.is_none()
-                && !environment.has_changing_arms())
-            .then(cause),
-        }
-    })
+fn broken_assumptions(analysis: &Analysis, setting: &Setting, names: Names) -> Vec<String> {
+    let (environment, world) = (setting.environments[0], setting.world);
+    let sentence = |violation: Violation| {
+        let invalidated =
+            setting.series.iter().map(|series| series.algorithm).filter(|algorithm| {
+                violation.invalidates(algorithm, environment, world)
+                    && stated_bound(analysis.experiment, algorithm, world).is_none()
+            });
+        let names = listed(invalidated.map(|algorithm| names.short_algorithm(algorithm)))?;
+        Some(format!("{}, so the bounds of {names} do not apply", violation.cause(environment)))
+    };
+    Violation::ALL.into_iter().filter_map(sentence).collect()
 }
 
 /// The means that need more runs, at the longest horizon or, for tails, shortly before it.
@@ -137,7 +154,7 @@ fn imprecise_means(setting: &Setting) -> impl Iterator<Item = String> {
 }
 
 /// "a, b and c", cut short if it is long; `None` if there are no items.
-fn listed(items: impl Iterator<Item = String>) -> Option<String> {
+pub fn listed(items: impl Iterator<Item = String>) -> Option<String> {
     let mut items: Vec<String> = items.collect();
     if items.len() > MOST_LISTED + 1 {
         let rest = items.split_off(MOST_LISTED).len();

@@ -5,7 +5,8 @@ use triworld_arena::description::written;
 use triworld_arena::tuning::{Choice, Trial};
 use triworld_arena::worst_case::Winner;
 
-use super::{Block, Entry, Part, Row, Table, label, number};
+use super::{Block, Entry, Part, Row, Table, number};
+use crate::names::Names;
 use crate::statistics::Analysis;
 
 /// A few lines for each setting. Families stand for their members.
@@ -51,8 +52,10 @@ pub fn headline(block: &Block) -> String {
 pub fn worst_cases(analysis: &Analysis, winners: &[Winner]) -> String {
     let row = |winner: &Winner| {
         let series = analysis.of_winner(winner)?;
-        let [name, regret, interval, growth, _] =
-            cells(&label(series.algorithm), Entry::of(series).as_ref().ok_or("no runs"));
+        let [name, regret, interval, growth, _] = cells(
+            &Names::exact(analysis.experiment).algorithm(series.algorithm),
+            Entry::of(series).as_ref().ok_or("no runs"),
+        );
         let bound = series
             .longest()
             .and_then(|cell| series.bound(cell))

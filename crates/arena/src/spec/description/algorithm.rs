@@ -92,6 +92,12 @@ impl AlgorithmDescription {
         format!("{} tuned", self.section_name())
     }
 
+    /// The name of the section that it is a tuned copy of, if it has the name of such a copy.
+    #[doc(hidden)]
+    pub fn name_of_original(&self) -> Option<&str> {
+        self.section_name().strip_suffix(" tuned").filter(|_| self.tuned)
+    }
+
     /// Whether it is the tuned copy of `other`.
     pub fn is_tuned_from(&self, other: &Self) -> bool {
         self.tuned && self.sweep == other.sweep && self.section_name() == other.name_of_copy()

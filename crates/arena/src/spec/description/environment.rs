@@ -52,6 +52,8 @@ pub struct EnvironmentDescription {
     /// [`Environment::curve_points`].
     #[serde(default)]
     pub curve_points: u64,
+    #[serde(default)]
+    pub(crate) optional_curve_points: u64,
     /// [`Environment::curve_density`], unless that is the usual one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub curve_density: Option<u32>,
@@ -152,6 +154,7 @@ impl EnvironmentDescription {
             objective: environment.objective,
             unbounded: environment.unbounded,
             curve_points: environment.curve_points,
+            optional_curve_points: environment.optional_curve_points,
             curve_density,
             held_out: environment.held_out,
             is_foreign: environment.is_foreign(),
@@ -182,7 +185,7 @@ impl EnvironmentDescription {
         let is_fraction = |number: f64| (0.0..=1.0).contains(&number);
         let densities = 1..=Environment::USUAL_CURVE_DENSITY;
         self.horizons.iter().any(|&horizon| horizon > limits::HORIZON)
-            || self.curve_points > limits::CURVE_POINTS.0
+            || self.curve_points.max(self.optional_curve_points) > limits::CURVE_POINTS.0
             || self.curve_density.is_some_and(|density| !densities.contains(&density))
             || self.corruption.as_ref().is_some_and(|own| {
                 own.budget < 0.0 || !is_fraction(own.start) || !is_fraction(own.budget_power)

@@ -15,6 +15,7 @@ use toml::Table;
 use triworld_core::catalogue::Configured;
 
 use super::Experiment;
+use super::report::ReportOptions;
 use crate::input::{Rows, StableHash, limits};
 use crate::world::Environment;
 pub use crate::world::facts::{Facts, WorldKind};
@@ -47,6 +48,10 @@ pub struct Description {
     /// [`Experiment::warnings`].
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// The `[report]` table.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "ReportOptions::is_default")]
+    pub report: ReportOptions,
 }
 
 impl Description {
@@ -55,8 +60,8 @@ impl Description {
         environments: Vec<EnvironmentDescription>,
         algorithms: Vec<AlgorithmDescription>,
     ) -> Self {
-        let (name, inputs, warnings) = Default::default();
-        Self { name, seed, inputs, environments, algorithms, warnings }
+        let (name, inputs, warnings, report) = Default::default();
+        Self { name, seed, inputs, environments, algorithms, warnings, report }
     }
 
     /// Describes `experiment`.
@@ -79,6 +84,7 @@ impl Description {
         Self {
             name: experiment.name.clone(),
             warnings: experiment.warnings.clone(),
+            report: experiment.report.clone(),
             seed: experiment.seed,
             inputs: experiment.inputs.clone(),
             environments,
@@ -251,7 +257,8 @@ pub fn swept_name(base: &str, swept: &Table) -> String {
 }
 
 /// The reverse of [`swept_name`].
-pub(crate) fn unswept_name<'a>(name: &'a str, swept: &Table) -> &'a str {
+#[doc(hidden)]
+pub fn unswept_name<'a>(name: &'a str, swept: &Table) -> &'a str {
     name.strip_suffix(&swept_name("", swept)).unwrap_or(name)
 }
 

@@ -49,6 +49,7 @@ impl EnvironmentDescription {
             settings,
             // The other fields follow from those above, or are part of the name.
             sweep: _,
+            optional_curve_points: _,
             fingerprint: _,
             world: _,
             facts: _,

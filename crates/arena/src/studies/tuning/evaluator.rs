@@ -62,7 +62,8 @@ impl<'a> Evaluator<'a> {
         for environment in &mut description.environments {
             let longest = environment.horizons[environment.horizons.len() - 1];
             environment.horizons = vec![tuner.horizon.unwrap_or(longest)];
-            (environment.repetitions, environment.curve_points) = (runs, 0);
+            environment.repetitions = runs;
+            (environment.curve_points, environment.optional_curve_points) = (0, 0);
             environment.settings.metrics.clear();
             let redrawn = environment
                 .redrawn_arms

@@ -60,7 +60,17 @@ impl Written {
             return Ok(Self { root, tables: Vec::new(), original, origins: Vec::new() });
         }
         let mut tables = SideTables::new("tuned");
-        let root = Description::of(experiment).document(&mut |rows| tables.write(rows));
+        let description = Description::of(experiment);
+        let mut root = description.document(&mut |rows| tables.write(rows));
+        // The sweeps of environments are expanded here, so their sections and keys are gone.
+        let mut report = description.report.clone();
+        report.retain(|name| {
+            let (environments, algorithms) = (&description.environments, &description.algorithms);
+            environments.iter().any(|own| own.name == name || own.family.as_deref() == Some(name))
+                || algorithms.iter().any(|own| own.name == name || own.section_name() == name)
+        });
+        let report = Value::try_from(&report).ok().filter(|_| !report.is_default());
+        root.extend(report.map(|report| ("report".to_owned(), report)));
         Ok(Self { root, tables: tables.files(), original: None, origins: Vec::new() })
     }
 

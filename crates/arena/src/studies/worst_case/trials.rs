@@ -117,6 +117,7 @@ impl Searcher<'_> {
             name: trial_name(index),
             repetitions: runs,
             curve_points: 0,
+            optional_curve_points: 0,
             ..family.member(candidate)
         };
         let player = AlgorithmDescription {

@@ -3,11 +3,14 @@
 use plotters::prelude::{DrawingBackend, RGBColor};
 use plotters::style::text_anchor::HPos;
 
+use triworld_arena::report::LinePattern;
+
 use super::labels::{Area, Labels, Place};
 use super::{Entry, Estimate, LEGEND_HEIGHT, dot, faint, legend};
 use crate::Rendered;
 use crate::figures::axis::Axis;
-use crate::figures::canvas::{Canvas, GRID, INK, MUTED, Picture, Position, shortened, text_width};
+use crate::figures::canvas::{Canvas, GRID, INK, MUTED, Picture, Position};
+use crate::figures::font::Font;
 use crate::statistics::{Analysis, Frontier, Tradeoff};
 use crate::tables::number;
 
@@ -17,6 +20,7 @@ const LABEL_SIZE: f64 = 15.0;
 const LINK: RGBColor = RGBColor(0xD4, 0xD4, 0xD4);
 
 pub struct FrontierChart {
+    font: Font,
     horizon: u64,
     /// Each label with its marks, the tuned one last.
     entries: Vec<(String, Vec<Mark>)>,
@@ -47,7 +51,11 @@ impl FrontierChart {
             (entry.label.clone(), entry.members.iter().filter_map(mark).collect::<Vec<_>>())
         });
         let entries: Vec<_> = marked.filter(|(_, marks)| !marks.is_empty()).collect();
-        (!entries.is_empty()).then_some(Self { horizon, entries })
+        (!entries.is_empty()).then_some(Self {
+            font: Font(analysis.experiment.report.font),
+            horizon,
+            entries,
+        })
     }
 
     fn marks(&self) -> impl Iterator<Item = &Mark> {
@@ -86,7 +94,9 @@ impl FrontierChart {
         up: &Axis,
     ) -> Rendered<()> {
         let [left, top, right, bottom] = PLOT;
-        for (value, label) in across.ticks_within(right - left, 17.0) {
+        for (value, label) in
+            across.ticks_within(right - left, |label| self.font.width(label, 17.0))
+        {
             let x = left + across.place(value) * (right - left);
             canvas.line(&[(x, top), (x, bottom)], GRID, 0.7)?;
             canvas.text(&label, (x, bottom + 15.0), 17.0, INK, HPos::Center)?;
@@ -114,9 +124,9 @@ impl FrontierChart {
     ) -> Rendered<()> {
         let mut labels = Labels::new(PLOT, self.marks().map(&centre).collect(), steps);
         for (label, mark) in self.named() {
-            let (label, (x, y)) = (shortened(&label, LABEL_SIZE, 260.0), centre(mark));
+            let (label, (x, y)) = (self.font.shortened(&label, LABEL_SIZE, 260.0), centre(mark));
             let Some(Place { area: [left, top, _, bottom], pointer }) =
-                labels.place((x, y), (text_width(&label, LABEL_SIZE), LABEL_SIZE))
+                labels.place((x, y), (self.font.width(&label, LABEL_SIZE), LABEL_SIZE))
             else {
                 continue;
             };
@@ -131,6 +141,10 @@ impl FrontierChart {
 }
 
 impl Picture for FrontierChart {
+    fn font(&self) -> Font {
+        self.font
+    }
+
     fn size(&self) -> (f64, f64) {
         SIZE
     }
@@ -163,7 +177,7 @@ impl Picture for FrontierChart {
             steps.extend([(x, std::mem::replace(&mut level, y)), (x, y)]);
         }
         steps.push((right, level));
-        canvas.dashes(&steps, INK, 1.2)?;
+        canvas.patterned(&steps, LinePattern::Dashed, INK, 1.2)?;
 
         for &Mark { x, y, tuned, .. } in self.marks() {
             canvas.line(&[at(x.low, y.mean), at(x.high, y.mean)], faint(tuned), 1.0)?;

@@ -6,11 +6,14 @@ mod ranking;
 
 use plotters::prelude::{DrawingBackend, RGBColor};
 use plotters::style::text_anchor::HPos;
+use triworld_arena::Description;
 use triworld_arena::description::AlgorithmDescription;
 
 use super::Style;
-use super::canvas::{Canvas, INK, Picture, Position, text_width};
+use super::canvas::{Canvas, INK, Picture, Position};
+use super::font::Font;
 use crate::Rendered;
+use crate::names::Names;
 use crate::statistics::{Analysis, Cell, Interval};
 use frontier::FrontierChart;
 use ranking::Ranking;
@@ -33,7 +36,7 @@ pub fn charts(analysis: &Analysis) -> Vec<(String, Chart)> {
     if shown.len() <= MOST_LEGIBLE && !shown.iter().any(|algorithm| algorithm.tuned) {
         return Vec::new();
     }
-    let entries = Entry::all(&analysis.experiment.algorithms);
+    let entries = Entry::all(analysis.experiment);
     let frontier = FrontierChart::of(analysis, &entries)
         .map(|chart| ("frontier".to_owned(), Chart::Frontier(chart)));
     let pages = (1..).zip(Ranking::pages(analysis, &entries));
@@ -46,6 +49,13 @@ pub fn charts(analysis: &Analysis) -> Vec<(String, Chart)> {
 }
 
 impl Picture for Chart {
+    fn font(&self) -> Font {
+        match self {
+            Self::Frontier(chart) => chart.font(),
+            Self::Ranking(chart) => chart.font(),
+        }
+    }
+
     fn size(&self) -> (f64, f64) {
         match self {
             Self::Frontier(chart) => chart.size(),
@@ -69,7 +79,8 @@ struct Entry {
 }
 
 impl Entry {
-    fn all(algorithms: &[AlgorithmDescription]) -> Vec<Self> {
+    fn all(experiment: &Description) -> Vec<Self> {
+        let (algorithms, names) = (&experiment.algorithms, Names::for_print(experiment));
         let shown = || algorithms.iter().enumerate().filter(|(_, algorithm)| algorithm.figure);
         let originals = shown()
             .filter(|(_, algorithm)| !shown().any(|(_, other)| algorithm.is_tuned_from(other)));
@@ -79,9 +90,9 @@ impl Entry {
                 .map(|(index, _)| (index, true));
             let members: Vec<_> = [(index, original.tuned)].into_iter().chain(copies).collect();
             let label = if members.len() > 1 || original.tuned {
-                original.name.clone()
+                names.short_algorithm(original)
             } else {
-                crate::tables::label(original)
+                names.algorithm(original)
             };
             Self { label, members }
         };
@@ -122,7 +133,7 @@ fn dot<B: DrawingBackend>(
     size: f64,
     tuned: bool,
 ) -> Rendered<()> {
-    canvas.dot(at, Style(0), size, colour(tuned), tuned)
+    canvas.dot(at, Style { colour: colour(tuned), hollow: !tuned, ..Style::nth(0) }, size)
 }
 
 /// Says what the dots are, if any is `tuned`, and then `note`: centred across `width`.
@@ -135,7 +146,7 @@ fn legend<B: DrawingBackend>(
     const SIZE: f64 = 16.0;
     let keys = [("as given", Some(false)), ("tuned", Some(true)), (note, None)];
     let keys = &keys[if tuned { 0 } else { 2 }..];
-    let room = |text: &str| text_width(text, SIZE) + 34.0;
+    let room = |text: &str| canvas.font().width(text, SIZE) + 34.0;
     let (mut x, y) = (
         (width - keys.iter().map(|(text, _)| room(text)).sum::<f64>()) / 2.0 + 17.0,
         LEGEND_HEIGHT / 2.0,

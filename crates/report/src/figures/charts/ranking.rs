@@ -6,15 +6,17 @@ use plotters::style::text_anchor::HPos;
 use super::{Entry, Estimate, LEGEND_HEIGHT, colour, dot, legend};
 use crate::Rendered;
 use crate::figures::axis::Axis;
-use crate::figures::canvas::{Canvas, GRID, INK, Picture, Position, shortened, text_width};
-use crate::figures::panel::PANEL_SIZE;
+use crate::figures::canvas::{Canvas, GRID, INK, Picture, Position};
+use crate::figures::font::Font;
+use crate::names::{Names, regret_name};
 use crate::statistics::{Analysis, Role, Setting};
-use crate::tables::{number, regret_name};
+use crate::tables::number;
 
 const PANELS_PER_PAGE: usize = 9;
 const MOST_PANELS: usize = 45;
 /// The tables still hold the rest.
 const MOST_ROWS: usize = 40;
+const PANEL_WIDTH: f64 = 320.0;
 const ROW: f64 = 14.0;
 const TEXT_SIZE: f64 = 14.0;
 /// The room above and below a panel's rows.
@@ -22,6 +24,7 @@ const TOP: f64 = 32.0;
 const FOOT: f64 = 46.0;
 
 pub struct Ranking {
+    font: Font,
     panels: Vec<Panel>,
 }
 
@@ -36,26 +39,41 @@ impl Ranking {
     pub(super) fn pages(analysis: &Analysis, entries: &[Entry]) -> Vec<Self> {
         let mut panels = analysis
             .main_settings()
-            .filter_map(|setting| Panel::of(setting, entries))
+            .filter_map(|setting| {
+                Panel::of(setting, entries, Names::for_print(analysis.experiment))
+            })
             .take(MOST_PANELS);
         std::iter::from_fn(|| {
-            Some(Self { panels: panels.by_ref().take(PANELS_PER_PAGE).collect() })
-                .filter(|page| !page.panels.is_empty())
+            Some(Self {
+                font: Font(analysis.experiment.report.font),
+                panels: panels.by_ref().take(PANELS_PER_PAGE).collect(),
+            })
+            .filter(|page| !page.panels.is_empty())
         })
         .collect()
     }
 
+    /// Long names get wider panels.
     fn columns(&self) -> usize {
-        self.panels.len().min(3)
+        let fitting = (1.5 * PANEL_WIDTH / self.widest_label().max(1.0)) as usize;
+        self.panels.len().min(fitting).clamp(1, 3)
     }
 
-    /// A lone panel has the room of two, for its legend and for long names.
+    fn widest_label(&self) -> f64 {
+        self.font
+            .widest(self.panels.iter().flat_map(|panel| &panel.rows).map(|row| &row.0), TEXT_SIZE)
+    }
+
     fn panel_width(&self) -> f64 {
-        PANEL_SIZE.0 * if self.panels.len() == 1 { 2.0 } else { 1.0 }
+        3.0 * PANEL_WIDTH / self.columns() as f64
     }
 }
 
 impl Picture for Ranking {
+    fn font(&self) -> Font {
+        self.font
+    }
+
     fn size(&self) -> (f64, f64) {
         (
             self.columns() as f64 * self.panel_width(),
@@ -81,6 +99,7 @@ impl Picture for Ranking {
                     canvas,
                     (column as f64 * self.panel_width(), top),
                     self.panel_width(),
+                    self.widest_label().min(0.6 * self.panel_width()),
                 )?;
             }
             top += height(row);
@@ -95,7 +114,7 @@ fn height(panels: &[Panel]) -> f64 {
 
 impl Panel {
     /// A pair is ranked by its tuned copy, so that the choice owes nothing to these runs.
-    fn of(setting: &Setting, entries: &[Entry]) -> Option<Self> {
+    fn of(setting: &Setting, entries: &[Entry], names: Names) -> Option<Self> {
         let row = |entry: &Entry| {
             let dots = entry.members.iter().filter_map(|&(index, tuned)| {
                 Some((Estimate::of(setting.series[index].longest()?), tuned))
@@ -108,14 +127,14 @@ impl Panel {
         rows.sort_by(|a, b| rank(&a.1).total_cmp(&rank(&b.1)));
         let title = match rows.len() {
             0 => return None,
-            1..=MOST_ROWS => setting.name.to_owned(),
-            all => format!("{}: best {MOST_ROWS} of {all}", setting.name),
+            1..=MOST_ROWS => names.setting(setting),
+            all => format!("{}: best {MOST_ROWS} of {all}", names.setting(setting)),
         };
         rows.truncate(MOST_ROWS);
         let worst = if setting.role == Role::Family { "worst " } else { "" };
         let measure = format!(
             "{worst}{} at T = {}",
-            regret_name(setting.measure()),
+            regret_name(setting.measure(), &setting.environments),
             number::horizon(setting.longest_horizon())
         );
         Some(Self { title, measure, rows })
@@ -137,28 +156,25 @@ impl Panel {
         canvas: &Canvas<B>,
         (corner, top): Position,
         width: f64,
+        widest: f64,
     ) -> Rendered<()> {
-        let widest = self
-            .rows
-            .iter()
-            .map(|(label, _)| text_width(label, TEXT_SIZE))
-            .fold(0.0, f64::max)
-            .min(0.5 * width);
+        let font = canvas.font();
         let (left, right, axis) = (corner + widest + 14.0, corner + width - 14.0, self.axis());
         let (top, bottom) = (top + TOP, top + TOP + ROW * self.rows.len() as f64);
         let x = |value: f64| left + axis.place(value) * (right - left);
         canvas.text(
-            &shortened(&self.title, 19.0, width - 10.0),
+            &font.shortened(&self.title, 19.0, width - 10.0),
             (corner + width / 2.0, top - 14.0),
             19.0,
             INK,
             HPos::Center,
         )?;
-        for (value, label) in axis.ticks_within(right - left, TEXT_SIZE) {
+        for (value, label) in axis.ticks_within(right - left, |label| font.width(label, TEXT_SIZE))
+        {
             canvas.line(&[(x(value), top), (x(value), bottom)], GRID, 0.7)?;
             canvas.text(&label, (x(value), bottom + 12.0), TEXT_SIZE, INK, HPos::Center)?;
         }
-        let room = text_width(&self.measure, TEXT_SIZE) / 2.0;
+        let room = font.width(&self.measure, TEXT_SIZE) / 2.0;
         canvas.text(
             &self.measure,
             (((left + right) / 2.0).min(right + 8.0 - room), bottom + 30.0),
@@ -170,7 +186,7 @@ impl Panel {
         for (place, (label, dots)) in self.rows.iter().enumerate() {
             let y = top + (place as f64 + 0.5) * ROW;
             canvas.text(
-                &shortened(label, TEXT_SIZE, widest),
+                &font.shortened(label, TEXT_SIZE, widest),
                 (left - 6.0, y),
                 TEXT_SIZE,
                 INK,

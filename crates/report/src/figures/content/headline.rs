@@ -2,26 +2,27 @@
 
 use triworld_core::linalg::greatest;
 
-use super::Subject;
-use crate::figures::{Figure, Line, Panel, Style};
-use crate::statistics::Analysis;
+use super::{Content, Subject};
+use crate::figures::{Figure, Line, Panel};
 
 /// A line that climbs this many times higher than the middle one would flatten the rest.
 const OVERSHOOT: f64 = 5.0;
 
-/// The first algorithm stands out. `None` if the experiment has no headline.
-pub fn headline(analysis: &Analysis) -> Option<Figure> {
-    let (settings, styles) =
-        (analysis.headline()?, Style::of_each(&analysis.experiment.algorithms));
-    let row = || {
-        settings.map(|setting| {
-            let mut panel = Subject::Regret.panel(setting, &styles);
-            panel.lines.iter_mut().take(1).for_each(|line| line.leads = true);
-            panel
-        })
-    };
-    let panels: Vec<Panel> = row().into_iter().chain(row().map(linear)).collect();
-    panels.iter().any(|panel| !panel.lines.is_empty()).then(|| Figure::of(panels))
+impl Content<'_> {
+    /// The first algorithm stands out. `None` if the experiment has no headline.
+    pub fn headline(&self) -> Option<Figure> {
+        let settings = self.analysis.headline()?;
+        let row = || {
+            settings.iter().filter_map(|setting| {
+                let mut panel = self.regret(Subject::Regret, setting)?;
+                panel.lines.iter_mut().take(1).for_each(|line| line.leads = true);
+                Some(panel)
+            })
+        };
+        // With one horizon, the first row has linear axes already.
+        let panels = Vec::from_iter(row().chain(row().filter(|panel| panel.y_log).map(linear)));
+        panels.iter().any(|panel| !panel.lines.is_empty()).then(|| self.figure(panels))
+    }
 }
 
 /// Against log T, polylog regret is nearly straight and √T bends upwards.

@@ -3,21 +3,25 @@
 mod adaptation;
 mod headline;
 mod metrics;
+mod regret;
 mod sweeps;
 
 use triworld_arena::CurvePoint;
-use triworld_arena::description::WorldKind;
+use triworld_arena::report::{Band, ReportOptions};
+use triworld_core::catalogue::unknown;
 
-use super::{Figure, Guide, Line, Panel, Point, Style};
-use crate::statistics::{Analysis, Role, Series, Setting};
-use crate::tables::{label, number, regret_name};
-pub use headline::headline;
-pub use metrics::figures as of_metrics;
+use super::font::Font;
+use super::{Figure, Guide, Line, Panel, Point, Style, page_name};
+use crate::names::Names;
+use crate::statistics::{Analysis, Role, Series, Setting, by_mean_rank};
 
 const PANELS_PER_FIGURE: usize = 12;
 /// Beyond these a picture says nothing; the tables still hold everything.
 const MOST_PANELS: usize = 48;
 const MOST_LINES: usize = 33;
+/// Of more algorithms than [`MOST_LINES`], figures show this many, and the page can show the next number.
+const BEST_LINES: usize = 10;
+const MOST_OPTIONAL_LINES: usize = 100;
 
 const LOG_SQUARED: Guide = Guide { label: "log²T", power: 0.0, log_power: 2 };
 const SQUARE_ROOT: Guide = Guide { label: "√T", power: 0.5, log_power: 0 };
@@ -25,7 +29,7 @@ const LINEAR: Guide = Guide { label: "T", power: 1.0, log_power: 0 };
 
 /// What a figure is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Subject {
+pub enum Subject<'a> {
     Regret,
     OverLogSquared,
     OverSquareRoot,
@@ -35,6 +39,7 @@ pub enum Subject {
     Bounds,
     Adaptation,
     Sweeps,
+    Metric(&'a str),
 }
 
 const FILES: [(Subject, &str); 9] = [
@@ -49,206 +54,181 @@ const FILES: [(Subject, &str); 9] = [
     (Subject::Sweeps, "sweeps"),
 ];
 
-/// The headline, if there is one, is the first page of `regret`.
-pub fn all(analysis: &Analysis) -> Vec<Figure> {
-    let named = |(subject, name): &(Subject, &str)| {
-        let first = (*subject == Subject::Regret).then(|| headline(analysis)).flatten();
-        let pages = match first {
-            Some(first) => [first]
-                .into_iter()
-                .chain(subject.pages(analysis, analysis.beyond_headline()))
-                .collect(),
-            None => subject.figures(analysis, None),
-        };
-
-        (1..)
-            .zip(pages)
-            .map(|(page, figure)| Figure { name: super::page_name(name, page), ..figure })
-            .collect::<Vec<_>>()
-    };
-    FILES.iter().flat_map(named).chain(of_metrics(analysis)).collect()
+/// Makes the figures of one report.
+pub struct Content<'a> {
+    pub analysis: &'a Analysis<'a>,
+    pub styles: Vec<Style>,
+    pub visibility: Vec<Visibility>,
+    names: Names<'a>,
+    options: &'a ReportOptions,
 }
 
-impl Subject {
-    /// Its figures, for the settings of `world` or of every world.
-    pub fn figures(self, analysis: &Analysis, world: Option<WorldKind>) -> Vec<Figure> {
-        self.pages(
-            analysis,
-            analysis
-                .settings
-                .iter()
-                .filter(|setting| world.is_none_or(|world| setting.world == world)),
-        )
+/// Whether an algorithm is drawn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Visibility {
+    Shown,
+    /// Only the page draws it, and only on request.
+    Optional,
+    Hidden,
+}
+
+impl<'a> Content<'a> {
+    pub fn of(analysis: &'a Analysis<'a>) -> Self {
+        let (experiment, algorithms) = (analysis.experiment, &analysis.experiment.algorithms);
+        let count = algorithms.iter().filter(|algorithm| algorithm.figure).count();
+        let (mut order, shown) = match count > MOST_LINES {
+            true => (by_mean_rank(analysis), BEST_LINES),
+            false => (Vec::from_iter(0..algorithms.len()), count),
+        };
+        order.sort_by_key(|&index| !algorithms[index].figure);
+        let mut visibility = vec![Visibility::Hidden; order.len()];
+        for (place, &index) in order.iter().take(count.min(MOST_OPTIONAL_LINES)).enumerate() {
+            visibility[index] =
+                if place < shown { Visibility::Shown } else { Visibility::Optional };
+        }
+        let (styles, names) = (Style::of_each(experiment, &order), Names::for_print(experiment));
+        Self { analysis, styles, visibility, names, options: &experiment.report }
     }
 
-    fn pages<'a>(
-        self,
-        analysis: &Analysis,
-        settings: impl Iterator<Item = &'a Setting<'a>>,
+    /// Every figure with its file's stem, which never holds users' text.
+    pub fn all(&self) -> Vec<(String, Figure)> {
+        let of_metrics =
+            self.metrics().into_iter().map(|name| (Subject::Metric(name), metrics::stem(name)));
+        let subjects = FILES.map(|(subject, stem)| (subject, stem.to_owned()));
+        let pages = subjects.into_iter().chain(of_metrics).flat_map(|(subject, stem)| {
+            let pages = match (subject == Subject::Regret).then(|| self.headline()).flatten() {
+                Some(first) => [first]
+                    .into_iter()
+                    .chain(self.figures(subject, self.analysis.beyond_headline()))
+                    .collect(),
+                None => self.figures(subject, &self.analysis.settings),
+            };
+            (1..).zip(pages).map(move |(page, figure)| (page_name(&stem, page), figure))
+        });
+        pages.map(|(stem, figure)| (stem, self.without_optional_lines(figure))).collect()
+    }
+
+    /// The figures of `subject`, with a panel for each of `settings`.
+    pub fn figures(
+        &self,
+        subject: Subject,
+        settings: impl IntoIterator<Item = &'a Setting<'a>>,
     ) -> Vec<Figure> {
-        let styles = Style::of_each(&analysis.experiment.algorithms);
-        // A family has no runs of its own to look into.
-        let is_of_runs =
-            matches!(self, Self::Curves | Self::Cumulative | Self::Distribution | Self::Bounds);
-        let settings = settings.filter(|setting| !(is_of_runs && setting.role == Role::Family));
-        let mut panels = match self {
-            Self::Adaptation => adaptation::panels(analysis),
-            Self::Sweeps => sweeps::panels(analysis, &styles),
-            _ => settings.take(MOST_PANELS).map(|setting| self.panel(setting, &styles)).collect(),
-        };
-        panels.retain(|panel| panel.lines.iter().any(|line| line.dashed || self != Self::Bounds));
-        panels.truncate(MOST_PANELS);
-        let mut figures = Vec::new();
-        while !panels.is_empty() {
-            figures.push(Figure::of(panels.drain(..panels.len().min(PANELS_PER_FIGURE)).collect()));
+        let mut panels = self.panels(subject, settings.into_iter()).take(MOST_PANELS);
+        let pages =
+            std::iter::repeat_with(|| Vec::from_iter(panels.by_ref().take(PANELS_PER_FIGURE)));
+        let mut figures =
+            Vec::from_iter(pages.take_while(|page| !page.is_empty()).map(|page| self.figure(page)));
+        // The caption of a paper names the only environment better than a title does.
+        if let ([figure], [_], false) =
+            (&mut figures[..], &self.analysis.settings[..], subject == Subject::Adaptation)
+        {
+            figure.panels.iter_mut().for_each(|panel| panel.title.clear());
         }
         figures
     }
 
-    fn panel(self, setting: &Setting, styles: &[Style]) -> Panel {
-        let lines = |points: &dyn Fn(&Series) -> Vec<Point>| lines(setting, styles, points);
-        let divided = |divisor: Option<Guide>| {
-            lines(&|series| {
-                let points = series.cells.iter().map(|cell| Point::of(cell.horizon as f64, cell));
-                let points = points.map(|point| {
-                    point.divided_by(divisor.map_or(1.0, |guide| guide.shape(point.x)))
-                });
-                points.filter(|point| point.y.is_finite()).collect()
-            })
+    /// The panel called `name` of the figure or the metric `kind`, or without a name the first panel.
+    pub fn panel(&self, kind: &str, name: Option<&str>) -> Result<Panel, String> {
+        let metrics = self.metrics();
+        let mut subjects = Vec::from(FILES.map(|(subject, stem)| (stem.to_owned(), subject)));
+        for &name in &metrics {
+            subjects.extend(
+                [name.to_owned(), format!("metric-{name}")].map(|own| (own, Subject::Metric(name))),
+            );
+        }
+        let Some((_, subject)) = subjects.iter().find(|(own, _)| own == kind) else {
+            let known = Vec::from_iter(FILES.iter().map(|own| own.1).chain(metrics));
+            return Err(unknown("figure of lines", kind, &known));
         };
-        let (longest, regret) =
-            (number::horizon(setting.longest_horizon()), regret_name(setting.measure()));
-        let regret = if setting.role == Role::Family { format!("worst {regret}") } else { regret };
-        let panel =
-            |x_label: &str, y_label: &str, lines| Panel::new(setting.name, x_label, y_label, lines);
-        match self {
-            Self::OverLogSquared => {
-                panel("horizon T", &format!("{regret} / log²T"), divided(Some(LOG_SQUARED)))
+        let mut panels = Vec::from_iter(self.panels(*subject, self.analysis.settings.iter()));
+        if panels.is_empty() {
+            return Err(format!("this study has nothing to show in the figure `{kind}`"));
+        }
+        let known = Vec::from_iter(panels.iter().map(|panel| panel.name.as_str()));
+        let place = known.iter().position(|own| name.is_none_or(|name| name == *own));
+        let place =
+            place.ok_or_else(|| unknown("environment", name.unwrap_or_default(), &known))?;
+        let is_only = panels.len() == 1;
+        let mut panel = self
+            .without_optional_lines(self.figure(vec![panels.swap_remove(place)]))
+            .panels
+            .remove(0);
+        panel.title.retain(|_| !is_only);
+        Ok(panel)
+    }
+
+    pub fn without_optional_lines(&self, mut figure: Figure) -> Figure {
+        let is_shown = |line: &Line| {
+            line.algorithm.is_none_or(|own| self.visibility[own] == Visibility::Shown)
+        };
+        if figure.panels.iter().any(|panel| !panel.lines.iter().all(is_shown)) {
+            figure.panels.iter_mut().for_each(|panel| panel.lines.retain(is_shown));
+            let count = self.visibility.len();
+            figure.note = Some(format!(
+                "Of {count} algorithms, the {BEST_LINES} with the best mean rank are drawn."
+            ));
+        }
+        figure
+    }
+
+    fn figure(&self, panels: Vec<Panel>) -> Figure {
+        Figure { panels, width: self.options.width, font: Font(self.options.font), note: None }
+    }
+
+    fn panels<'s>(
+        &'s self,
+        subject: Subject<'s>,
+        settings: impl Iterator<Item = &'a Setting<'a>> + 's,
+    ) -> Box<dyn Iterator<Item = Panel> + 's> {
+        // A family has no runs of its own to look into.
+        let of_families =
+            matches!(subject, Subject::Regret | Subject::OverLogSquared | Subject::OverSquareRoot);
+        let settings = settings.filter(move |setting| of_families || setting.role != Role::Family);
+        match subject {
+            Subject::Adaptation => Box::new(self.adaptation().into_iter()),
+            Subject::Sweeps => Box::new(self.sweeps().into_iter()),
+            Subject::Metric(name) => {
+                Box::new(settings.filter_map(move |setting| self.metric(setting, name)))
             }
-            Self::OverSquareRoot => {
-                panel("horizon T", &format!("{regret} / √T"), divided(Some(SQUARE_ROOT)))
-            }
-            Self::Curves => {
-                let so_far = |series: &Series| {
-                    let Some(cell) = series.longest() else { return Vec::new() };
-                    over_time(series, cell.floor, |point| point.measured(cell.measure))
-                };
-                panel(
-                    &format!("round t of T = {longest}"),
-                    &format!("{regret} so far"),
-                    lines(&so_far),
-                )
-            }
-            Self::Cumulative => {
-                let mut panel = Self::Curves.panel(setting, styles);
-                panel.lines.iter_mut().for_each(thin_early_points);
-                Panel {
-                    x_log: false,
-                    y_log: false,
-                    y_label: format!("cumulative {regret}"),
-                    x_label: "round t".into(),
-                    ..panel
-                }
-            }
-            Self::Distribution => Panel {
-                x_log: false,
-                ..panel(
-                    "quantile over runs",
-                    &format!("{regret} at T = {longest}"),
-                    lines(&quantiles),
-                )
-            },
-            Self::Bounds => {
-                let bounds = lines(&|series| {
-                    series
-                        .cells
-                        .iter()
-                        .filter_map(|cell| {
-                            Some(Point::exact(cell.horizon as f64, series.bound(cell)?))
-                        })
-                        .collect()
-                });
-                panel("horizon T", &regret, with_bounds(setting, divided(None), bounds))
-            }
-            _ => Panel {
-                guides: vec![LOG_SQUARED, SQUARE_ROOT, LINEAR],
-                ..panel("horizon T", &regret, divided(None))
-            },
+            _ => Box::new(settings.filter_map(move |setting| self.regret(subject, setting))),
         }
     }
-}
 
-/// A line for each algorithm that is shown in `setting`.
-fn lines(setting: &Setting, styles: &[Style], points: &dyn Fn(&Series) -> Vec<Point>) -> Vec<Line> {
-    let shown = setting.series.iter().enumerate();
-    let shown =
-        shown.filter(|(_, series)| series.algorithm.figure && setting.admits(series.algorithm));
-    let line = |(index, series): (usize, &Series)| {
-        Line::new(label(series.algorithm), styles[index], Some(index), points(series))
-    };
-    shown.take(MOST_LINES).map(line).collect()
-}
-
-/// The mean of `quantity` along the longest runs. It cannot be under `floor`.
-fn over_time(
-    series: &Series,
-    floor: f64,
-    quantity: impl Fn(&CurvePoint) -> Option<f32>,
-) -> Vec<Point> {
-    let samples = series.longest().map(|cell| cell.over_time(quantity)).unwrap_or_default();
-    samples.iter().map(|(round, sample)| Point::of_sample(*round as f64, sample, floor)).collect()
-}
-
-/// Starts `line` at the origin, without the log-spaced rounds that a linear axis would heap up there.
-fn thin_early_points(line: &mut Line) {
-    let Some(end) = line.points.last().map(|point| point.x) else { return };
-    let even = line.points.windows(2).last().map_or(end, |pair| end - pair[0].x).min(end / 100.0);
-    line.points.insert(0, Point::exact(0.0, 0.0));
-    line.points.dedup_by(|next, kept| next.x - kept.x < even / 2.0);
-}
-
-/// Every run, or 41 quantiles if there are more.
-fn quantiles(series: &Series) -> Vec<Point> {
-    let Some(regret) = series.longest().map(|cell| &cell.regret) else { return Vec::new() };
-    let steps = (regret.count() - 1).min(40);
-    let levels = (0..=steps).map(|step| if steps == 0 { 0.5 } else { step as f64 / steps as f64 });
-    levels.map(|level| Point::exact(level, regret.quantile(level))).collect()
-}
-
-/// The algorithms that have a bound, each with it; or all of them, if there is a lower bound too.
-fn with_bounds(setting: &Setting, measured: Vec<Line>, bounds: Vec<Line>) -> Vec<Line> {
-    let (environment, mut lines) = (setting.environments[0], Vec::new());
-    for (line, bound) in measured.into_iter().zip(bounds) {
-        let proved = !bound.points.is_empty();
-        lines.extend((proved || environment.lower_bound.is_some()).then_some(line));
-        lines.extend(proved.then(|| Line {
-            label: format!("bound for {}", bound.label),
-            dashed: true,
-            ..bound
-        }));
+    /// A panel for `setting`, on logarithmic axes.
+    fn panel_of(&self, setting: &Setting, x_label: &str, y_label: &str, lines: Vec<Line>) -> Panel {
+        Panel::new((setting.name, self.names.setting(setting)), x_label, y_label, lines)
     }
-    if let Some(constant) = environment.lower_bound {
-        let points = environment
-            .horizons
-            .iter()
-            .map(|&horizon| Point::exact(horizon as f64, constant * (horizon as f64).ln()));
-        lines.push(Line {
-            dashed: true,
-            ..Line::new("c(D, θ) log T".into(), Style::GREY, None, points.collect())
+
+    /// A line for each algorithm that is drawn in `setting`.
+    fn lines(&self, setting: &Setting, points: &dyn Fn(&Series) -> Vec<Point>) -> Vec<Line> {
+        let drawn = setting.series.iter().enumerate().filter(|(index, series)| {
+            self.visibility[*index] != Visibility::Hidden && setting.admits(series.algorithm)
         });
+        drawn.map(|(index, series)| self.line(index, points(series))).collect()
     }
-    lines
-}
 
-impl Figure {
-    /// `panels` under the legend of their lines.
-    fn of(panels: Vec<Panel>) -> Self {
-        let mut legend: Vec<Line> = Vec::new();
-        for line in panels.iter().flat_map(|panel| &panel.lines) {
-            if !legend.iter().any(|known| known.label == line.label) {
-                legend.push(Line { label: line.label.clone(), points: Vec::new(), ..*line });
-            }
-        }
-        Self { name: String::new(), legend, panels }
+    fn line(&self, index: usize, points: Vec<Point>) -> Line {
+        let label = self.names.algorithm(&self.analysis.experiment.algorithms[index]);
+        Line::new(label, self.styles[index], Some(index), points)
+    }
+
+    /// `quantity` along the longest runs. It cannot be under `floor`.
+    fn over_time(
+        &self,
+        series: &Series,
+        floor: f64,
+        quantity: impl Fn(&CurvePoint) -> Option<f32>,
+    ) -> Vec<Point> {
+        let samples = series.longest().map(|cell| cell.over_time(quantity)).unwrap_or_default();
+        let point = |(round, sample): &(u64, _)| {
+            Point::of_sample(*round as f64, sample, floor, self.options.band)
+        };
+        samples.iter().map(point).collect()
+    }
+
+    /// `quantity`, with a word before it if the lines are not means.
+    fn averaged(&self, quantity: &str) -> String {
+        format!("{}{quantity}", if self.options.band == Band::Quartiles { "median " } else { "" })
     }
 }

@@ -1,0 +1,134 @@
+//! The panels that show regret in one setting.
+
+use triworld_arena::report::LinePattern;
+
+use super::{Content, LINEAR, LOG_SQUARED, SQUARE_ROOT, Subject};
+use crate::figures::canvas::INK;
+use crate::figures::{Guide, Line, Panel, Point, Style};
+use crate::names::regret_name;
+use crate::statistics::{Cell, Role, Series, Setting};
+use crate::tables::number;
+
+impl Content<'_> {
+    /// `None` if the panel would say nothing. With one horizon, the rounds take the place of the horizons.
+    pub(super) fn regret(&self, subject: Subject, setting: &Setting) -> Option<Panel> {
+        let (by_round, longest) =
+            (setting.horizons.len() == 1, number::horizon(setting.longest_horizon()));
+        let worst = if setting.role == Role::Family { "worst " } else { "" };
+        let regret = regret_name(setting.measure(), &setting.environments);
+        let (at_horizon, so_far) =
+            (format!("{worst}{regret}"), format!("{worst}cumulative {regret}"));
+        let curves = || {
+            let lines = self.lines(setting, &|series| match series.longest() {
+                Some(cell) => {
+                    self.over_time(series, cell.floor, |point| point.measured(cell.measure))
+                }
+                None => Vec::new(),
+            });
+            Panel {
+                is_curve: true,
+                ..self.panel_of(setting, "round t", &self.averaged(&so_far), lines)
+            }
+        };
+        let growth = || {
+            let point = |cell: &Cell| Point::of(cell.horizon as f64, cell, self.options.band);
+            let lines = self.lines(setting, &|series| series.cells.iter().map(point).collect());
+            self.panel_of(setting, "horizon T", &self.averaged(&at_horizon), lines)
+        };
+        let divided = |guide: Guide| {
+            let mut panel = if by_round { curves() } else { growth() };
+            for Line { points, .. } in &mut panel.lines {
+                points.iter_mut().for_each(|point| *point = point.divided_by(guide.shape(point.x)));
+                points.retain(|point| point.y.is_finite());
+            }
+            let divisor = if by_round { guide.label.replace('T', "t") } else { guide.label.into() };
+            Panel { y_label: format!("{} / {divisor}", self.averaged(&at_horizon)), ..panel }
+        };
+        match subject {
+            Subject::OverLogSquared => Some(divided(LOG_SQUARED)),
+            Subject::OverSquareRoot => Some(divided(SQUARE_ROOT)),
+            Subject::Distribution => {
+                let (y_label, lines) =
+                    (format!("{regret} at T = {longest}"), self.lines(setting, &quantiles));
+                let panel = Panel {
+                    x_log: false,
+                    ..self.panel_of(setting, "quantile over runs", &y_label, lines)
+                };
+                panel.lines.iter().any(|line| line.points.len() > 1).then_some(panel)
+            }
+            Subject::Bounds => {
+                self.with_bounds(setting, if by_round { curves() } else { growth() })
+            }
+            Subject::Curves => Some(self.with_own_labels(curves())),
+            Subject::Regret if !by_round => Some(self.with_own_labels(Panel {
+                guides: vec![LOG_SQUARED, SQUARE_ROOT, LINEAR],
+                ..growth()
+            })),
+            _ => {
+                let mut panel = Panel { x_log: false, y_log: false, ..curves() };
+                panel.lines.iter_mut().for_each(start_at_origin);
+                Some(self.with_own_labels(panel))
+            }
+        }
+    }
+
+    fn with_own_labels(&self, panel: Panel) -> Panel {
+        let [x_label, y_label] = [&self.options.x_label, &self.options.y_label].map(Clone::clone);
+        Panel {
+            x_label: x_label.unwrap_or(panel.x_label),
+            y_label: y_label.unwrap_or(panel.y_label),
+            ..panel
+        }
+    }
+
+    /// Keeps the algorithms that have a bound, each with it; or all of them, if there is a lower bound too.
+    fn with_bounds(&self, setting: &Setting, panel: Panel) -> Option<Panel> {
+        let bounds = self.lines(setting, &|series| {
+            let point = |cell: &Cell| Some(Point::exact(cell.horizon as f64, series.bound(cell)?));
+            series.cells.iter().filter_map(point).collect()
+        });
+        let as_bound = |line: Line| Line {
+            is_bound: true,
+            style: Style { pattern: LinePattern::Dashed, ..line.style },
+            ..line
+        };
+        let (environment, mut lines) = (setting.environments[0], Vec::new());
+        for (line, bound) in panel.lines.into_iter().zip(bounds) {
+            let proved = !bound.points.is_empty();
+            lines.extend((proved || environment.lower_bound.is_some()).then_some(line));
+            lines.extend(
+                proved.then(|| {
+                    as_bound(Line { label: format!("bound for {}", bound.label), ..bound })
+                }),
+            );
+        }
+        if let Some(constant) = environment.lower_bound {
+            let horizons = environment.horizons.iter().map(|&horizon| horizon as f64);
+            let points =
+                horizons.map(|horizon| Point::exact(horizon, constant * horizon.ln())).collect();
+            lines.push(as_bound(Line::new(
+                "c(D, θ) log T".into(),
+                Style { colour: INK, ..Style::nth(0) },
+                None,
+                points,
+            )));
+        }
+        lines.iter().any(|line| line.is_bound).then_some(Panel { lines, ..panel })
+    }
+}
+
+/// Starts `line` at the origin, without the log-spaced rounds that a linear axis would heap up there.
+fn start_at_origin(line: &mut Line) {
+    let Some(end) = line.points.last().map(|point| point.x) else { return };
+    let even = line.points.windows(2).last().map_or(end, |pair| end - pair[0].x).min(end / 100.0);
+    line.points.insert(0, Point::exact(0.0, 0.0));
+    line.points.dedup_by(|next, kept| next.x - kept.x < even / 2.0 && next.x < end);
+}
+
+/// Every run, or 41 quantiles if there are more.
+fn quantiles(series: &Series) -> Vec<Point> {
+    let Some(regret) = series.longest().map(|cell| &cell.regret) else { return Vec::new() };
+    let steps = (regret.count() - 1).min(40);
+    let levels = (0..=steps).map(|step| if steps == 0 { 0.5 } else { step as f64 / steps as f64 });
+    levels.map(|level| Point::exact(level, regret.quantile(level))).collect()
+}

@@ -1,0 +1,232 @@
+//! results.tex and results.md: algorithms by environments, with one number in each cell.
+
+use super::{Heading, interval, latex, markdown, number};
+use crate::names::{Names, regret_name};
+use crate::statistics::{Analysis, Role, Setting};
+
+/// About as many characters in `\small` as fit into a column, and into the narrowest usual page.
+const COLUMN_WIDTH: usize = 46;
+const PAGE_WIDTH: usize = 76;
+/// The room between two columns, in characters.
+const GAP: usize = 3;
+const MOST_ROWS: usize = 40;
+
+pub struct PlainTable {
+    algorithms: Vec<String>,
+    columns: Vec<Column>,
+    /// What all columns share: the name of the regret, the horizon, and the number of runs.
+    shared: [Option<String>; 3],
+    has_families: bool,
+}
+
+struct Column {
+    name: String,
+    /// As `shared`, but only what differs between the columns.
+    details: Vec<String>,
+    cells: Vec<Option<Number>>,
+}
+
+struct Number {
+    mean: String,
+    interval: String,
+    rank: Rank,
+    lacks_runs: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rank {
+    Lowest,
+    /// Not clearly above the lowest.
+    Close,
+    Other,
+}
+
+impl PlainTable {
+    /// A family stands for its members.
+    pub fn of(analysis: &Analysis) -> Self {
+        let (names, settings) =
+            (Names::for_print(analysis.experiment), Vec::from_iter(analysis.main_settings()));
+        let facts = Vec::from_iter(settings.iter().map(|setting| {
+            let Heading { horizon, runs, .. } = Heading::of(setting, names);
+            [regret_name(setting.measure(), &setting.environments), horizon, runs]
+        }));
+        let shared = [0, 1, 2].map(|fact| {
+            Some(facts[0][fact].clone()).filter(|first| facts.iter().all(|own| own[fact] == *first))
+        });
+        let column = |(setting, facts): (&&Setting, [String; 3])| {
+            let own = facts.into_iter().zip(&shared).filter(|(_, shared)| shared.is_none());
+            let worst = (setting.role == Role::Family)
+                .then(|| format!("worst of {}", setting.environments.len()));
+            Column {
+                name: names.setting(setting),
+                details: worst.into_iter().chain(own.map(|own| own.0)).collect(),
+                cells: (0..setting.series.len()).map(|index| Number::of(setting, index)).collect(),
+            }
+        };
+        Self {
+            algorithms: analysis
+                .experiment
+                .algorithms
+                .iter()
+                .map(|own| names.algorithm(own))
+                .collect(),
+            columns: settings.iter().zip(facts).map(column).collect(),
+            has_families: settings.iter().any(|setting| setting.role == Role::Family),
+            shared,
+        }
+    }
+
+    /// `close` is how a number of [`Rank::Close`] is marked.
+    fn caption(&self, close: &str) -> String {
+        let cells = || self.columns.iter().flat_map(|column| &column.cells);
+        let any = |holds: fn(&Number) -> bool| cells().flatten().any(holds);
+        let [regret, horizon, runs] = &self.shared;
+        let first = format!(
+            "Mean {}{}{}{}.",
+            regret.as_deref().unwrap_or("regret"),
+            horizon.as_ref().map(|own| format!(" after {own} rounds")).unwrap_or_default(),
+            runs.as_ref().map(|own| format!(" over {own}")).unwrap_or_default(),
+            if any(|own| !own.interval.is_empty()) { ", with its 95% interval" } else { "" },
+        );
+        let close =
+            format!("A mean is {close} if paired comparisons do not show that it is higher.");
+        let sentences = [
+            (true, &*first),
+            (horizon.is_none(), "T is the number of rounds."),
+            (
+                self.has_families,
+                "For a family of environments, it is the mean in the worst member.",
+            ),
+            (any(|own| own.rank == Rank::Lowest), "The lowest mean of a column is in bold."),
+            (any(|own| own.rank == Rank::Close), &close),
+            (any(|own| own.lacks_runs), "A star marks a mean over fewer runs than were planned."),
+            (cells().any(Option::is_none), "A dash means that the algorithm has no runs there."),
+        ];
+        Vec::from_iter(sentences.iter().filter(|own| own.0).map(|own| own.1)).join(" ")
+    }
+
+    pub fn markdown(&self) -> String {
+        let line = |first: &str, cell: &dyn Fn(&Column) -> String| {
+            format!("| {first} | {} |\n", Vec::from_iter(self.columns.iter().map(cell)).join(" | "))
+        };
+        let heading = |column: &Column| {
+            let lines = [&column.name].into_iter().chain(&column.details);
+            Vec::from_iter(lines.map(|own| markdown::escape(own))).join("<br>")
+        };
+        let mut text = line("Algorithm", &heading) + &line("---", &|_| "--:".into());
+        for (index, name) in self.algorithms.iter().enumerate() {
+            let marks = [("**", "**"), ("*", "*")];
+            text += &line(&markdown::escape(name), &|own| own.cell(index, marks, markdown::escape));
+        }
+        format!(
+            "{text}\n{}\n\n<!-- {} -->\n",
+            markdown::escape(&self.caption("in italics")),
+            triworld_store::MARK
+        )
+    }
+
+    /// As many floats as it takes to print all cells at their natural size.
+    pub fn latex(&self) -> String {
+        let first = widest(self.algorithms.iter().flat_map(|name| latex::wrapped(name)));
+        let mut groups: Vec<(usize, Vec<&Column>)> = Vec::new();
+        for column in &self.columns {
+            let own = GAP + column.width();
+            match groups.last_mut().filter(|(width, _)| width + own <= PAGE_WIDTH) {
+                Some((width, group)) => {
+                    *width += own;
+                    group.push(column);
+                }
+                None => groups.push((first + own, vec![column])),
+            }
+        }
+        let mut floats = Vec::new();
+        for (width, columns) in &groups {
+            for rows in Vec::from_iter(0..self.algorithms.len()).chunks(MOST_ROWS) {
+                let caption = if floats.is_empty() {
+                    self.caption("underlined")
+                } else {
+                    "The table above, continued.".into()
+                };
+                let float = if *width <= COLUMN_WIDTH { "table" } else { "table*" };
+                floats.push(format!(
+                    "\\begin{{{float}}}[tp]\n\\centering\n\\caption{{{}}}\n\\smallskip\n{}\\end{{{float}}}\n",
+                    latex::escape(&caption),
+                    self.tabular(columns, rows)
+                ));
+            }
+        }
+        latex::preamble() + &latex::joined(&floats)
+    }
+
+    fn tabular(&self, columns: &[&Column], rows: &[usize]) -> String {
+        let headings = columns.iter().map(|column| {
+            latex::wrapped(&column.name)
+                .into_iter()
+                .chain(column.details.iter().map(|own| latex::escape(own)))
+                .collect()
+        });
+        let mut lines = latex::lines(
+            [vec!["Algorithm".into()]].into_iter().chain(headings).collect(),
+            "\\midrule\n",
+        );
+        for &index in rows {
+            let marks = [("\\textbf{", "}"), ("\\underline{", "}")];
+            let cells = columns.iter().map(|column| vec![column.cell(index, marks, latex::escape)]);
+            lines.extend(latex::lines(
+                [latex::wrapped(&self.algorithms[index])].into_iter().chain(cells).collect(),
+                "",
+            ));
+        }
+        latex::fitted("\\small", &format!("l{}", "r".repeat(columns.len())), &lines.concat())
+    }
+}
+
+impl Column {
+    /// `marks` stand around a mean that is the lowest, and around one that is close to it.
+    fn cell(&self, index: usize, marks: [(&str, &str); 2], escape: fn(&str) -> String) -> String {
+        let Some(Number { mean, interval, rank, lacks_runs }) = &self.cells[index] else {
+            return "–".into();
+        };
+        let (before, after) = match rank {
+            Rank::Lowest => marks[0],
+            Rank::Close => marks[1],
+            Rank::Other => ("", ""),
+        };
+        format!(
+            "{before}{}{after}{}{}",
+            escape(mean),
+            escape(interval),
+            escape(if *lacks_runs { " *" } else { "" })
+        )
+    }
+
+    /// In characters.
+    fn width(&self) -> usize {
+        let cells =
+            (0..self.cells.len()).map(|index| self.cell(index, [("", ""); 2], str::to_owned));
+        widest(cells.chain(self.details.clone())).max(widest([self.name.clone()]).min(32))
+    }
+}
+
+impl Number {
+    fn of(setting: &Setting, index: usize) -> Option<Self> {
+        let (series, leaders) = (&setting.series[index], &setting.comparisons.leaders);
+        let (cell, lowest) =
+            (series.longest()?, leaders.first().and_then(|&own| setting.series[own].longest()));
+        let planned = cell.environment.repetitions_of(series.algorithm, cell.horizon);
+        Some(Self {
+            mean: number::regret(cell.regret.mean()),
+            interval: interval(cell),
+            rank: match lowest {
+                Some(lowest) if lowest.regret.mean() == cell.regret.mean() => Rank::Lowest,
+                _ if leaders.contains(&index) => Rank::Close,
+                _ => Rank::Other,
+            },
+            lacks_runs: cell.regret.count() < planned as usize,
+        })
+    }
+}
+
+fn widest(texts: impl IntoIterator<Item = String>) -> usize {
+    texts.into_iter().map(|text| text.chars().count()).max().unwrap_or(0)
+}
