@@ -150,7 +150,10 @@ fn the_regrets_of_a_corrupted_switch_worked_by_hand() {
     assert_eq!((record.regret, record.dynamic_regret), (0.0, Some(2.0)));
     // It saw −2 in all, and on the corrupted means the arms have ½, −¼ and −½.
     assert_eq!((record.corrupted_regret, record.estimated_regret), (Some(-1.5), None));
-    assert_eq!((record.corruption_spent, record.curve[0].corrupted_regret), (2.0, Some(-1.5)));
+    assert_eq!(
+        (record.corruption_spent, record.curve.last().unwrap().corrupted_regret),
+        (2.0, Some(-1.5))
+    );
     assert_eq!(observe(&keys.replace("weak", "strong"), &[0], 5).1.corrupted_regret, None);
 }
 

@@ -158,12 +158,12 @@ fn names_stay_text_in_every_output() {
         .replace("\"plain\"", "'<b>_50%&'")
         .replace("delta = 0.1", "name = '=1+1'")
         .replace("kind = \"uniform\"\n", "kind = 'uniform'\nname = '</script>,\"|'\n");
-    let desk = Desk::with(&format!("name = '</title>'\n{study}"));
+    let desk = Desk::with(&format!("name = '</title>'\n{study}[[algorithm]]\nkind = 'ftrl'"));
     desk.run("run study.toml --out out").done();
     for name in ["runs.csv", "summary.csv", "growth.csv", "comparisons.csv"] {
         assert!(desk.read(&format!("out/{name}")).contains("<b>_50%&,'=1+1,"), "{name}");
     }
-    for name in ["index.html", "table.md", "figures/regret.svg"] {
+    for name in ["index.html", "table.md", "results.md", "figures/adaptation.svg"] {
         let text = desk.read(&format!("out/{name}"));
         assert!(
             text.contains("&lt;b&gt;") && !text.contains("<b>") && !text.contains("</script>,"),

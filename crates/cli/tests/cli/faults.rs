@@ -55,7 +55,7 @@ fn a_long_table_is_split_into_floats() {
     desk.run(RUN).done();
     let table = desk.read("out/table.tex");
     assert!(
-        table.matches("{}oful[").count() == 30
+        table.matches("{}oful (").count() == 30
             && table.split("\\begin{table*}").all(|float| float.matches("\\\\\n").count() <= 38)
     );
 }

@@ -220,6 +220,9 @@ fn an_offset_counts_in_the_regret_and_withdraws_the_linear_bounds() {
         ("offset = 0.9", "unbounded"),
         ("metrics = ['rewards']", "reward"),
     ] {
-        Desk::with(&study(offset)).run("check study.toml").ends(2, said).ends(2, "study.toml:");
+        Desk::with(&study(offset))
+            .run("check study.toml")
+            .ends(2, said)
+            .ends(2, "study.toml, line");
     }
 }

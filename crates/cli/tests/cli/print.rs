@@ -147,9 +147,9 @@ fn a_bad_report_table_is_refused_with_its_line() {
         ("colours = {}", "colors"),
     ] {
         desk.write("style.toml", format!("[report]\n{line}"));
-        desk.run("report out --style style.toml").ends(2, "style.toml:2:").ends(2, said);
+        desk.run("report out --style style.toml").ends(2, "style.toml, line 2:").ends(2, said);
         desk.write("bad.toml", format!("{STUDY}{SWEEP}[report]\n{line}"));
-        desk.run("check bad.toml").ends(2, "bad.toml:11:").ends(2, said);
+        desk.run("check bad.toml").ends(2, "bad.toml, line 11:").ends(2, said);
     }
     desk.run("report out --style study.toml").ends(2, "`report` is missing");
 }

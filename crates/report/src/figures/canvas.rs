@@ -48,6 +48,8 @@ pub trait Picture {
         let density =
             png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter };
         encoder.set_pixel_dims(Some(density));
+        // Trying every filter on every row takes much longer, and gains little on a drawing.
+        encoder.set_filter(png::Filter::Up);
         encoder.set_color(png::ColorType::Rgb);
         encoder.write_header()?.write_image_data(&halved(&fine, across as usize))?;
         Ok(bytes)
@@ -76,15 +78,16 @@ pub trait Picture {
 
 /// An RGB image with each square of four pixels averaged.
 fn halved(image: &[u8], width: usize) -> Vec<u8> {
-    let mut small = Vec::with_capacity(image.len() / 4);
-    for rows in image.chunks_exact(6 * width) {
+    let mut small = vec![0; image.len() / 4];
+    for (rows, small) in image.chunks_exact(6 * width).zip(small.chunks_exact_mut(3 * width / 2)) {
         let (upper, lower) = rows.split_at(3 * width);
-        for (a, b) in upper.as_chunks::<6>().0.iter().zip(lower.as_chunks::<6>().0) {
+        let squares = upper.as_chunks::<6>().0.iter().zip(lower.as_chunks::<6>().0);
+        for ((a, b), small) in squares.zip(small.as_chunks_mut::<3>().0) {
             let mean = |i: usize| {
                 ((u16::from(a[i]) + u16::from(a[i + 3]) + u16::from(b[i]) + u16::from(b[i + 3]))
                     / 4) as u8
             };
-            small.extend_from_slice(&[mean(0), mean(1), mean(2)]);
+            *small = [mean(0), mean(1), mean(2)];
         }
     }
     small

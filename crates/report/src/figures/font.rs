@@ -63,11 +63,15 @@ impl Font {
     pub fn wrapped(self, text: &str, size: f64, room: f64) -> Vec<String> {
         let (mut lines, mut rest) = (Vec::new(), text.trim());
         while !rest.is_empty() {
+            if self.width(rest, size) <= room {
+                lines.push(rest.to_owned());
+                break;
+            }
             let ends = rest.char_indices().map(|(start, own)| start + own.len_utf8());
             let ends = Vec::from_iter(ends);
             let fitting = ends.partition_point(|&end| self.width(&rest[..end], size) <= room);
             let end = ends[fitting.saturating_sub(1)];
-            let is_break = |&at: &usize| rest[at..].chars().next().is_none_or(|next| next == ' ');
+            let is_break = |&at: &usize| rest[at..].starts_with(' ');
             let end = ends.iter().copied().filter(|&at| at <= end).rfind(is_break).unwrap_or(end);
             lines.push(rest[..end].to_owned());
             rest = rest[end..].trim_start();

@@ -41,7 +41,7 @@ impl Panel {
         let [title, x_label, y_label] =
             self.texts(font, width, height).map(|own| own.len() as f64 * LEADING);
         let (x, y) = (self.x_axis(), self.y_axis());
-        let left = y_label + 12.0 + font.widest(y.ticks().iter().map(|tick| &tick.1), SMALL);
+        let left = y_label + 15.0 + font.widest(y.ticks().iter().map(|tick| &tick.1), SMALL);
         let overhang = |(value, label): &(f64, String)| {
             font.width(label, SMALL) / 2.0 - (1.0 - x.fraction(*value)) * 0.7 * (width - left)
         };
