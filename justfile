@@ -24,10 +24,13 @@ experiments:
     for name in published-tsallis-inf published-linucb published-rarely-switching \
         published-corruption published-drift published-instances published-large-gap published-ids \
         tuning paper-constants small-gaps exploration challenger counterexample scaling \
-        corruption breaking optimism; do \
+        corruption breaking optimism contexts contexts-reference window-bias routing flights; do \
         {{ triworld }} run experiments/$name.toml --out {{ found }}/$name || exit; \
     done
     {{ triworld }} tune experiments/paper-tuning.toml --out {{ found }}/paper-tuning --trials 32 --runs 8
+    for name in contexts-tuning routing-tuning; do \
+        {{ triworld }} tune experiments/$name.toml --out {{ found }}/$name --trials 24 --runs 8 || exit; \
+    done
     {{ triworld }} audit experiments/audit.toml --out {{ found }}/audit
     {{ triworld }} worst-case experiments/worst-case.toml --out {{ found }}/worst-case
     {{ triworld }} worst-case experiments/exploration.toml --out {{ found }}/exploration-worst-case \
@@ -71,7 +74,11 @@ bench-peers: build
 bench-scale *part: build
     python3 benches/scale.py target/release/triworld {{ part }}
 
-# What the harness adds to a Python policy, and what a second worker gains
+# What `batch` gains and costs, and contextual-ftrl beside C; `part` may be sizes, contexts or grid
+bench-batches *part: build
+    python3 benches/batches.py target/release/triworld {{ part }}
+
+# What the harness adds to a Python policy or world, and what a second worker gains
 bench-python:
     .ci/test-python bench
 

@@ -23,6 +23,7 @@ fn main() {
     rounds::over_sizes(&mut criterion);
     rounds::over_horizons(&mut criterion);
     rounds::on_changing_arms(&mut criterion);
+    rounds::in_batches(&mut criterion);
     design::over_sizes(&mut criterion);
     criterion.final_summary();
 }

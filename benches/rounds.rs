@@ -35,6 +35,25 @@ pub fn on_changing_arms(criterion: &mut Criterion) {
     }
 }
 
+/// The algorithms that can keep a distribution for several rounds.
+pub fn in_batches(criterion: &mut Criterion) {
+    let (mut group, world) = (criterion.benchmark_group("batch/d16-k256"), fixed(16, 256, 10_000));
+    group
+        .sample_size(10)
+        .sampling_mode(SamplingMode::Flat)
+        .measurement_time(Duration::from_secs(1));
+    group
+        .warm_up_time(Duration::from_millis(200))
+        .throughput(Throughput::Elements(10_000 * LANES as u64));
+    for (kind, length) in [("ftrl", 1), ("ftrl", 64), ("exp2", 64)] {
+        let parameters = format!("batch = {length}").parse().unwrap();
+        let algorithm = algorithms::registry().configure(kind, parameters).unwrap().value;
+        group.bench_function(format!("{kind}-{length}"), |bencher| {
+            bencher.iter(|| run(&*algorithm, &world))
+        });
+    }
+}
+
 /// A cost that grew with t would show as a throughput that falls with the horizon.
 pub fn over_horizons(criterion: &mut Criterion) {
     for horizon in [10_000, 1_000_000] {

@@ -21,6 +21,8 @@ pub enum Template {
     Drifting,
     /// Guessing the classes of a table; it writes digits.csv too
     Labelled,
+    /// Choosing a route across a grid
+    Routing,
 }
 
 impl Template {
@@ -31,6 +33,7 @@ impl Template {
             Self::Corrupted => include_str!("../builtin/templates/corrupted.toml"),
             Self::Drifting => include_str!("../builtin/templates/drifting.toml"),
             Self::Labelled => include_str!("../builtin/templates/labelled.toml"),
+            Self::Routing => include_str!("../builtin/templates/routing.toml"),
         }
     }
 

@@ -87,6 +87,8 @@ pub enum Proviso {
     ShortArms,
     /// They hold for any means, and not only for means that are linear in the arm.
     AnyMeans,
+    /// They need a θ for each arm, and contexts that are drawn independently in each round.
+    Contexts,
 }
 
 impl Proviso {

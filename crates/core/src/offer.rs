@@ -98,6 +98,12 @@ impl<const N: usize> Offer<N> {
         &self.numbers[self.layout.place(arm).1 * self.layout.width..][..self.layout.width]
     }
 
+    /// The rows end to end, or the context.
+    #[inline(always)]
+    pub(crate) fn lanes(&self) -> &[Lanes<N>] {
+        &self.numbers
+    }
+
     /// Replaces one lane's arms by `numbers`: the rows end to end, or the context.
     #[inline]
     pub fn set(&mut self, lane: usize, numbers: &[f64]) {

@@ -43,13 +43,15 @@ impl Results {
         columns.set_item("corrupted_regret", self.column(|run| number(run.corrupted_regret)))?;
         columns.set_item("estimated_regret", self.column(|run| number(run.estimated_regret)))?;
         columns.set_item("uniform_regret", self.column(|run| number(run.uniform_regret)))?;
+        columns
+            .set_item("best_policy_regret", self.column(|run| number(run.best_policy_regret)))?;
         Ok(columns)
     }
 
     /// The number of points in each run, and the points' columns.
     fn curves<'py>(&self, python: Python<'py>) -> PyResult<(Vec<usize>, Bound<'py, PyDict>)> {
         type Column = (&'static str, fn(&CurvePoint) -> Option<f32>);
-        const COLUMNS: [Column; 9] = [
+        const COLUMNS: [Column; 10] = [
             ("regret", |point| Some(point.regret)),
             ("beta", |point| point.beta),
             ("gamma", |point| point.gamma),
@@ -59,6 +61,7 @@ impl Results {
             ("dynamic_regret", |point| point.dynamic_regret),
             ("corrupted_regret", |point| point.corrupted_regret),
             ("estimated_regret", |point| point.estimated_regret),
+            ("best_policy_regret", |point| point.best_policy_regret),
         ];
         let (columns, points) =
             (PyDict::new(python), || self.0.records.iter().flat_map(|run| &run.curve));

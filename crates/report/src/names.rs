@@ -137,7 +137,7 @@ pub fn regret_name(measure: Measure, environments: &[&EnvironmentDescription]) -
     match measure {
         Measure::Static => "regret".into(),
         Measure::Dynamic if environments.iter().all(is_contextual) => "regret".into(),
-        _ => format!("{} regret", measure.name().replace('-', " ")),
+        _ => format!("{} regret", measure.name()),
     }
 }
 

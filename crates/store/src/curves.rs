@@ -47,6 +47,7 @@ fn frame(records: &[Record]) -> Rendered<DataFrame> {
         .column("dynamic_regret", |(_, point)| point.dynamic_regret)
         .column("corrupted_regret", |(_, point)| point.corrupted_regret)
         .column("estimated_regret", |(_, point)| point.estimated_regret)
+        .column("best_policy_regret", |(_, point)| point.best_policy_regret)
         .finish()
 }
 
@@ -70,9 +71,10 @@ fn attach(frame: &DataFrame, records: &mut [Record]) -> Rendered<()> {
         .zip(short("phase")?);
     let points = long("round")?.zip(real("regret")?).zip(states);
 
-    // Format 1 has none of these.
+    // Format 1 has none of these, and format 2 lacks the last.
     let mut later =
-        ["dynamic_regret", "corrupted_regret", "estimated_regret"].map(|name| real(name).ok());
+        ["dynamic_regret", "corrupted_regret", "estimated_regret", "best_policy_regret"]
+            .map(|name| real(name).ok());
 
     for (owner, ((round, regret), state)) in owners(frame, records)?.into_iter().zip(points) {
         let regrets = later.each_mut().map(|column| column.as_mut()?.next()?);
@@ -80,7 +82,12 @@ fn attach(frame: &DataFrame, records: &mut [Record]) -> Rendered<()> {
         let mut point = CurvePoint::default();
         (point.round, point.regret) = (round, regret.ok_or("a regret is empty")?);
         ((((point.beta, point.gamma), point.entropy), point.bound), point.phase) = state;
-        [point.dynamic_regret, point.corrupted_regret, point.estimated_regret] = regrets;
+        [
+            point.dynamic_regret,
+            point.corrupted_regret,
+            point.estimated_regret,
+            point.best_policy_regret,
+        ] = regrets;
         records[index].curve.push(point);
     }
     Ok(())

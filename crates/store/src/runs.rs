@@ -14,7 +14,7 @@ use crate::frame::{Frame, unguarded};
 
 /// Format 1 has this many of the columns.
 const IN_EVERY_FORMAT: usize = 8;
-const COLUMNS: [&str; 12] = [
+const COLUMNS: [&str; 13] = [
     "environment",
     "algorithm",
     "horizon",
@@ -27,6 +27,7 @@ const COLUMNS: [&str; 12] = [
     "corrupted_regret",
     "estimated_regret",
     "uniform_regret",
+    "best_policy_regret",
 ];
 
 pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
@@ -43,6 +44,7 @@ pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
         .column(COLUMNS[9], |record| record.corrupted_regret)
         .column(COLUMNS[10], |record| record.estimated_regret)
         .column(COLUMNS[11], |record| record.uniform_regret)
+        .column(COLUMNS[12], |record| record.best_policy_regret)
         .csv()
 }
 
@@ -92,6 +94,7 @@ fn parse(cells: [&str; COLUMNS.len()]) -> Option<Record> {
     (record.switches, record.theta_sum) = (list(cells[6])?, list(cells[7])?);
     (record.dynamic_regret, record.corrupted_regret, record.estimated_regret) =
         (optional(cells[8])?, optional(cells[9])?, optional(cells[10])?);
-    record.uniform_regret = optional(cells[11])?;
+    (record.uniform_regret, record.best_policy_regret) =
+        (optional(cells[11])?, optional(cells[12])?);
     Some(record)
 }

@@ -20,6 +20,9 @@ pub struct Options {
     pub one_hot: bool,
     /// Whether a row with a missing feature or target is left out, and not refused.
     pub drop_missing: bool,
+    /// Whether no features are looked for, and no header is guessed. The table then has only its cells.
+    #[doc(hidden)]
+    pub cells_only: bool,
 }
 
 /// A column of the file.

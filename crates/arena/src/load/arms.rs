@@ -7,13 +7,13 @@ use triworld_core::catalogue::unknown;
 use super::sampler_options::{self, SamplerOptions};
 use super::sweep::Variant;
 use super::tables::inline_rows;
-use super::{Parser, generate, labels, sampler, tables};
+use super::{Parser, combinatorial, generate, labels, sampler, tables};
 use crate::input::{Node, Result, Rows, Shape, StableHash, limits};
 use crate::world::Objective;
 use crate::world::sampler::{Redraw, Role, Sampler};
 
 /// The generators that draw nothing.
-const PATTERNS: [&str; 3] = ["basis", "hypercube", "end-of-optimism"];
+const PATTERNS: [&str; 5] = ["basis", "hypercube", "paths", "subsets", "end-of-optimism"];
 
 pub struct ParsedArms {
     pub sampler: Sampler,
@@ -133,9 +133,15 @@ impl Parser<'_> {
             keys(&["dimension"])
                 .and_then(|_| node.require("dimension", "dimension = 5")?.count(1..=most))
         };
+        let listed = |rows: Vec<Vec<f64>>| Rows::new(rows.concat(), rows[0].len());
         let rows = match PATTERNS.into_iter().find(|pattern| pattern.eq_ignore_ascii_case(given)) {
-            Some("basis") => generate::basis(dimension(limits::FEATURES)? as usize),
-            Some("hypercube") => generate::hypercube(dimension(16)? as usize),
+            Some("basis") => listed(generate::basis(dimension(limits::FEATURES)? as usize)),
+            Some("hypercube") => listed(generate::hypercube(dimension(16)? as usize)),
+            Some("paths") => keys(&["grid", "edges", "from", "to"])
+                .and_then(|_| combinatorial::paths(node, &mut self.tables))?,
+            Some("subsets") => {
+                keys(&["dimension", "size"]).and_then(|_| combinatorial::subsets(node))?
+            }
             Some(_) => {
                 keys(&["epsilon", "slope"])?;
                 let epsilon = node.require("epsilon", "epsilon = 0.01")?;
@@ -146,7 +152,7 @@ impl Parser<'_> {
                 let slope = node
                     .require("slope", "slope = 2")?
                     .number_where(|slope| slope > 0.0, "a positive number")?;
-                vec![vec![1.0, 0.0], vec![0.0, 1.0], vec![1.0 - epsilon, slope * epsilon]]
+                Rows::new(vec![1.0, 0.0, 0.0, 1.0, 1.0 - epsilon, slope * epsilon], 2)
             }
             None => {
                 let sources = sources.entries().iter().map(|entry| entry.name);
@@ -157,7 +163,7 @@ impl Parser<'_> {
                 )));
             }
         };
-        self.of_rows(node, role, &Rows::new(rows.concat(), rows[0].len()), None, None)
+        self.of_rows(node, role, &rows, None, None)
     }
 
     fn fitted(

@@ -280,6 +280,9 @@ fn measure(environment: &Environment, node: &Node) -> Result<Measure> {
         (Measure::Estimated, Some(obstacle)) => {
             Err(node.error(format!("estimated regret is not defined here: {obstacle}; remove `measure`")))
         }
+        (Measure::BestPolicy, _) if let Some(obstacle) = environment.obstacle_to_best_policy() => {
+            Err(node.error(format!("regret against the best policy is not defined here: {obstacle}; remove `measure`")))
+        }
         // Where the arms change there is no best fixed arm.
         (Measure::Static, _) if environment.has_changing_arms() => Ok(Measure::Dynamic),
         (measure, _) => Ok(measure),

@@ -5,6 +5,7 @@
 mod adversary;
 mod arms;
 mod build;
+mod combinatorial;
 mod contender;
 mod corruption;
 mod environment;

@@ -90,20 +90,47 @@ impl<'a> Tables<'a> {
         if let Some(source) = self.read.get(&key) {
             return Ok(Rc::clone(source));
         }
-        let sheet = match self.frames.get(name) {
-            Some(grid) => Sheet::of_grid(name, grid.clone(), shape, options)?,
-            None => {
-                let sheet = self.files.sheet_with(&self.folder.join(name), shape, options);
-                let sheet = sheet.map_err(|error| match error.is_unreadable {
-                    true => file.error(format!("{error}, which is relative to this file")),
-                    false => error,
-                })?;
-                self.inputs.insert(name.clone(), sheet.sha256.clone());
-                sheet
-            }
-        };
+        let sheet = self.sheet(&file, shape, options)?;
         let source = self.source(name.clone(), sheet)?;
         Ok(Rc::clone(self.read.entry(key).or_insert(source)))
+    }
+
+    /// The frame or the file that `file` names.
+    fn sheet(&mut self, file: &Node, shape: Shape, options: &Options) -> Result<Sheet> {
+        let name = file.text()?;
+        if let Some(grid) = self.frames.get(name) {
+            return Sheet::of_grid(name, grid.clone(), shape, options);
+        }
+        let sheet = self.files.sheet_with(&self.folder.join(name), shape, options);
+        let sheet = sheet.map_err(|error| match error.is_unreadable {
+            true => file.error(format!("{error}, which is relative to this file")),
+            false => error,
+        })?;
+        self.inputs.insert(name.to_owned(), sheet.sha256.clone());
+        Ok(sheet)
+    }
+
+    /// The first two columns of a table of edges. Unless `header` is given, the first row is a header if
+    /// neither of its names is one of `ends` or occurs again.
+    pub fn edges(&mut self, node: &Node, ends: [&String; 2]) -> Result<Vec<[String; 2]>> {
+        node.table(&["file", "header", "key"])?;
+        let (file, mut options) = (node.require("file", "file = \"edges.csv\"")?, options(node)?);
+        options.cells_only = true;
+        let sheet = self.sheet(&file, Shape::ARMS, &options)?;
+        let [from, to] =
+            [0, 1].map(|place| sheet.named(sheet.table.cells(&Column::Position(place))));
+        let mut edges = Vec::from_iter(
+            from?.iter().zip(to?).map(|(from, to)| [from.to_string(), to.to_string()]),
+        );
+        let is_known =
+            |name: &String| ends.contains(&name) || edges[1..].as_flattened().contains(name);
+        let may_have_header = options.header.is_none() && sheet.table.column_names().is_none();
+        let skipped = (may_have_header && !edges[0].iter().any(is_known)).then(|| edges.remove(0));
+        let header = skipped
+            .map(|names| format!(", under the header {}", names.join(", ")))
+            .unwrap_or_default();
+        self.note(file.text()?, &format!("{} edges{header}", edges.len()));
+        Ok(edges)
     }
 
     /// Takes the features of `sheet`, and notes how they were found.

@@ -58,14 +58,16 @@ impl Record {
                 dynamic_regret,
                 corrupted_regret,
                 estimated_regret,
+                best_policy_regret,
             } = *point;
             let optional =
                 [beta, gamma, entropy, bound, dynamic_regret, corrupted_regret, estimated_regret];
             numbers.extend([round as f64, regret.into(), phase.map_or(f64::INFINITY, f64::from)]);
             numbers.extend(optional.map(|value| value.map_or(f64::INFINITY, f64::from)));
+            numbers.extend(best_policy_regret.map(f64::from));
         }
-        // It comes last, so that a record without it keeps the checksum of format 2.
-        numbers.extend(uniform_regret);
+        // These come last, so that a record without them keeps the checksum of format 2.
+        numbers.extend(uniform_regret.into_iter().chain(self.best_policy_regret));
         let hash = StableHash::new(if proof == Proof::Unproven { "unproven" } else { "record" });
         let with_metric =
             |hash: StableHash, (name, round, value)| hash.text(name).count(round).numbers(&[value]);

@@ -42,6 +42,9 @@ pub struct Record {
     /// The expected `regret` of uniform play on the means of this run. Formats 1 and 2 lack it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uniform_regret: Option<f64>,
+    /// [`Measure::BestPolicy`], where that is defined. Formats 1 and 2 lack it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_policy_regret: Option<f64>,
     /// For each metric, the rounds of the curve at which it has a value, with that value.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub metrics: BTreeMap<String, Vec<(u64, f64)>>,
@@ -60,6 +63,7 @@ impl Record {
             self.dynamic_regret,
             self.corrupted_regret,
             self.estimated_regret,
+            self.best_policy_regret,
         ])
     }
 
@@ -125,6 +129,7 @@ impl Record {
             dynamic_regret: point.dynamic_regret.filter(|_| since_2),
             corrupted_regret: point.corrupted_regret.filter(|_| since_2),
             estimated_regret: point.estimated_regret.filter(|_| estimates),
+            best_policy_regret: None,
             ..*point
         };
         Self {
@@ -133,6 +138,7 @@ impl Record {
             corrupted_regret: self.corrupted_regret.filter(|_| since_2),
             estimated_regret: self.estimated_regret.filter(|_| estimates),
             uniform_regret: None,
+            best_policy_regret: None,
             ..self.clone()
         }
     }
@@ -193,6 +199,9 @@ pub struct CurvePoint {
     /// [`Record::estimated_regret`] so far.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub estimated_regret: Option<f32>,
+    /// [`Record::best_policy_regret`] so far, against the policy that is best over the whole run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_policy_regret: Option<f32>,
 }
 
 impl CurvePoint {
@@ -211,6 +220,7 @@ impl CurvePoint {
             dynamic_regret: single(Some(regrets.dynamic)),
             corrupted_regret: single(regrets.corrupted),
             estimated_regret: single(regrets.estimated),
+            best_policy_regret: single(regrets.best_policy),
         }
     }
 
@@ -221,6 +231,7 @@ impl CurvePoint {
             self.dynamic_regret,
             self.corrupted_regret,
             self.estimated_regret,
+            self.best_policy_regret,
         ])
     }
 }

@@ -114,6 +114,7 @@ impl<'a, const N: usize> Recorder<'a, N> {
             record.dynamic_regret = Some(totals.dynamic);
             record.corrupted_regret = totals.corrupted;
             record.estimated_regret = totals.estimated;
+            record.best_policy_regret = totals.best_policy;
             record.uniform_regret = Some(totals.uniform);
             record.theta_sum = totals.theta_sum;
             record.corruption_spent = world.attack(lane).map_or(0.0, |attack| attack.spent);

@@ -222,6 +222,37 @@ impl Environment {
         }
     }
 
+    /// Why there is no best fixed policy that is known before a run, if there is none.
+    pub(crate) fn obstacle_to_best_policy(&self) -> Option<&'static str> {
+        match self.changing_arms() {
+            None if self.world.is_some() => {
+                Some("a world of your own does not say what Σθ_t will be")
+            }
+            None => {
+                Some("the arms are fixed, so the best policy is the best arm of the default regret")
+            }
+            Some((sampler, _)) if sampler.classes().is_some() => Some("a labelled table has no θ"),
+            Some((sampler, _)) if sampler.is_foreign() => {
+                Some("the draws of your own function may depend on each other")
+            }
+            Some((sampler, _)) if !sampler.is_independent() => Some(
+                "the arm sets are not drawn independently, which they would be with `order = \"random\"`",
+            ),
+            _ if self.settings.offset.is_some() => {
+                Some("an offset makes the means other than linear")
+            }
+            _ if self
+                .adversary
+                .as_ref()
+                .is_some_and(|adversary| !adversary.value.is_oblivious()) =>
+            {
+                Some("this adversary may react to the plays, so Σθ_t is not known before the run")
+            }
+            _ if self.is_foreign() => Some("your own function for θ would have to be played twice"),
+            _ => None,
+        }
+    }
+
     /// What an adversary is told, in the first repetition.
     pub fn scene(&self, horizon: u64) -> Scene<'_> {
         Scene { arms: &self.arms, theta: &self.theta, horizon, objective: self.objective }

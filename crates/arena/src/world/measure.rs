@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-/// One of the four regrets. Each run records all that are defined for it; an environment's measure
+/// One of the five regrets. Each run records all that are defined for it; an environment's measure
 /// says which the report shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -15,11 +15,14 @@ pub enum Measure {
     Corrupted,
     /// On the policy's own estimates. Its expectation is the static regret's.
     Estimated,
+    /// On the true means, against the arm of each round that is best under Σ θ_t over the whole run.
+    #[serde(rename = "best-policy")]
+    BestPolicy,
 }
 
 impl Measure {
-    pub(crate) const ALL: [Self; 4] =
-        [Self::Static, Self::Dynamic, Self::Corrupted, Self::Estimated];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Static, Self::Dynamic, Self::Corrupted, Self::Estimated, Self::BestPolicy];
 
     /// As an experiment file writes it.
     pub fn name(self) -> &'static str {
@@ -28,6 +31,7 @@ impl Measure {
             Self::Dynamic => "dynamic",
             Self::Corrupted => "corrupted",
             Self::Estimated => "estimated",
+            Self::BestPolicy => "best-policy",
         }
     }
 
@@ -41,12 +45,16 @@ impl Measure {
         if estimates { self } else { self.in_expectation() }
     }
 
-    pub(crate) fn select<T>(self, [fixed, dynamic, corrupted, estimated]: [T; 4]) -> T {
+    pub(crate) fn select<T>(
+        self,
+        [fixed, dynamic, corrupted, estimated, best_policy]: [T; 5],
+    ) -> T {
         match self {
             Self::Static => fixed,
             Self::Dynamic => dynamic,
             Self::Corrupted => corrupted,
             Self::Estimated => estimated,
+            Self::BestPolicy => best_policy,
         }
     }
 }

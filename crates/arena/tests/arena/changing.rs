@@ -214,7 +214,7 @@ fn what_cannot_be_drawn_is_refused_with_its_remedy() {
         (format!("{round}theta = [0, 0]\ncorruption = {{ kind = 'target', arm = 1, budget = 1 }}"), "every round has new ones"),
         (format!("{round}theta = [0, 0]\nmeasure = 'estimated'"), "the arms change each round"),
         (format!("{round}theta.gap = 0.1"), "never redrawn"),
-        (format!("{round}theta = {{ generate = 'sphere', redraw = 'round' }}"), "never, repetition"),
+        (format!("{round}theta = {{ generate = 'sphere', redraw = 'round' }}\nadversary.kind = 'switch'"), "no adversary can set it"),
         (format!("{round}theta = {{ generate = 'sphere', dimension = 3 }}"), "remove `dimension`"),
         (format!("{round}theta = [0, 0]\ncontexts = [[1]]"), "remove one"),
         ("arms = { rows = [[1], [0]], redraw = 'round' }\ntheta = [0]".into(), "`sample = 20`"),
@@ -230,7 +230,7 @@ fn what_cannot_be_drawn_is_refused_with_its_remedy() {
         ("contexts = { rows = [[1, 0], [0, 1]], label = 1 }\ntheta = [0]".into(), "remove `theta`"),
         ("contexts = { rows = [[1, 0.5], [0, 1]], label = 1 }".into(), "no class"),
         ("contexts = { rows = [[1, 1], [0, 1]], label = 1 }".into(), "one class"),
-        ("contexts = { rows = [[1, 0], [0, 1]], label = 2 }".into(), "the position of one"),
+        ("contexts = { rows = [[1, 0], [0, 1]], label = 2 }".into(), "use 0 to 1"),
     ] {
         let text = format!("horizons = [9]\nalgorithm = [{{ kind = 'uniform' }}]\n[[environment]]\nname = 'w'\n{keys}");
         let error = load_with(text, &[], &Registry::default()).err().unwrap_or_else(|| panic!("{keys} was accepted"));

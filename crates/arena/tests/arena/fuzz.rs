@@ -104,6 +104,9 @@ fn the_table_reader_never_panics() {
 fn the_loader_never_panics_and_what_it_accepts_can_be_played() {
     let registry = Registry::default();
     let environments = [
+        "arms = { generate = 'paths', grid = [2, 3] }\ntheta = { generate = 'cube', scale = 0.1 }",
+        "arms = { generate = 'paths', edges = [[0, 1], [1, 2], [0, 2]], from = 0, to = 2 }\ntheta = [0.1, 0.2, 0]",
+        "arms = { generate = 'subsets', dimension = 3, size = 2 }\ntheta = [0.1, 0.2, 0]",
         "arms = [[1, 0], [0, 1], [0.5, 0.5]]\ntheta = [0.1, -0.4]\nadversary = { kind = 'alternating', shift = [0.1, 0], growth = 1.6 }",
         "arms = { generate = 'sphere', dimension = 3, count = 5 }\ntheta.gap = 0.1\nnoise = { kind = 'gaussian', scale = 0.3 }\nsweep = { 'theta.gap' = [0.1, 0.2] }",
         "arms.file = 't.csv'\ntheta.fit = 'y'\ncorruption = { kind = 'demote', count = 2, loss = 1, budget = 5, start = 0.1 }",

@@ -3,6 +3,7 @@
 mod audit;
 mod changing;
 mod common;
+mod contexts;
 mod draws;
 mod fuzz;
 mod layers;
@@ -10,6 +11,7 @@ mod loading;
 mod measures;
 mod reference;
 mod rivals;
+mod routes;
 mod schedule;
 mod tables;
 mod tuning;

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::ExponentialWeights;
-use crate::catalogue::{Kind, Multiplier, Parameter};
+use crate::catalogue::{Kind, Length, Multiplier, Parameter};
 use crate::kernels::Lanes;
 use crate::{
     Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Proviso, Result, Stream,
@@ -19,8 +19,9 @@ use crate::{
 /// **Departures.** It explores with the G-optimal design rather than John's ellipsoid; the two
 /// agree on symmetric arm sets. γ is capped at ½, which binds only for T < 4d ln K / 3.
 /// The bound holds for any `rate_multiplier`, and for an `exploration_multiplier` of at least 0.558.
+/// A larger `batch` works as in `ftrl`, and the proof does not cover it.
 ///
-/// **Cost.** O(Kd² + d³) a round.
+/// **Cost.** O(Kd² + d³) a batch, and O(d + log K) for each further round of it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -31,6 +32,9 @@ pub struct Exp2 {
     /// A factor on the share of exploration that goes with that rate.
     #[serde(skip_serializing_if = "Multiplier::is_one")]
     pub exploration_multiplier: Multiplier,
+    /// The number of rounds for which a distribution is kept.
+    #[serde(skip_serializing_if = "Length::is_one")]
+    pub batch: Length,
 }
 
 impl Kind for Exp2 {
@@ -38,7 +42,7 @@ impl Kind for Exp2 {
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "exponential weights tuned to the horizon (Bubeck et al. 2012)";
     const PARAMETERS: &'static [Parameter] =
-        &[super::RATE_MULTIPLIER, super::EXPLORATION_MULTIPLIER];
+        &[super::RATE_MULTIPLIER, super::EXPLORATION_MULTIPLIER, super::BATCH];
 }
 
 impl Algorithm for Exp2 {
@@ -49,12 +53,16 @@ impl Algorithm for Exp2 {
             source: "Bubeck et al. 2012".into(),
             adversarial: Bound::proved("O(√(dT log K))", r"O(\sqrt{dT\log K})"),
             needs_bounded_losses: true,
+            caveat: super::caveat_of_batch(self.batch),
             ..Guarantees::default()
         }
     }
 
     fn provisos(&self) -> Vec<Proviso> {
-        Proviso::unless(self.exploration_multiplier.is_at_least(super::LEAST_EXPLORATION))
+        Proviso::unless(
+            self.exploration_multiplier.is_at_least(super::LEAST_EXPLORATION)
+                && self.batch.is_one(),
+        )
     }
 
     fn is_unit_free(&self) -> bool {
@@ -62,13 +70,13 @@ impl Algorithm for Exp2 {
     }
 
     fn cost(&self, arms: &Arms) -> f64 {
-        super::covariance_cost(arms)
+        super::batch_cost(arms, self.batch)
     }
 }
 
 impl Exp2 {
     pub(super) fn has_papers_constants(&self) -> bool {
-        self.rate_multiplier.is_one() && self.exploration_multiplier.is_one()
+        self.rate_multiplier.is_one() && self.exploration_multiplier.is_one() && self.batch.is_one()
     }
 
     /// β = 1/η and γ for a horizon of `rounds`.
@@ -90,7 +98,12 @@ fn start<const N: usize>(exp2: &Exp2, problem: &Problem) -> Result<Run<N>> {
         exp2.tuning(arms.dimension() as f64, arms.log_count(), Lanes([problem.horizon() as f64]));
     // 2√(3dT ln K) = 2β ln K, which needs γ = ηd.
     let bound = (gamma < 0.5 && exp2.has_papers_constants()).then(|| 2.0 * beta * arms.log_count());
-    Ok(Run { weights: ExponentialWeights::new(arms.exploration()?), beta, gamma, bound })
+    Ok(Run {
+        weights: ExponentialWeights::new(arms.exploration()?).in_batches(exp2.batch),
+        beta,
+        gamma,
+        bound,
+    })
 }
 
 /// Exponential weights with a constant β and γ.

@@ -1,9 +1,10 @@
 //! The built-in algorithms, one to a file, and the registry that names them.
 
+mod contextual;
 mod regression;
 
 use crate::Algorithm;
-use crate::catalogue::{Catalogue, Parameter};
+use crate::catalogue::{Catalogue, Length, Parameter};
 
 /// Declares each file, exports its algorithm and registers it.
 macro_rules! algorithms {
@@ -18,7 +19,6 @@ macro_rules! algorithms {
     };
 }
 
-// An algorithm's place here gives it its colour in figures, so add new ones at the end.
 algorithms! {
     ftrl::Ftrl,
     exp2::Exp2,
@@ -45,6 +45,11 @@ algorithms! {
     linphe::LinPhe,
     ids::Ids,
     linmed::LinMed,
+    contextual_ftrl::ContextualFtrl,
+    real_linexp3::RealLinExp3,
+    robust_linexp3::RobustLinExp3,
+    squarecb::SquareCb,
+    robust_phased_elimination::RobustPhasedElimination,
 }
 
 pub use ids::Information;
@@ -93,6 +98,25 @@ const EXPLORATION_MULTIPLIER: Parameter = Parameter::optional(
 )
 .tuned(LEAST_EXPLORATION, 3.0);
 
+const BATCH: Parameter = Parameter::optional(
+    "batch",
+    "the rounds for which a distribution is kept; by default 1, and the proof covers no other",
+);
+const CONTEXTUAL_BATCH: Parameter =
+    Parameter::optional("batch", "the rounds for which a policy is kept");
+const WINDOW: Parameter = Parameter::optional(
+    "window",
+    "the arm sets that are seen before learning starts, and that a covariance is estimated from",
+);
+const LINEXP3: &[Parameter] = &[
+    RATE_MULTIPLIER,
+    Parameter::optional("exploration_multiplier", "a factor on γ, the share of exploration")
+        .tuned(0.1, 30.0),
+    WINDOW,
+    CONTEXTUAL_BATCH,
+];
+const KNOWN_CONTEXTS: &str = "its d is the length of a context, and its proof needs their distribution, which is estimated here";
+
 /// Implements both ways of starting an algorithm, given a function from `(&Self, &Problem)` to a
 /// run in any number of lanes.
 macro_rules! start_in_lanes {
@@ -121,6 +145,16 @@ fn covariance_cost(arms: &crate::Arms) -> f64 {
     let (count, dimension) = (arms.count() as f64, arms.dimension() as f64);
     count * (dimension * (dimension + 3.0) / 2.0 + 25.0)
         + dimension * dimension * (dimension / 3.0 + 10.0)
+}
+
+/// [`covariance_cost`], where the rounds of a batch share one distribution.
+fn batch_cost(arms: &crate::Arms, batch: Length) -> f64 {
+    let draw = if batch.is_one() { 0.0 } else { 100.0 + 4.0 * arms.dimension() as f64 };
+    covariance_cost(arms) / batch.rounds() as f64 + draw
+}
+
+fn caveat_of_batch(batch: Length) -> Option<String> {
+    (!batch.is_one()).then(|| "the proof does not cover a batch of more than one round".into())
 }
 
 /// [`Algorithm::guarantees`] of an algorithm whose bound fits no column of the tables.

@@ -1,8 +1,7 @@
 use serde::{Deserialize, Serialize};
 
-use crate::blocks::{Covariance, Quota};
+use crate::blocks::Elimination;
 use crate::catalogue::{Kind, Multiplier, Parameter, require_bound, require_probability};
-use crate::linalg::least;
 use crate::{
     Algorithm, Arms, Bound, Diagnostics, Guarantees, Policy, Problem, Proviso, Result, Stream,
 };
@@ -54,16 +53,10 @@ impl Algorithm for PhasedElimination {
         let noise =
             self.noise_bound.unwrap_or(problem.noise_bound()).max(1e-3) * self.radius_multiplier;
         let mut run = Run {
-            covariance: Covariance::new(&arms.exploration()?),
-            quota: Quota::new(count),
+            phases: Elimination::new(arms)?,
             scale: 2.0 * arms.dimension() as f64 * noise * noise,
             confidence: count as f64 / self.delta.unwrap_or(1.0 / problem.horizon() as f64),
-            phase: 0,
             accuracy: 1.0,
-            active: vec![true; count],
-            plays: vec![0.0; count],
-            losses: vec![0.0; count],
-            leverages: vec![0.0; count],
         };
         run.begin_phase();
         Ok(Box::new(run))
@@ -91,74 +84,44 @@ impl Algorithm for PhasedElimination {
 }
 
 struct Run {
-    covariance: Covariance,
-    quota: Quota,
+    phases: Elimination,
     /// 2 d R².
     scale: f64,
     /// K/δ.
     confidence: f64,
-    /// l and ε.
-    phase: u32,
+    /// ε.
     accuracy: f64,
-    active: Vec<bool>,
-    /// Each arm's plays and total loss in this phase.
-    plays: Vec<f64>,
-    losses: Vec<f64>,
-    leverages: Vec<f64>,
 }
 
 impl Run {
     fn begin_phase(&mut self) {
-        self.phase += 1;
+        self.phases.begin_phase();
         self.accuracy /= 2.0;
-        self.covariance.set_to_design(&self.active, &mut self.plays, &mut self.leverages);
-        let log = libm::log(self.confidence * f64::from(self.phase * (self.phase + 1)));
+        let Elimination { quota, design, phase, .. } = &mut self.phases;
+        let log = libm::log(self.confidence * f64::from(*phase * (*phase + 1)));
         let length = self.scale * log / (self.accuracy * self.accuracy);
-        // Arms that together hold under 0.1% of the design are not worth a play each.
-        let negligible = 1e-3 / self.plays.len() as f64;
-        self.quota
-            .set(|arm| if self.plays[arm] > negligible { length * self.plays[arm] } else { 0.0 });
-        self.plays.fill(0.0);
-        self.losses.fill(0.0);
-    }
-
-    fn eliminate(&mut self) {
-        let total: f64 = self.plays.iter().sum();
-        self.plays.iter_mut().for_each(|plays| *plays /= total);
-        self.covariance.set_in_span(&self.plays);
-        let means = self
-            .covariance
-            .products_with_sum(self.losses.iter().map(|loss| loss / total).enumerate());
-        let best = least(
-            means.iter().zip(&self.active).filter(|(_, active)| **active).map(|(&mean, _)| mean),
-        );
-        for (active, mean) in self.active.iter_mut().zip(means) {
-            *active &= mean - best <= 2.0 * self.accuracy;
-        }
+        quota.set(|arm| if design[arm] > 0.0 { length * design[arm] } else { 0.0 });
     }
 }
 
 impl Policy for Run {
     fn choose(&mut self, stream: &mut Stream) -> usize {
-        self.quota.draw(stream)
+        self.phases.quota.draw(stream)
     }
 
     fn observe(&mut self, arm: usize, loss: f64) {
-        self.plays[arm] += 1.0;
-        self.losses[arm] += loss;
-        self.quota.record(arm);
-        if self.quota.is_met() {
-            self.eliminate();
+        if self.phases.add(arm, loss) {
+            self.phases.eliminate(2.0 * self.accuracy);
             self.begin_phase();
         }
     }
 
     fn distribution(&self, probabilities: &mut [f64]) {
-        self.quota.distribution(probabilities);
+        self.phases.quota.distribution(probabilities);
     }
 
     fn diagnose(&self, diagnostics: &mut Diagnostics) {
-        diagnostics.phase = Some(self.phase);
+        diagnostics.phase = Some(self.phases.phase);
     }
 }
 

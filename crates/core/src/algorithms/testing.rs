@@ -2,7 +2,7 @@
 
 use rand::SeedableRng;
 
-use crate::{Algorithm, Arms, Problem, Stream};
+use crate::{Algorithm, Arms, Layout, Player, Problem, Stream};
 
 /// The standard basis: an ordinary K-armed bandit.
 pub fn basis(count: usize, horizon: u64) -> Problem {
@@ -31,6 +31,23 @@ pub fn distribution_after(
     let mut distribution = vec![0.0; problem.arms().count()];
     policy.distribution(&mut distribution);
     distribution
+}
+
+/// The distribution over two arms in the context `last`, after a `history` of contexts, arms and losses.
+pub fn distribution_in_contexts(
+    algorithm: &dyn Algorithm,
+    horizon: u64,
+    history: &[(f64, usize, f64)],
+    last: f64,
+) -> Vec<f64> {
+    let arms = Arms::each_round(Layout::context(2, 1), 3.0).unwrap();
+    let mut player = Player::new(algorithm, &Problem::new(arms, horizon).unwrap(), 0).unwrap();
+    for &(context, arm, loss) in history {
+        player.see_arms(&[context]).unwrap();
+        player.observe(arm, loss).unwrap();
+    }
+    player.see_arms(&[last]).unwrap();
+    player.distribution()
 }
 
 /// How often arm 0 is chosen, in 200,000 tries of the round after `history`.

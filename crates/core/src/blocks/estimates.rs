@@ -80,6 +80,47 @@ impl<const N: usize> LossEstimates<N> {
         self.played += gamma * losses * explored + (1.0 - gamma) * led;
     }
 
+    /// Factors the covariance of γ μ + (1 − γ) `leader`, for a batch of rounds. `scratch` has one place an arm.
+    #[inline(always)]
+    pub(super) fn begin_batch(
+        &mut self,
+        leader: &[Lanes<N>],
+        gamma: Lanes<N>,
+        scratch: &mut [Lanes<N>],
+    ) {
+        self.exploration.outer_products.sum_sparse(
+            leader,
+            &mut self.alive,
+            scratch,
+            &mut self.covariance,
+        );
+        self.covariance.factor(1.0 - gamma, gamma);
+    }
+
+    /// Adds that batch, whose rounds were drawn from `mixture` and have Σ y x = `sum`. It overwrites `sum`.
+    #[inline(always)]
+    pub(super) fn end_batch(&mut self, mixture: &[Lanes<N>], sum: &mut [Lanes<N>]) {
+        let before = Lanes::dot(mixture, &self.totals);
+        self.covariance.solve(sum);
+        Lanes::add_scaled(&mut self.vector_sum, Lanes::splat(1.0), sum);
+        self.exploration.projection.apply(&self.vector_sum, &mut self.totals);
+        self.played += Lanes::dot(mixture, &self.totals) - before;
+    }
+
+    /// What [`Self::end_batch`] would add to [`Self::regret`]. It allocates.
+    pub(super) fn regret_of_batch(
+        &self,
+        mixture: &[Lanes<N>],
+        sum: &[Lanes<N>],
+        lane: usize,
+        arm: usize,
+    ) -> f64 {
+        let (mut step, mut losses) = (sum.to_vec(), mixture.to_vec());
+        self.covariance.solve(&mut step);
+        self.exploration.projection.apply(&step, &mut losses);
+        Lanes::dot(mixture, &losses)[lane] - losses[arm][lane]
+    }
+
     /// Forgets every round.
     pub fn clear(&mut self) {
         self.vector_sum.fill(Lanes::ZERO);

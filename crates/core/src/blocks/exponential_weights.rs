@@ -1,6 +1,8 @@
 use std::sync::Arc;
 
+use super::batch::Batch;
 use super::{Exploration, LossEstimates};
+use crate::catalogue::Length;
 use crate::kernels::{Buffer, Lanes, draw, mix, softmax};
 use crate::{Diagnostics, Stream};
 
@@ -16,6 +18,8 @@ pub struct ExponentialWeights<const N: usize = 1> {
     beta: Lanes<N>,
     gamma: Lanes<N>,
     entropy: Lanes<N>,
+    /// `None` if every round has its own distribution.
+    batch: Option<Box<Batch<N>>>,
 }
 
 impl<const N: usize> ExponentialWeights<N> {
@@ -29,7 +33,14 @@ impl<const N: usize> ExponentialWeights<N> {
             beta: Lanes::ZERO,
             gamma: Lanes::ZERO,
             entropy: Lanes::ZERO,
+            batch: None,
         }
+    }
+
+    /// Keeps each distribution for `length` rounds. β and γ count only in the first of them.
+    pub(crate) fn in_batches(self, length: Length) -> Self {
+        let batch = || Box::new(Batch::new(length.rounds(), self.estimates.exploration()));
+        Self { batch: (!length.is_one()).then(batch), ..self }
     }
 
     /// Draws from p_t = γ μ + (1 − γ) q_t, where q_t(x) ∝ exp(−Σ_{s<t} ℓ̂_s(x)/β).
@@ -40,16 +51,28 @@ impl<const N: usize> ExponentialWeights<N> {
         gamma: Lanes<N>,
         streams: &mut [Stream; N],
     ) -> [usize; N] {
+        if let Some(batch) = self.batch.as_ref().filter(|batch| !batch.is_empty()) {
+            return batch.draw(streams);
+        }
         (self.beta, self.gamma) = (beta, gamma);
         self.entropy = softmax(self.estimates.totals(), beta, &mut self.leader);
         mix(gamma, self.estimates.exploration().weights(), &self.leader, &mut self.mixture);
-        draw(&self.mixture, streams)
+        let Some(batch) = &mut self.batch else { return draw(&self.mixture, streams) };
+        self.estimates.begin_batch(&self.leader, gamma, &mut batch.cumulative);
+        batch.begin(&self.mixture);
+        batch.draw(streams)
     }
 
     /// Adds ℓ̂_t for the round that [`Self::choose`] began.
     #[inline(always)]
     pub fn observe(&mut self, arms: [usize; N], losses: Lanes<N>) {
-        self.estimates.add(&self.leader, self.gamma, arms, losses);
+        let Some(batch) = &mut self.batch else {
+            return self.estimates.add(&self.leader, self.gamma, arms, losses);
+        };
+        if batch.add(self.estimates.exploration(), arms, losses) {
+            self.estimates.end_batch(&self.mixture, &mut batch.sum);
+            batch.clear();
+        }
     }
 
     /// H(q_t).
@@ -64,7 +87,13 @@ impl<const N: usize> ExponentialWeights<N> {
 
     /// Σ_s (⟨p_s, ℓ̂_s⟩ − ℓ̂_s(`arm`)) in one lane.
     pub fn estimated_regret(&self, lane: usize, arm: usize) -> f64 {
-        self.estimates.regret(lane, arm)
+        let regret = self.estimates.regret(lane, arm);
+        match self.batch.as_ref().filter(|batch| !batch.is_empty()) {
+            Some(batch) => {
+                regret + self.estimates.regret_of_batch(&self.mixture, &batch.sum, lane, arm)
+            }
+            None => regret,
+        }
     }
 
     /// Writes one lane's p_t.

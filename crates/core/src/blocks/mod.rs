@@ -4,9 +4,13 @@
 //! methods in plain numbers, such as [`Ridge::add`] and [`Minimiser::pick`].
 
 mod allocation;
+mod arm_history;
+mod batch;
 mod catoni;
+mod contextual_weights;
 mod covariance;
 mod dikin;
+mod elimination;
 mod ellipsoid;
 mod estimates;
 mod exploration;
@@ -22,9 +26,12 @@ mod robust_sampler;
 mod single;
 
 pub use allocation::Allocation;
+pub(crate) use arm_history::ArmHistory;
 pub use catoni::Catoni;
+pub(crate) use contextual_weights::{Constant, ContextualWeights, Schedule};
 pub use covariance::Covariance;
 pub(crate) use dikin::DikinSampler;
+pub(crate) use elimination::Elimination;
 pub(crate) use ellipsoid::Ellipsoid;
 pub use estimates::LossEstimates;
 pub use exploration::Exploration;

@@ -2,6 +2,7 @@
 //!
 //! Algorithms, adversaries, attacks and noise all use this one mechanism.
 
+mod length;
 mod multiplier;
 mod parameters;
 mod ranges;
@@ -15,6 +16,7 @@ use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use crate::{Algorithm, Error, Result};
+pub use length::Length;
 pub use multiplier::Multiplier;
 pub use ranges::{require, require_bound, require_positive, require_probability, short};
 #[doc(hidden)]

@@ -35,6 +35,10 @@ impl<const N: usize> Symmetric<N> {
     }
 
     /// The lower triangle, row after row.
+    pub fn entries(&self) -> &[Lanes<N>] {
+        &self.entries
+    }
+
     pub fn entries_mut(&mut self) -> &mut [Lanes<N>] {
         &mut self.entries
     }

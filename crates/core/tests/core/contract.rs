@@ -30,6 +30,10 @@ fn every_algorithm_keeps_the_contract_and_all_but_the_control_learn() {
 #[test]
 fn the_other_forms_of_an_algorithm_keep_the_rules() {
     for (kind, parameters) in [
+        ("ftrl", "batch = 7"),
+        ("exp2", "batch = 64"),
+        ("contextual-ftrl", "window = 1\nbatch = 3"),
+        ("robust-phased-elimination", "budget = 10\nradius_multiplier = 0.001"),
         ("oful", "rarely_switching = 0.5"),
         ("oful", "radius = 'anytime'"),
         ("oful", "radius = 'logarithmic'"),

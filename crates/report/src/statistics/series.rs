@@ -187,8 +187,10 @@ impl<'a> Cell<'a> {
 fn uniform(measure: Measure, record: &Record) -> f64 {
     let fixed = record.uniform_regret.unwrap_or(USUAL_UNIFORM_REGRET * record.horizon as f64);
     // The difference of the two regrets does not depend on the plays.
-    let dynamic = record.dynamic_regret.filter(|_| measure == Measure::Dynamic);
-    fixed + dynamic.map_or(0.0, |dynamic| dynamic - record.regret)
+    let own = record
+        .measured(measure)
+        .filter(|_| matches!(measure, Measure::Dynamic | Measure::BestPolicy));
+    fixed + own.map_or(0.0, |own| own - record.regret)
 }
 
 /// The least regret that any play could have had in the run of `record`.
@@ -202,6 +204,9 @@ fn floor(environment: &EnvironmentDescription, measure: Measure, record: &Record
     };
     match (measure, record.corrupted_regret) {
         (Measure::Dynamic, _) => 0.0,
+        (Measure::BestPolicy, _) => {
+            record.best_policy_regret.map_or(0.0, |own| own - record.regret)
+        }
         (Measure::Corrupted, Some(regret)) if (regret - record.regret).abs() > rounding => {
             fixed - 2.0 * record.corruption_spent
         }

@@ -49,6 +49,7 @@ pub enum Violation {
     Labels,
     Offset,
     OwnWorld,
+    NoContexts,
 }
 
 impl Claim {
@@ -142,7 +143,7 @@ fn bound_for(guarantees: &Guarantees, world: WorldKind) -> Option<(&Bound, bool)
 }
 
 impl Violation {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::LargeLosses,
         Self::TiedBest,
         Self::CorruptedToo,
@@ -155,6 +156,7 @@ impl Violation {
         Self::Labels,
         Self::Offset,
         Self::OwnWorld,
+        Self::NoContexts,
     ];
 
     /// Whether `algorithm` has a bound for `world`, and loses it in `environment` in this way.
@@ -180,6 +182,13 @@ impl Violation {
             // Nothing is known about such a world, so no other cause is given.
             _ if environment.own_world.is_some() => self == Self::OwnWorld,
             Self::OwnWorld => false,
+            Self::NoContexts => {
+                algorithm.provisos.contains(&Proviso::Contexts)
+                    && !environment
+                        .redrawn_arms
+                        .as_ref()
+                        .is_some_and(RedrawnArms::are_independent_contexts)
+            }
             Self::Offset => facts.has_offset && !algorithm.provisos.contains(&Proviso::AnyMeans),
             Self::LargeLosses => proof.needs_bounded_losses && facts.leaves_unit_range(),
             Self::TiedBest => proof.needs_unique_best && !adversarial && facts.gap == Some(0.0),
@@ -226,6 +235,9 @@ impl Violation {
             }
             Self::Offset => "an offset makes the means other than linear".into(),
             Self::OwnWorld => "the assumptions that the world keeps are not known".into(),
+            Self::NoContexts => {
+                "the arms are not contexts that are drawn independently in each round".into()
+            }
             Self::TiedBest => "the best arm is tied".into(),
             Self::CorruptedToo => "feedback is corrupted as well".into(),
             Self::StrongAttacker => "the attacker sees the arm before it acts".into(),

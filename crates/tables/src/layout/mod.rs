@@ -42,8 +42,9 @@ impl Cells {
         let mut remarks = self.remarks;
         let grid = match self.content {
             Content::Lines(lines) => {
-                let told = options.header.or(lines.is_array.then_some(false));
-                header::find(&lines, told, options.one_hot, &mut remarks)?
+                let told =
+                    options.header.or((lines.is_array || options.cells_only).then_some(false));
+                header::find(&lines, told, options.one_hot || options.cells_only, &mut remarks)?
             }
             Content::Grid(grid) if options.header == Some(true) && grid.names.is_none() => {
                 return Err(Error::new("is an array, which has no header; remove `header`"));
@@ -66,6 +67,9 @@ impl Cells {
         }
         limits.before(options).admit(grid.height() as u64, grid.width as u64)?;
 
+        if options.cells_only {
+            return Ok(Table::new(grid, Vec::new(), None, remarks));
+        }
         let is_turned = options.transpose == Some(true);
         let target = options.target.clone().filter(|_| !is_turned);
         let mut table = roles::assign(grid, &Options { target, ..options.clone() }, remarks)?;

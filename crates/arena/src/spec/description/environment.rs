@@ -131,6 +131,15 @@ impl RedrawnArms {
     pub fn are_labelled(&self) -> bool {
         self.keys.contains_key("label")
     }
+
+    /// Whether they are contexts, each of which is drawn independently of the others.
+    #[doc(hidden)]
+    pub fn are_independent_contexts(&self) -> bool {
+        let is_random = self.keys.get("order").map(|order| order.as_str() == Some("random"));
+        self.are_contexts
+            && self.each_round
+            && is_random.unwrap_or(self.keys.contains_key("generate"))
+    }
 }
 
 impl EnvironmentDescription {

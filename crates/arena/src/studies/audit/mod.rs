@@ -111,10 +111,15 @@ pub fn audit(
                     .map(|repetition| play_and_sum(cell, experiment.seed, repetition))
                     .collect::<Result<_, _>>()
             })?;
+            let first = findings.len();
             findings.extend(
                 STATEMENTS.iter().map(|statement| judge(statement, cell, &runs, Verdict::Fails)),
             );
             findings.push(judge(&WEIGHTED_DECOMPOSITION, cell, &runs, Verdict::FailsAsPrinted));
+            if contender.algorithm.parameters.contains_key("batch") {
+                let verdict = Verdict::NotApplicable("the proof does not cover batches");
+                findings[first..].iter_mut().for_each(|finding| finding.verdict = verdict);
+            }
         }
     }
     Ok(findings)

@@ -21,6 +21,38 @@ pub struct ChangingArms<'a, const N: usize> {
     means: Buffer<N>,
     /// The arms that one lane had in the last round, for its adversary.
     last_arms: Offer,
+    has_best_policy: bool,
+    /// `None` if θ stays, since the best policy then plays the best arm of each round.
+    best_policy: Option<BestPolicy<N>>,
+}
+
+/// The policy that plays the arm that is best under Σ θ_t.
+struct BestPolicy<const N: usize> {
+    /// Σ θ_t over the whole run, in losses.
+    theta_sum: Buffer<N>,
+    scores: Buffer<N>,
+    /// How much more it has lost than the best arm of each round.
+    dynamic_regret: Lanes<N>,
+}
+
+impl<const N: usize> BestPolicy<N> {
+    fn new(environment: &Environment, layout: Layout, setups: &[RunSetup; N]) -> Self {
+        let (mut theta_sum, sign) =
+            (Buffer::zeros(layout.dimension()), environment.objective.sign());
+        for (lane, setup) in setups.iter().enumerate() {
+            let total = ThetaProcess::new(environment, setup).total(setup.horizon);
+            theta_sum.iter_mut().zip(total).for_each(|(own, entry)| own[lane] = sign * entry);
+        }
+        Self { theta_sum, scores: Buffer::zeros(layout.count()), dynamic_regret: Lanes::ZERO }
+    }
+
+    #[inline(always)]
+    fn play(&mut self, arms: &Offer<N>, means: &[Lanes<N>], lowest: Lanes<N>) {
+        arms.products(&self.theta_sum, &mut self.scores);
+        let (best, _) = Lanes::lowest(&self.scores);
+        self.dynamic_regret +=
+            Lanes::from_fn(|lane| means[best[lane] as i32 as usize][lane]) - lowest;
+    }
 }
 
 struct Run<'a> {
@@ -40,7 +72,12 @@ impl<'a, const N: usize> ChangingArms<'a, N> {
     ) -> Self {
         let repetitions = setups.each_ref().map(|setup| setup.instance.repetition);
         let keys = || repetitions.map(|repetition| Offset::key(environment.seed, repetition));
+        let has_best_policy = environment.obstacle_to_best_policy().is_none();
+        let moves = environment.adversary.is_some() || environment.theta_in_each_round().is_some();
         Self {
+            has_best_policy,
+            best_policy: (has_best_policy && moves)
+                .then(|| BestPolicy::new(environment, layout, &setups)),
             draws: sampler.draws(repetitions),
             offset: environment.settings.offset.as_ref().map(|offset| (offset, keys())),
             runs: setups.map(|setup| Run {
@@ -92,6 +129,9 @@ impl<'a, const N: usize> ChangingArms<'a, N> {
             total += *mean;
         }
         let (best, lowest) = Lanes::lowest(&self.means);
+        if let Some(policy) = &mut self.best_policy {
+            policy.play(&self.offer, &self.means, lowest);
+        }
         (best.0.map(|best| best as i32 as usize), total / self.means.len() as f64 - lowest)
     }
 }
@@ -152,6 +192,9 @@ impl<const N: usize> Rounds<N> for ChangingArms<'_, N> {
             dynamic: regret,
             corrupted: run.feedback.corrupted_dynamic_regret(regret),
             estimated: None,
+            best_policy: self.has_best_policy.then(|| {
+                regret - self.best_policy.as_ref().map_or(0.0, |own| own.dynamic_regret[lane])
+            }),
             uniform: run.uniform_regret,
             theta_sum: run.theta.sum(round),
         }

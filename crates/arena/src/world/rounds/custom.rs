@@ -124,6 +124,7 @@ impl<const N: usize> Rounds<N> for CustomRounds<'_, N> {
             // Nobody but the world knows how much of its own feedback is corruption.
             corrupted: corrupted.filter(|_| !run.has_own_feedback),
             estimated: None,
+            best_policy: None,
             uniform: arms().sum::<f64>() / run.means.len() as f64 - best,
             theta_sum: Vec::new(),
         }

@@ -144,6 +144,7 @@ impl<const N: usize> Rounds<N> for FixedArms<'_, N> {
             dynamic: (run.excess.total + baseline_regret).max(fixed).max(0.0),
             corrupted: self.attack(lane).map_or(Some(fixed), corrupted),
             estimated: estimate(lowest(&losses)),
+            best_policy: None,
             uniform: losses.iter().map(|loss| loss - best).sum::<f64>() / losses.len() as f64,
             theta_sum,
         }

@@ -51,6 +51,7 @@ pub struct Totals {
     pub dynamic: f64,
     pub corrupted: Option<f64>,
     pub estimated: Option<f64>,
+    pub best_policy: Option<f64>,
     /// What `fixed` would be under uniform play, in expectation.
     pub uniform: f64,
     pub theta_sum: Vec<f64>,

@@ -69,6 +69,14 @@ impl<'a> ThetaProcess<'a> {
         self.until = until.max(round);
     }
 
+    /// Σ θ_t over a whole run, if the adversary is oblivious.
+    pub fn total(mut self, horizon: u64) -> Vec<f64> {
+        while self.until < horizon {
+            self.begin_phase(self.until + 1, None);
+        }
+        self.sum(horizon)
+    }
+
     /// How many rounds the current phase has had after `round`.
     pub fn phase_length(&self, round: u64) -> f64 {
         (round - self.earlier_rounds) as f64

@@ -124,6 +124,11 @@ impl Sampler {
         self.source.as_ref().is_some_and(|source| source.code.is_some())
     }
 
+    /// Whether each draw of a repetition is independent of the others.
+    pub fn is_independent(&self) -> bool {
+        !matches!(self.vectors, Vectors::Sequence { order: Order::Turn | Order::Shuffled, .. })
+    }
+
     /// The number of classes, if it is a labelled table.
     pub fn classes(&self) -> Option<usize> {
         if let Vectors::Sequence { classes, .. } = self.vectors { classes } else { None }

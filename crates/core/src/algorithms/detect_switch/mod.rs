@@ -109,6 +109,7 @@ impl DetectSwitch {
         Exp2 {
             rate_multiplier: self.rate_multiplier,
             exploration_multiplier: self.exploration_multiplier,
+            ..Exp2::default()
         }
     }
 }

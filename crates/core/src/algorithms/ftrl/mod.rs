@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::LEAST_EXPLORATION;
 use crate::blocks::ExponentialWeights;
-use crate::catalogue::{Kind, Parameter, require_positive};
+use crate::catalogue::{Kind, Length, Parameter, require_positive};
 use crate::kernels::Lanes;
 use crate::{
     Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Proviso, Result, Stream,
@@ -27,10 +27,12 @@ use proof::Proof;
 ///
 /// **Reference.** Kong, Zhao and Li, COLT 2023: Algorithm 1, tuned as in Theorem 1.
 ///
-/// **Departures.** None while both multipliers are 1. With one arm, ln K is taken as ln 2.
+/// **Departures.** None while both multipliers and `batch` are 1. With one arm, ln K is taken as ln 2.
 /// The bounds hold for any `c_multiplier`, and for an `exploration_multiplier` of at least 0.558.
+/// With a larger `batch`, p_t is kept for that many rounds, while β_t still moves in each. The proof does not cover this, and an
+/// adversary that knows the batches could exploit them.
 ///
-/// **Cost.** O(Kd² + d³) a round.
+/// **Cost.** O(Kd² + d³) a batch, and O(d + log K) for each further round of it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -39,11 +41,14 @@ pub struct Ftrl {
     pub c_multiplier: f64,
     /// A factor on g/β_t in γ_t.
     pub exploration_multiplier: f64,
+    /// The number of rounds for which a distribution is kept.
+    #[serde(skip_serializing_if = "Length::is_one")]
+    pub batch: Length,
 }
 
 impl Default for Ftrl {
     fn default() -> Self {
-        Self { c_multiplier: 1.0, exploration_multiplier: 1.0 }
+        Self { c_multiplier: 1.0, exploration_multiplier: 1.0, batch: Length::default() }
     }
 }
 
@@ -58,6 +63,7 @@ impl Kind for Ftrl {
             "a factor on g/β_t, the share of exploration",
         )
         .tuned(LEAST_EXPLORATION, 3.0),
+        super::BATCH,
     ];
 
     fn check(&self) -> Result<()> {
@@ -68,7 +74,7 @@ impl Kind for Ftrl {
 
 impl Ftrl {
     fn is_as_proved(&self) -> bool {
-        self.exploration_multiplier >= LEAST_EXPLORATION
+        self.exploration_multiplier >= LEAST_EXPLORATION && self.batch.is_one()
     }
 }
 
@@ -87,9 +93,9 @@ impl Algorithm for Ftrl {
             needs_bounded_losses: true,
             needs_unique_best: true,
             needs_weak_attacker: true,
-            caveat: (!self.is_as_proved()).then(|| {
+            caveat: super::caveat_of_batch(self.batch).or((!self.is_as_proved()).then(|| {
                 format!("the proof needs an exploration multiplier of at least {LEAST_EXPLORATION}")
-            }),
+            })),
             ..Guarantees::default()
         }
     }
@@ -103,7 +109,7 @@ impl Algorithm for Ftrl {
     }
 
     fn cost(&self, arms: &Arms) -> f64 {
-        super::covariance_cost(arms)
+        super::batch_cost(arms, self.batch)
     }
 }
 
@@ -129,13 +135,13 @@ impl<const N: usize> Run<N> {
         let step = ftrl.c_multiplier
             * (arms.dimension() as f64 * libm::log(problem.horizon() as f64) / log_count).sqrt();
         Ok(Self {
-            weights: ExponentialWeights::new(exploration),
+            weights: ExponentialWeights::new(exploration).in_batches(ftrl.batch),
             exploration: ftrl.exploration_multiplier * max_leverage,
             step,
             log_count,
             beta: Lanes::splat(2.0 * max_leverage + step),
             entropy_sum: Lanes::ZERO,
-            proof: (ftrl.exploration_multiplier == 1.0)
+            proof: (ftrl.exploration_multiplier == 1.0 && ftrl.batch.is_one())
                 .then(|| Proof::new(arms.dimension(), max_leverage)),
         })
     }
@@ -195,11 +201,35 @@ mod tests {
     }
 
     #[test]
+    fn a_batch_keeps_its_distribution_and_then_adds_all_its_rounds() {
+        // As above, for two rounds at probability ½. The estimates are 2 and −1.
+        let (ftrl, history) =
+            (Ftrl { batch: Length::of(2), ..Ftrl::default() }, [(0, 1.0), (1, -0.5)]);
+        assert_close(&distribution_after(&ftrl, &basis(2, 4), &history[..1]), &[0.5; 2], 1e-14);
+        let beta = 6.0 + 2f64.sqrt() + 2.0 / 3f64.sqrt();
+        let first = 1.0 / beta + (1.0 - 2.0 / beta) / (1.0 + (3.0 / beta).exp());
+        assert_close(
+            &distribution_after(&ftrl, &basis(2, 4), &history),
+            &[first, 1.0 - first],
+            1e-14,
+        );
+
+        // The estimated regret against arm 1 counts the rounds of a batch that has not ended.
+        let (mut policy, mut stream) =
+            (ftrl.start(&basis(2, 4)).unwrap(), rand::SeedableRng::seed_from_u64(0));
+        for ((arm, loss), regret) in history.into_iter().zip([1.0, 1.5]) {
+            policy.choose(&mut stream);
+            policy.observe(arm, loss);
+            assert_close(&[policy.estimated_regret(1).unwrap()], &[regret], 1e-14);
+        }
+    }
+
+    #[test]
     fn multipliers_scale_the_step_and_the_exploration() {
         // As above, but c = 6, so β₂ = 10 + 6/√2, and γ is halved.
         let beta = 10.0 + 6.0 / 2f64.sqrt();
         let first = 0.5 / beta + (1.0 - 1.0 / beta) / (1.0 + (2.0 / beta).exp());
-        let ftrl = Ftrl { c_multiplier: 3.0, exploration_multiplier: 0.5 };
+        let ftrl = Ftrl { c_multiplier: 3.0, exploration_multiplier: 0.5, ..Ftrl::default() };
         assert_close(
             &distribution_after(&ftrl, &basis(2, 4), &[(0, 1.0)]),
             &[first, 1.0 - first],
