@@ -131,7 +131,8 @@ class Study:
         `kind` is the name of a figure of lines, or of a metric. By default the panel is that of
         the first environment. The numbers, labels and styles are those of the report.
         """
-        return draw(*json.loads(self._results.panel(kind, environment)), ax)
+        panel, options = json.loads(self._results.panel(kind, environment))
+        return draw(panel, options, ax)
 
     def _sheet(self, name: str) -> pd.DataFrame:
         import pandas as pd

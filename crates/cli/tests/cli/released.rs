@@ -140,6 +140,14 @@ fn all_25_algorithms_give_their_released_runs_on_fixed_arms_changing_arms_and_co
 }
 
 #[test]
+fn the_contextual_algorithms_and_batches_give_their_pinned_runs() {
+    let desk = Desk::with("");
+    desk.run_words(&["run", &fixture("pinned.toml"), "--out", "out"]).done();
+    assert_eq!(desk.read("out/runs.csv"), std::fs::read_to_string(fixture("pinned.csv")).unwrap());
+    desk.run("verify out").done();
+}
+
+#[test]
 fn a_format_2_folder_is_resumed_and_gains_the_estimates_of_detect_switch_when_they_are_shown() {
     let desk = Desk::with("");
     desk.copy_in(fixture("runs-b7b63a7"), "old");

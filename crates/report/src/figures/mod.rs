@@ -145,12 +145,23 @@ impl From<Point> for [f64; 4] {
 }
 
 impl Figure {
-    /// Rounds the heights to five digits, which makes their text shorter.
-    pub fn round_heights(&mut self) {
-        let lines = self.panels.iter_mut().flat_map(|panel| &mut panel.lines);
-        for Point { y, low, high, .. } in lines.flat_map(|line| &mut line.points) {
-            for value in [y, low, high] {
-                *value = format!("{value:.4e}").parse().unwrap_or(*value);
+    /// Makes its data shorter as text. Numbers keep four digits, except for whole values of x, and the
+    /// long lines of algorithms that are `optional` keep every second point.
+    pub fn shorten(&mut self, optional: impl Fn(usize) -> bool) {
+        for line in self.panels.iter_mut().flat_map(|panel| &mut panel.lines) {
+            if line.algorithm.is_some_and(&optional) && line.points.len() > 12 {
+                let last = line.points.len() - 1;
+                let kept = line
+                    .points
+                    .iter()
+                    .enumerate()
+                    .filter(|(place, _)| place % 2 == 0 || *place == last);
+                line.points = kept.map(|(_, point)| *point).collect();
+            }
+            for Point { x, y, low, high } in &mut line.points {
+                for value in [y, low, high].into_iter().chain((x.fract() != 0.0).then_some(x)) {
+                    *value = format!("{value:.3e}").parse().unwrap_or(*value);
+                }
             }
         }
     }

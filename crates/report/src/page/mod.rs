@@ -17,7 +17,7 @@ use html::Html;
 /// A screen shows figures larger than print does.
 const ZOOM: f64 = 1.54;
 /// The bytes of the pictures that a browser without scripts shows. Later figures have only their data.
-const ROOM_FOR_PICTURES: usize = 600_000;
+const ROOM_FOR_PICTURES: usize = 400_000;
 /// With more algorithms than this, their switches are folded away.
 const MOST_OPEN_SWITCHES: usize = 16;
 
@@ -182,8 +182,11 @@ impl<'a> Page<'a> {
         let mut parts = Vec::new();
         // With one horizon the regret leads the page, and nothing can be said of growth.
         let of_growth = [Subject::Regret, Subject::OverLogSquared, Subject::OverSquareRoot];
+        // A large field leaves out the second copy of the curves. The switches for the axes replace it.
+        let is_large = self.content.visibility.contains(&Visibility::Optional);
         let is_wanted = |(subject, _): &(Subject, &str)| {
-            !(self.analysis.has_one_horizon() && of_growth.contains(subject))
+            !(is_large && *subject == Subject::Curves)
+                && !(self.analysis.has_one_horizon() && of_growth.contains(subject))
         };
         for (subject, caption) in PER_WORLD.into_iter().filter(is_wanted) {
             let figures = self.pictures(self.content.figures(subject, settings.iter().copied()))?;
@@ -200,17 +203,18 @@ impl<'a> Page<'a> {
     /// Each figure as data for the script, and as a picture while there is room.
     fn pictures(&self, figures: Vec<Figure>) -> Rendered<Html> {
         let picture = |mut figure: Figure| {
-            figure.round_heights();
+            figure.shorten(|index| self.content.visibility[index] == Visibility::Optional);
             // Inside a script element only `<` could end the data, and JSON can spell it otherwise.
             let data = serde_json::to_string(&figure.panels)?.replace('<', "\\u003c");
-            let picture = match self.room_for_pictures.get() {
-                0 => {
+            let room = self.room_for_pictures.get();
+            let svg = (room > 0)
+                .then(|| self.content.without_optional_lines(figure).svg(ZOOM))
+                .transpose()?;
+            self.room_for_pictures.set(room.saturating_sub(svg.as_ref().map_or(0, String::len)));
+            let picture = match svg.filter(|svg| svg.len() <= room) {
+                Some(svg) => Html::trusted(svg),
+                None => {
                     paragraph("This figure needs JavaScript. The folder figures/ has it as a file.")
-                }
-                room => {
-                    let svg = self.content.without_optional_lines(figure).svg(ZOOM)?;
-                    self.room_for_pictures.set(room.saturating_sub(svg.len()));
-                    Html::trusted(svg)
                 }
             };
             Ok((picture + Html::trusted(data).within("script type=application/json"))

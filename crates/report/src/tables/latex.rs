@@ -70,7 +70,7 @@ pub fn joined(floats: &[String]) -> String {
 /// A tabular with these `columns` and this `body`, in the font `size`. It shrinks only if it is wider than the line.
 pub fn fitted(size: &str, columns: &str, body: &str) -> String {
     format!(
-        "\\sbox0{{{size}\n\\begin{{tabular}}{{@{{}}{columns}@{{}}}}\n\\toprule\n{body}\\bottomrule\n\\end{{tabular}}}}\n\
+        "\\sbox0{{{size}\\tabcolsep=4pt\n\\begin{{tabular}}{{@{{}}{columns}@{{}}}}\n\\toprule\n{body}\\bottomrule\n\\end{{tabular}}}}\n\
          \\ifdim\\wd0>\\linewidth\\resizebox{{\\linewidth}}{{!}}{{\\usebox0}}\\else\\usebox0\\fi\n"
     )
 }
