@@ -185,8 +185,11 @@ impl<'a> Page<'a> {
         // A large field leaves out the second copy of the curves. The switches for the axes replace it.
         let is_large = self.content.visibility.contains(&Visibility::Optional);
         let is_wanted = |(subject, _): &(Subject, &str)| {
-            !(is_large && *subject == Subject::Curves)
-                && !(self.analysis.has_one_horizon() && of_growth.contains(subject))
+            let is_needless = match subject {
+                Subject::Curves => is_large,
+                _ => self.analysis.has_one_horizon() && of_growth.contains(subject),
+            };
+            !is_needless
         };
         for (subject, caption) in PER_WORLD.into_iter().filter(is_wanted) {
             let figures = self.pictures(self.content.figures(subject, settings.iter().copied()))?;
