@@ -52,7 +52,7 @@ def sizes(program: str) -> None:
         "corrupted": 'corruption = { kind = "flip", budget = 1000, attacker = "weak" }',
         "adversarial": 'adversary = { kind = "switch" }\nmeasure = "estimated"',
     }
-    text = "horizons = [1e5]\nrepetitions = 16\n" + in_batches(lengths)
+    text = "horizons = [1e5]\nrepetitions = 64\n" + in_batches(lengths)
     for name, keys in worlds.items():
         files = "\n".join(f"{key}.file = '{DATA}/d16-k256/{key}.csv'" for key in ("arms", "theta"))
         text += f'[[environment]]\nname = "{name}"\n{files}\n{NOISE}\n{keys}\n'

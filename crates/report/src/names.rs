@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use toml::Table;
 use triworld_arena::description::{
-    AlgorithmDescription, EnvironmentDescription, WorldKind, swept_name, unswept_name, written,
+    AlgorithmDescription, EnvironmentDescription, WorldKind, swept_name, swept_value, unswept_name,
 };
 use triworld_arena::{Description, Measure};
 
@@ -53,11 +53,11 @@ impl<'a> Names<'a> {
     /// Without its constants.
     pub fn short_algorithm(self, algorithm: &AlgorithmDescription) -> String {
         let own = self.labels.get(&algorithm.name).cloned();
-        own.unwrap_or_else(|| self.algorithm_without(algorithm, ""))
+        own.unwrap_or_else(|| self.algorithm_without(algorithm, None))
     }
 
     /// As it would be called if `key` were not swept.
-    pub fn algorithm_without(self, algorithm: &AlgorithmDescription, key: &str) -> String {
+    pub fn algorithm_without(self, algorithm: &AlgorithmDescription, key: Option<&str>) -> String {
         self.swept(algorithm.section_name(), self.section(algorithm), &algorithm.sweep, key)
     }
 
@@ -78,11 +78,15 @@ impl<'a> Names<'a> {
 
     pub fn environment(self, environment: &EnvironmentDescription) -> String {
         let own = self.labels.get(&environment.name).cloned();
-        own.unwrap_or_else(|| self.environment_without(environment, ""))
+        own.unwrap_or_else(|| self.environment_without(environment, None))
     }
 
     /// As it would be called if `key` were not swept.
-    pub fn environment_without(self, environment: &EnvironmentDescription, key: &str) -> String {
+    pub fn environment_without(
+        self,
+        environment: &EnvironmentDescription,
+        key: Option<&str>,
+    ) -> String {
         let name = unswept_name(&environment.name, &environment.sweep);
         self.swept(name, self.plain(name), &environment.sweep, key)
     }
@@ -99,9 +103,9 @@ impl<'a> Names<'a> {
         self.labels.get(name).map_or(name, String::as_str).to_owned()
     }
 
-    fn swept(self, name: &str, label: String, sweep: &Table, left_out: &str) -> String {
+    fn swept(self, name: &str, label: String, sweep: &Table, left_out: Option<&str>) -> String {
         let mut sweep = sweep.clone();
-        sweep.remove(left_out);
+        sweep.retain(|key, _| Some(key) != left_out);
         if !self.for_print
             && label == name
             && !sweep.keys().any(|key| self.labels.contains_key(key))
@@ -111,8 +115,7 @@ impl<'a> Names<'a> {
         sweep.iter().fold(label, |label, (key, value)| {
             let symbol = SYMBOLS.iter().find(|own| own.0 == key).map(|own| own.2.to_owned());
             let key = self.labels.get(key).cloned().or(symbol).unwrap_or_else(|| words(key));
-            let value = value.as_str().map_or_else(|| written(value), str::to_owned);
-            qualified(&label, &format!("{key} = {}", value.replace(char::is_control, " ")))
+            qualified(&label, &format!("{key} = {}", swept_value(value)))
         })
     }
 }

@@ -90,10 +90,11 @@ impl Grid {
         self.column(column).map(move |cell| cell.is_missing_in(is_text))
     }
 
-    pub(crate) fn require_filled(&self, column: usize) -> Result<()> {
+    pub(crate) fn require_filled(&self, column: usize, can_drop: bool) -> Result<()> {
+        let otherwise = if can_drop { DROP_MISSING } else { "remove the row" };
         self.missing(column).position(|is_missing| is_missing).map_or(Ok(()), |row| {
             let called = self.called(column);
-            Err(self.error(row, &format!("{called} has no value; fill it in, or {DROP_MISSING}")))
+            Err(self.error(row, &format!("{called} has no value; fill it in, or {otherwise}")))
         })
     }
 

@@ -114,7 +114,8 @@ impl Table {
     /// One column's cells, whatever they hold, if none is missing.
     pub fn cells(&self, column: &Column) -> Result<Vec<&Value>> {
         let column = self.grid.find(column)?;
-        self.grid.require_filled(column)?;
+        // `missing` has no effect on a table that is read without features.
+        self.grid.require_filled(column, !self.features.is_empty())?;
         let cells = || self.grid.column(column).map(Cow::into_owned).collect();
         Ok(self.columns[column].get_or_init(cells).iter().collect())
     }

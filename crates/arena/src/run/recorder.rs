@@ -80,8 +80,15 @@ impl<'a, const N: usize> Recorder<'a, N> {
     #[inline(always)]
     pub fn count_plays(&mut self, world: &impl Rounds<N>, arms: [usize; N]) {
         if self.counts_plays {
-            (0..N).for_each(|lane| self.tallies[lane].add(arms[lane], world.means(lane)));
+            self.add_to_tallies(world, arms);
         }
+    }
+
+    /// Inlined, this would slow the loop of every run that asks for no metric.
+    #[cold]
+    #[inline(never)]
+    fn add_to_tallies(&mut self, world: &dyn Rounds<N>, arms: [usize; N]) {
+        (0..N).for_each(|lane| self.tallies[lane].add(arms[lane], world.means(lane)));
     }
 
     /// Brings each record up to the end of `round`, and adds that point to its curve.

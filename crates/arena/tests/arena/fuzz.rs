@@ -106,6 +106,7 @@ fn the_loader_never_panics_and_what_it_accepts_can_be_played() {
     let environments = [
         "arms = { generate = 'paths', grid = [2, 3] }\ntheta = { generate = 'cube', scale = 0.1 }",
         "arms = { generate = 'paths', edges = [[0, 1], [1, 2], [0, 2]], from = 0, to = 2 }\ntheta = [0.1, 0.2, 0]",
+        "arms = { generate = 'paths', edges.file = 'e.csv', from = 'a', to = 'z' }\ntheta = [0.1, 0.2, 0]",
         "arms = { generate = 'subsets', dimension = 3, size = 2 }\ntheta = [0.1, 0.2, 0]",
         "arms = [[1, 0], [0, 1], [0.5, 0.5]]\ntheta = [0.1, -0.4]\nadversary = { kind = 'alternating', shift = [0.1, 0], growth = 1.6 }",
         "arms = { generate = 'sphere', dimension = 3, count = 5 }\ntheta.gap = 0.1\nnoise = { kind = 'gaussian', scale = 0.3 }\nsweep = { 'theta.gap' = [0.1, 0.2] }",
@@ -122,6 +123,7 @@ fn the_loader_never_panics_and_what_it_accepts_can_be_played() {
         "arms = { rows = [[1, 0], [0, 1], [0.5, 0.5], [0, 0.2]], count = 2, order = 'shuffled', shared = true }\ntheta = [0.1, -0.4]\ncorruption = { kind = 'flip', rounds = 9 }",
         "contexts = { generate = 'cube', dimension = 2, redraw = 'round', centre = 0.1, clamp = 0.5 }\ntheta = [[0.1, 0.2], [0.3, 0], [0, 0.4]]\nobjective = 'reward'",
         "contexts = { generate = 'gaussian', dimension = 2, count = 6, sample = 3, redraw = 'repetition', normalise = 'unit' }\ntheta = { generate = 'sphere', count = 2 }",
+        "contexts = { rows = [[1, 0], [0, 1]], order = 'random' }\ntheta = [[0.1, 0.2], [0.3, 0]]\nadversary.kind = 'switch'\nmeasure = 'best-policy'",
         "contexts = { generate = 'sphere', dimension = 2, redraw = 'repetition' }\ntheta = [0.1, 0.2, 0.3, 0]",
         "contexts = { rows = [[0.1, 0, 1], [0.3, 0.1, 0], [0, 0.5, 2], [0.2, 0.2, 1]], label = 2, order = 'random' }",
         "contexts = { file = 'c.csv', label = 'y', text = 'one-hot', missing = 'drop', sample = 1 }\ncorruption = { kind = 'target', arm = 1, budget = { scale = 2, power = 0.5 } }",
@@ -142,8 +144,14 @@ fn the_loader_never_panics_and_what_it_accepts_can_be_played() {
             format!("repetitions = 3\nhorizons = [40]\n[[environment]]\nname = 'w'\n{environment}\n[[algorithm]]\nkind = '{kind}'").into_bytes()
         }));
     }
+    let report = "[report]\nwidth = 3.25\nfont = 'serif'\nband = 'se'\nx_label = 'Round'\nlabels = { w = 'W' }\n\
+        colors.uniform = '#d62728'\nlines.uniform = 'dashed'\nbounds.uniform = 'O(d\\sqrt{T})'";
+    seeds.extend(redrawn.iter().chain(&environments).map(|environment| {
+        format!("horizons = [40]\nalgorithm = [{{ kind = 'uniform' }}]\n{report}\n[[environment]]\nname = 'w'\n{environment}").into_bytes()
+    }));
     fuzz(&seeds, 3000, |bytes| {
         let files = [
+            ("e.csv", "from,to\na,b\nb,z\na,z\n"),
             ("t.csv", "a,b,y\n0.1,0,0.2\n0.3,0.1,0\n0,0.5,0.4\n0.2,0.2,0.1\n"),
             ("c.csv", "a,b,y\n0.1,red,cat\n0.3,blue,dog\n,red,cat\n0.2,blue,cat\n0.4,red,dog\n"),
         ];

@@ -19,6 +19,7 @@ super::contextual::parameters! {
     ///
     /// Here Σ = (1 − γ_t) W + γ_t U, where W is the covariance of q_t on the window. The policy and W are kept for `batch` rounds.
     /// U makes Σ span every arm that was played, even if the window does not. To find g, it keeps the arm that had the largest value, and compares the new arms with it.
+    /// Fixed arms are one set that returns in every round, so their window is one round.
     ///
     /// **Reference.** This is our own extension of Kong, Zhao and Li, COLT 2023. No bound has been proved for it.
     ///
@@ -36,12 +37,9 @@ impl Kind for ContextualFtrl {
     const NAME: &'static str = "contextual-ftrl";
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "FTRL for arms that change; our own extension, without a proof";
-    const PARAMETERS: &'static [Parameter] = &[
+    const PARAMETERS: &'static [Parameter] = &super::contextual::keys(
         Parameter::optional("c_multiplier", "a factor on c, the step of β_t").tuned(0.003, 3.0),
-        super::EXPLORATION_MULTIPLIER,
-        super::WINDOW,
-        super::CONTEXTUAL_BATCH,
-    ];
+    );
 }
 
 impl Algorithm for ContextualFtrl {

@@ -102,20 +102,6 @@ const BATCH: Parameter = Parameter::optional(
     "batch",
     "the rounds for which a distribution is kept; by default 1, and the proof covers no other",
 );
-const CONTEXTUAL_BATCH: Parameter =
-    Parameter::optional("batch", "the rounds for which a policy is kept");
-const WINDOW: Parameter = Parameter::optional(
-    "window",
-    "the arm sets that are seen before learning starts, and that a covariance is estimated from",
-);
-const LINEXP3: &[Parameter] = &[
-    RATE_MULTIPLIER,
-    Parameter::optional("exploration_multiplier", "a factor on γ, the share of exploration")
-        .tuned(0.1, 30.0),
-    WINDOW,
-    CONTEXTUAL_BATCH,
-];
-const KNOWN_CONTEXTS: &str = "its d is the length of a context, and its proof needs their distribution, which is estimated here";
 
 /// Implements both ways of starting an algorithm, given a function from `(&Self, &Problem)` to a
 /// run in any number of lanes.

@@ -25,7 +25,7 @@ impl Kind for RealLinExp3 {
     const NAME: &'static str = "real-linexp3";
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "exponential weights on contexts (Neu and Olkhovskaya 2020)";
-    const PARAMETERS: &'static [Parameter] = super::LINEXP3;
+    const PARAMETERS: &'static [Parameter] = &super::contextual::keys(super::RATE_MULTIPLIER);
 }
 
 impl Algorithm for RealLinExp3 {
@@ -36,7 +36,7 @@ impl Algorithm for RealLinExp3 {
             source: "Neu and Olkhovskaya 2020".into(),
             adversarial: Bound::proved("O(√(dKT log K) log T)", r"O(\sqrt{dKT\log K}\log T)"),
             needs_bounded_losses: true,
-            caveat: Some(super::KNOWN_CONTEXTS.into()),
+            caveat: Some(super::contextual::KNOWN_CONTEXTS.into()),
             ..Guarantees::default()
         }
     }

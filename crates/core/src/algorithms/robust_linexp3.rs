@@ -26,7 +26,7 @@ impl Kind for RobustLinExp3 {
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str =
         "importance-weighted exponential weights on contexts (Neu and Olkhovskaya 2020)";
-    const PARAMETERS: &'static [Parameter] = super::LINEXP3;
+    const PARAMETERS: &'static [Parameter] = &super::contextual::keys(super::RATE_MULTIPLIER);
 }
 
 impl Algorithm for RobustLinExp3 {
@@ -40,7 +40,7 @@ impl Algorithm for RobustLinExp3 {
                 r"O(T^{2/3}(Kd\log K)^{1/3})",
             ),
             needs_bounded_losses: true,
-            caveat: Some(super::KNOWN_CONTEXTS.into()),
+            caveat: Some(super::contextual::KNOWN_CONTEXTS.into()),
             ..Guarantees::default()
         }
     }

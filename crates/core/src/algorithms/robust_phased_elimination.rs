@@ -2,7 +2,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::blocks::{Elimination, sample};
 use crate::catalogue::{Kind, Multiplier, Parameter, require_bound, require_probability};
-use crate::{Algorithm, Arms, Diagnostics, Guarantees, Policy, Problem, Result, Stream};
+use crate::{
+    Algorithm, Arms, Bound, Diagnostics, Guarantees, Policy, Problem, Proviso, Result, Stream,
+};
 
 /// A sample of m₀ arms nearly always has leverages of at most 2d. It is drawn again at most this often.
 const MOST_SAMPLES: usize = 20;
@@ -13,8 +15,8 @@ const MOST_SAMPLES: usize = 20;
 /// that are left, under which each has a leverage of at most 2d. Play each arm of ζ's support ⌈m max(ζ(x), 1/m₀)⌉ times, and fit least squares to this phase alone.
 /// Keep the arms whose estimated gap is at most 4d √(ln(T/δ)/m) + 4 √(2d) m₀ C / m.
 ///
-/// **Reference.** Bogunovic, Losalka, Krause and Scarlett, AISTATS 2021, as Wei, Dann and Zimmert, ALT 2022, print it in their Algorithm 5.
-/// We have not read the first paper, so no bound is printed.
+/// **Reference.** Bogunovic, Losalka, Krause and Scarlett, AISTATS 2021. The rule and the bounds are those that Wei, Dann and Zimmert, ALT 2022,
+/// give for it in their Algorithm 5 and Lemma 29. They hold for a `radius_multiplier` of at least 1.
 ///
 /// **Departures.** ζ is the G-optimal design, or m₀ arms drawn from it if its support is larger. A phase's plays come in random order.
 /// `budget` is 0 unless you give it. With these constants it drops arms very late: at d = 5 and C = 1,000, a gap of 0.2 needs m > 2·10⁷.
@@ -67,8 +69,29 @@ impl Algorithm for RobustPhasedElimination {
     }
 
     fn guarantees(&self) -> Guarantees {
-        let caveat = Some("we have not checked its bound, so it is not printed".into());
-        Guarantees { source: "Bogunovic et al. 2021".into(), caveat, ..Guarantees::default() }
+        let corrupted = Bound::proved(
+            "Õ(d² log T / Δ + d√d C log T)",
+            r"\tilde O(d^2\log T/\Delta+d\sqrt{d}C\log T)",
+        )
+        .filter(|_| self.budget > 0.0);
+        Guarantees {
+            source: "Bogunovic et al. 2021, Wei et al. 2022".into(),
+            stochastic: corrupted
+                .clone()
+                .or(Bound::proved("Õ(d² log T / Δ)", r"\tilde O(d^2\log T/\Delta)")),
+            corrupted,
+            needs_bounded_losses: true,
+            needs_unique_best: true,
+            needs_weak_attacker: true,
+            caveat: Some(
+                "C is the budget that it is told, and it has no bound under a larger one".into(),
+            ),
+            ..Guarantees::default()
+        }
+    }
+
+    fn provisos(&self) -> Vec<Proviso> {
+        Proviso::unless(self.radius_multiplier.is_at_least(1.0))
     }
 
     fn is_unit_free(&self) -> bool {

@@ -18,14 +18,14 @@ pub struct Instance {
 }
 
 /// One run's arms and their means.
-pub struct Deal<'a> {
+pub struct Rounds<'a> {
     instance: &'a Instance,
     stream: Stream,
     pub offer: Option<Offer>,
     pub means: Vec<f64>,
 }
 
-impl Deal<'_> {
+impl Rounds<'_> {
     /// Draws the next round's arms, if they change, and shows them to `policy`.
     pub fn next_round(&mut self, policy: &mut dyn Policy) {
         let Some(offer) = &mut self.offer else { return };
@@ -116,7 +116,7 @@ impl Instance {
 
     /// Four arms that have two equally good spanners, then the same in another order, and then in
     /// other units.
-    pub fn disguised() -> [Self; 3] {
+    pub fn equivalent() -> [Self; 3] {
         let new = |name, entries: &[f64], theta: &[f64]| Self::new(name, entries, theta, 2000);
         [
             new("four arms", &[1.0, 0.0, 0.0, 1.0, 0.6, 0.8, -0.8, 0.6], &[-0.5, 0.1]),
@@ -145,11 +145,11 @@ impl Instance {
         })
     }
 
-    pub fn deal(&self, seed: u64) -> Deal<'_> {
+    pub fn rounds(&self, seed: u64) -> Rounds<'_> {
         let (arms, stream) = (self.problem.arms(), Stream::seed_from_u64(!seed));
         let offer = arms.changing().map(Offer::new);
         let means = if offer.is_some() { Vec::new() } else { arms.means(&self.theta).collect() };
-        Deal { instance: self, stream, offer, means }
+        Rounds { instance: self, stream, offer, means }
     }
 
     pub fn start(&self, algorithm: &dyn Algorithm) -> Outcome<Box<dyn Policy>> {
@@ -160,14 +160,14 @@ impl Instance {
     /// Plays up to `rounds` rounds, each checked against its distribution.
     pub fn play(&self, algorithm: &dyn Algorithm, seed: u64, rounds: u64) -> Outcome<Played> {
         let mut policy = self.start(algorithm)?;
-        let (mut stream, mut deal) = (Stream::seed_from_u64(seed), self.deal(seed));
+        let (mut stream, mut world) = (Stream::seed_from_u64(seed), self.rounds(seed));
         let count = self.problem.arms().count();
         let mut played = Played { arms: Vec::new(), regret: 0.0, uniform_regret: 0.0 };
         let mut distribution = vec![0.0; count];
         // For each arm, its plays less their expected number, and the variance of that.
         let mut surplus = vec![(0.0, 0.0); count];
         for round in 1..=rounds.min(self.problem.horizon()) {
-            deal.next_round(policy.as_mut());
+            world.next_round(policy.as_mut());
             let arm = policy.choose(&mut stream);
             ensure(
                 arm < count,
@@ -190,11 +190,11 @@ impl Instance {
                 *excess += f64::from(index == arm) - p;
                 *variance += p * (1.0 - p).max(0.0);
             }
-            policy.observe(arm, deal.loss(arm));
-            let best = least(deal.means.iter().copied());
+            policy.observe(arm, world.loss(arm));
+            let best = least(world.means.iter().copied());
             played.arms.push(arm);
-            played.regret += deal.means[arm] - best;
-            played.uniform_regret += deal.means.iter().sum::<f64>() / count as f64 - best;
+            played.regret += world.means[arm] - best;
+            played.uniform_regret += world.means.iter().sum::<f64>() / count as f64 - best;
         }
         ensure(
             surplus.iter().all(|&(excess, variance): &(f64, f64)| {

@@ -91,7 +91,7 @@ fn check_order(algorithm: &dyn Algorithm) -> Outcome {
     for instance in Instance::tied() {
         guarded(&instance, |instance| favours_no_position(algorithm, instance))?;
     }
-    let [plain, reordered, _] = Instance::disguised();
+    let [plain, reordered, _] = Instance::equivalent();
     guarded(&reordered, |instance| has_one_law(algorithm, &plain, instance, Rule::IgnoresOrder))
 }
 
@@ -102,7 +102,7 @@ fn check_play(algorithm: &dyn Algorithm) -> Outcome {
     for instance in [1, 2, 5000, 1_000_000_000].into_iter().flat_map(Instance::degenerate) {
         guarded(&instance, |instance| instance.play(algorithm, 1, 5000).map(drop))?;
     }
-    let [plain, _, rescaled] = Instance::disguised();
+    let [plain, _, rescaled] = Instance::equivalent();
     if algorithm.is_unit_free() {
         guarded(&rescaled, |instance| {
             has_one_law(algorithm, &plain, instance, Rule::IgnoresUnits)
@@ -162,7 +162,7 @@ fn favours_no_position(algorithm: &dyn Algorithm, instance: &Instance) -> Outcom
 fn has_one_law(
     algorithm: &dyn Algorithm,
     plain: &Instance,
-    disguised: &Instance,
+    other: &Instance,
     rule: Rule,
 ) -> Outcome {
     const RUNS: u32 = 48;
@@ -172,7 +172,7 @@ fn has_one_law(
             .collect::<Outcome<_>>()?;
         Ok(mean_and_error(&regrets))
     };
-    let ((before, first), (after, second)) = (measure(plain)?, measure(disguised)?);
+    let ((before, first), (after, second)) = (measure(plain)?, measure(other)?);
     ensure(
         (after - before).abs() <= 5.0 * libm::hypot(first, second) + 1e-6,
         || format!("its mean regret went from {before:.1} to {after:.1}"),
@@ -185,19 +185,19 @@ fn lanes_agree(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
     let mut alone = (0..LANES).map(|_| instance.start(algorithm)).collect::<Outcome<Vec<_>>>()?;
     let mut streams = std::array::from_fn(|lane| Stream::seed_from_u64(lane as u64));
     let (mut own_streams, arm_set) = (streams.clone(), instance.problem.arms());
-    let mut deals: [_; LANES] = std::array::from_fn(|lane| instance.deal(lane as u64));
+    let mut worlds: [_; LANES] = std::array::from_fn(|lane| instance.rounds(lane as u64));
     let (mut in_lane, mut own) = (vec![0.0; arm_set.count()], vec![0.0; arm_set.count()]);
     let mut offer = arm_set.changing().map(Offer::new);
     for round in 1..=instance.problem.horizon() {
         if let Some(offer) = &mut offer {
-            for (lane, (deal, policy)) in deals.iter_mut().zip(&mut alone).enumerate() {
-                deal.next_round(policy.as_mut());
-                deal.offer.iter().for_each(|own| offer.set(lane, own.numbers()));
+            for (lane, (world, policy)) in worlds.iter_mut().zip(&mut alone).enumerate() {
+                world.next_round(policy.as_mut());
+                world.offer.iter().for_each(|own| offer.set(lane, own.numbers()));
             }
             together.see_each(offer);
         }
         let arms = together.choose_each(&mut streams);
-        let losses = Lanes::from_fn(|lane| deals[lane].loss(arms[lane]));
+        let losses = Lanes::from_fn(|lane| worlds[lane].loss(arms[lane]));
         for (lane, policy) in alone.iter_mut().enumerate() {
             let arm = policy.choose(&mut own_streams[lane]);
             together.distribution_of(lane, &mut in_lane);

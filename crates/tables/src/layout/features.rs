@@ -38,7 +38,7 @@ pub fn one_hot(Table { grid, features, remarks, .. }: &mut Table, limits: Limits
             features.push(feature);
             continue;
         }
-        grid.require_filled(column)?;
+        grid.require_filled(column, true)?;
         let values: BTreeMap<String, _> =
             grid.column(column).map(|cell| (cell.to_string(), cell)).collect();
         let called = grid.called(column);

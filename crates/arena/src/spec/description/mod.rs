@@ -104,10 +104,7 @@ impl Description {
     /// A hash that is equal for experiments with no [`Description::difference`].
     pub fn digest(&self) -> String {
         let start = StableHash::new("experiment").count(self.seed);
-        self.parts()
-            .iter()
-            .fold(start, |identity, (name, part)| identity.text(name).text(part))
-            .hex()
+        self.parts().iter().fold(start, |hash, (name, part)| hash.text(name).text(part)).hex()
     }
 
     fn parts(&self) -> BTreeMap<String, String> {
@@ -248,12 +245,15 @@ impl KindDescription {
 /// `base`, with any swept values after it in brackets.
 #[doc(hidden)]
 pub fn swept_name(base: &str, swept: &Table) -> String {
-    let plain = |value: &toml::Value| {
-        value.as_str().map_or_else(|| written(value), str::to_owned).replace(char::is_control, " ")
-    };
     let pairs: Vec<_> =
-        swept.iter().map(|(key, value)| format!("{key}={}", plain(value))).collect();
+        swept.iter().map(|(key, value)| format!("{key}={}", swept_value(value))).collect();
     if pairs.is_empty() { base.to_owned() } else { format!("{base}[{}]", pairs.join(" ")) }
+}
+
+/// A swept value as it stands in a name: on one line, and without quotes.
+#[doc(hidden)]
+pub fn swept_value(value: &toml::Value) -> String {
+    value.as_str().map_or_else(|| written(value), str::to_owned).replace(char::is_control, " ")
 }
 
 /// The reverse of [`swept_name`].

@@ -169,12 +169,15 @@ impl<const N: usize> Rounds<N> for ChangingArms<'_, N> {
 
     #[inline(always)]
     fn observe(&mut self, round: u64, arms: [usize; N]) -> Lanes<N> {
-        Lanes::from_fn(|lane| {
-            let (run, arm) = (&mut self.runs[lane], arms[lane]);
-            run.theta.record_play(arm);
-            run.regret.add(run.means[arm] - run.means[run.best]);
-            run.feedback.observe_among(round, arm, &run.means, run.best)
-        })
+        Lanes::from_fn(
+            #[inline(always)]
+            |lane| {
+                let (run, arm) = (&mut self.runs[lane], arms[lane]);
+                run.theta.record_play(arm);
+                run.regret.add(run.means[arm] - run.means[run.best]);
+                run.feedback.observe_among(round, arm, &run.means, run.best)
+            },
+        )
     }
 
     fn theta(&self, lane: usize) -> Option<Vec<f64>> {

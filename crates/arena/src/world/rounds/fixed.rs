@@ -105,12 +105,15 @@ impl<const N: usize> Rounds<N> for FixedArms<'_, N> {
 
     #[inline(always)]
     fn observe(&mut self, round: u64, arms: [usize; N]) -> Lanes<N> {
-        Lanes::from_fn(|lane| {
-            let (run, arm) = (&mut self.runs[lane], arms[lane]);
-            run.theta.record_play(arm);
-            run.excess.add(run.means[arm] - run.means[run.baseline]);
-            run.feedback.observe(round, arm, run.means[arm])
-        })
+        Lanes::from_fn(
+            #[inline(always)]
+            |lane| {
+                let (run, arm) = (&mut self.runs[lane], arms[lane]);
+                run.theta.record_play(arm);
+                run.excess.add(run.means[arm] - run.means[run.baseline]);
+                run.feedback.observe(round, arm, run.means[arm])
+            },
+        )
     }
 
     fn theta(&self, lane: usize) -> Option<Vec<f64>> {

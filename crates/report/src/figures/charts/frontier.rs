@@ -1,5 +1,7 @@
 //! Each algorithm's stochastic regret against its worst regret elsewhere.
 
+use std::cmp::Ordering;
+
 use plotters::prelude::{DrawingBackend, RGBColor};
 use plotters::style::text_anchor::HPos;
 
@@ -10,13 +12,16 @@ use super::{Entry, Estimate, LEGEND_HEIGHT, dot, faint, legend};
 use crate::Rendered;
 use crate::figures::axis::Axis;
 use crate::figures::canvas::{Canvas, GRID, INK, MUTED, Picture, Position};
-use crate::figures::font::Font;
+use crate::figures::font::{Font, LEADING, SMALL};
 use crate::statistics::{Analysis, Frontier, Tradeoff};
 use crate::tables::number;
 
 const SIZE: (f64, f64) = (960.0, 680.0);
 const PLOT: Area = [90.0, LEGEND_HEIGHT + 10.0, SIZE.0 - 20.0, SIZE.1 - 62.0];
-const LABEL_SIZE: f64 = 15.0;
+/// With more algorithms than this, the dots get numbers, and a key under the plot has the names.
+const MOST_NAMED: usize = 12;
+const MOST_NUMBERED: usize = 48;
+const KEY_COLUMNS: usize = 4;
 const LINK: RGBColor = RGBColor(0xD4, 0xD4, 0xD4);
 
 pub struct FrontierChart {
@@ -50,7 +55,11 @@ impl FrontierChart {
         let marked = entries.iter().map(|entry| {
             (entry.label.clone(), entry.members.iter().filter_map(mark).collect::<Vec<_>>())
         });
-        let entries: Vec<_> = marked.filter(|(_, marks)| !marks.is_empty()).collect();
+        let mut entries: Vec<_> = marked.filter(|(_, marks)| !marks.is_empty()).collect();
+        // The frontier gets the first numbers, and the numbers rise from left to right.
+        let order = |marks: &[Mark]| (!is_efficient(marks), marks[marks.len() - 1].x.mean);
+        entries
+            .sort_by(|(_, a), (_, b)| order(a).partial_cmp(&order(b)).unwrap_or(Ordering::Equal));
         (!entries.is_empty()).then_some(Self {
             font: Font(analysis.experiment.report.font),
             horizon,
@@ -62,21 +71,47 @@ impl FrontierChart {
         self.entries.iter().flat_map(|(_, marks)| marks)
     }
 
-    /// The last mark of each entry, and any other that is on the frontier. Those have the first pick of places.
-    fn named(&self) -> Vec<(String, &Mark)> {
-        let mut named = Vec::new();
-        for (label, marks) in &self.entries {
-            let Some((last, others)) = marks.split_last() else { continue };
-            named.push((label.clone(), last));
-            named.extend(
-                others
-                    .iter()
-                    .filter(|mark| mark.is_efficient)
-                    .map(|mark| (format!("{label} as given"), mark)),
-            );
+    /// The entries that have numbers. There are none if the dots have names.
+    fn numbered(&self) -> &[(String, Vec<Mark>)] {
+        let count = self.entries.len();
+        &self.entries[..if count > MOST_NAMED { count.min(MOST_NUMBERED) } else { 0 }]
+    }
+
+    /// The marks that get a label, with that label. Those on the frontier have the first pick of places.
+    fn labelled(&self) -> Vec<(String, &Mark)> {
+        let mut labelled = Vec::new();
+        for (number, (_, marks)) in (1..).zip(self.numbered()) {
+            let mut distinct = Vec::from_iter(marks.iter().rev());
+            distinct.dedup_by_key(|mark| (mark.x.mean, mark.y.mean));
+            labelled.extend(distinct.into_iter().map(|mark| (format!("{number}"), mark)));
         }
-        named.sort_by_key(|(_, mark)| !mark.is_efficient);
-        named
+        if labelled.is_empty() {
+            for (label, marks) in &self.entries {
+                let Some((last, others)) = marks.split_last() else { continue };
+                let others = others.iter().filter(|mark| mark.is_efficient);
+                labelled.push((label.clone(), last));
+                labelled.extend(others.map(|mark| (format!("{label} as given"), mark)));
+            }
+        }
+        labelled.sort_by_key(|(_, mark)| (!mark.is_efficient, !mark.tuned));
+        labelled
+    }
+
+    fn key_rows(&self) -> usize {
+        self.numbered().len().div_ceil(KEY_COLUMNS)
+    }
+
+    fn key<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()> {
+        let (rows, width) = (self.key_rows(), SIZE.0 / KEY_COLUMNS as f64);
+        for (place, (label, marks)) in self.numbered().iter().enumerate() {
+            let x = (place / rows) as f64 * width + 26.0;
+            let y = SIZE.1 + ((place % rows) as f64 + 0.5) * LEADING;
+            let ink = if is_efficient(marks) { INK } else { MUTED };
+            canvas.text(&(place + 1).to_string(), (x, y), SMALL, ink, HPos::Right)?;
+            let label = self.font.shortened(label, SMALL, width - 34.0);
+            canvas.text(&label, (x + 6.0, y), SMALL, ink, HPos::Left)?;
+        }
+        Ok(())
     }
 
     fn axis(&self, along: fn(&Mark) -> Estimate) -> Axis {
@@ -95,16 +130,16 @@ impl FrontierChart {
     ) -> Rendered<()> {
         let [left, top, right, bottom] = PLOT;
         for (value, label) in
-            across.ticks_within(right - left, |label| self.font.width(label, 17.0))
+            across.ticks_within(right - left, |label| self.font.width(label, SMALL))
         {
             let x = left + across.place(value) * (right - left);
             canvas.line(&[(x, top), (x, bottom)], GRID, 0.7)?;
-            canvas.text(&label, (x, bottom + 15.0), 17.0, INK, HPos::Center)?;
+            canvas.text(&label, (x, bottom + 15.0), SMALL, INK, HPos::Center)?;
         }
         for (value, label) in up.ticks() {
             let y = bottom - up.place(value) * (bottom - top);
             canvas.line(&[(left, y), (right, y)], GRID, 0.7)?;
-            canvas.text(&label, (left - 5.0, y), 17.0, INK, HPos::Right)?;
+            canvas.text(&label, (left - 5.0, y), SMALL, INK, HPos::Right)?;
         }
         canvas.line(&[(left, top), (left, bottom), (right, bottom)], INK, 1.0)?;
         let label = format!("worst stochastic regret at T = {}", number::horizon(self.horizon));
@@ -123,10 +158,10 @@ impl FrontierChart {
         steps: &[Position],
     ) -> Rendered<()> {
         let mut labels = Labels::new(PLOT, self.marks().map(&centre).collect(), steps);
-        for (label, mark) in self.named() {
-            let (label, (x, y)) = (self.font.shortened(&label, LABEL_SIZE, 260.0), centre(mark));
+        for (label, mark) in self.labelled() {
+            let (label, (x, y)) = (self.font.shortened(&label, SMALL, 260.0), centre(mark));
             let Some(Place { area: [left, top, _, bottom], pointer }) =
-                labels.place((x, y), (self.font.width(&label, LABEL_SIZE), LABEL_SIZE))
+                labels.place((x, y), (self.font.width(&label, SMALL), SMALL))
             else {
                 continue;
             };
@@ -134,10 +169,14 @@ impl FrontierChart {
                 canvas.line(&[(x, y), end], INK, 0.5)?;
             }
             let ink = if mark.is_efficient { INK } else { MUTED };
-            canvas.text(&label, (left, (top + bottom) / 2.0), LABEL_SIZE, ink, HPos::Left)?;
+            canvas.text(&label, (left, (top + bottom) / 2.0), SMALL, ink, HPos::Left)?;
         }
         Ok(())
     }
+}
+
+fn is_efficient(marks: &[Mark]) -> bool {
+    marks.iter().any(|mark| mark.is_efficient)
 }
 
 impl Picture for FrontierChart {
@@ -146,7 +185,7 @@ impl Picture for FrontierChart {
     }
 
     fn size(&self) -> (f64, f64) {
-        SIZE
+        (SIZE.0, SIZE.1 + self.key_rows() as f64 * LEADING)
     }
 
     fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()> {
@@ -157,15 +196,19 @@ impl Picture for FrontierChart {
         };
         let centre = |mark: &Mark| at(mark.x.mean, mark.y.mean);
         let hides = self.marks().any(|mark| !across.shows(mark.x.mean) || !up.shows(mark.y.mean));
-        let has_pairs = self.entries.iter().any(|(_, marks)| marks.len() > 1);
+        // In a large field, the links and the intervals of all the dots would hide the numbers.
+        let is_large = !self.numbered().is_empty();
+        let has_links = !is_large && self.entries.iter().any(|(_, marks)| marks.len() > 1);
         let note = format!(
-            "Dashes: frontier. Bars: 95% intervals.{}{}",
-            if has_pairs { " Grey lines: one algorithm." } else { "" },
+            "Dashes: frontier. Bars: 95% intervals{}.{}{}",
+            if is_large { " on the frontier" } else { "" },
+            if has_links { " Grey lines: one algorithm." } else { "" },
             if hides { " Dots on an axis are ≤ 0." } else { "" }
         );
         legend(canvas, SIZE.0, self.marks().any(|mark| mark.tuned), &note)?;
         self.frame(canvas, &across, &up)?;
-        for (_, marks) in &self.entries {
+        self.key(canvas)?;
+        for (_, marks) in self.entries.iter().filter(|_| has_links) {
             canvas.line(&marks.iter().map(centre).collect::<Vec<_>>(), LINK, 0.8)?;
         }
 
@@ -179,7 +222,8 @@ impl Picture for FrontierChart {
         steps.push((right, level));
         canvas.patterned(&steps, LinePattern::Dashed, INK, 1.2)?;
 
-        for &Mark { x, y, tuned, .. } in self.marks() {
+        for &Mark { x, y, tuned, .. } in self.marks().filter(|mark| mark.is_efficient || !is_large)
+        {
             canvas.line(&[at(x.low, y.mean), at(x.high, y.mean)], faint(tuned), 1.0)?;
             canvas.line(&[at(x.mean, y.low), at(x.mean, y.high)], faint(tuned), 1.0)?;
         }

@@ -11,7 +11,7 @@ use triworld_arena::description::AlgorithmDescription;
 
 use super::Style;
 use super::canvas::{Canvas, INK, Picture, Position};
-use super::font::Font;
+use super::font::{Font, SMALL};
 use crate::Rendered;
 use crate::names::Names;
 use crate::statistics::{Analysis, Cell, Interval};
@@ -143,17 +143,16 @@ fn legend<B: DrawingBackend>(
     tuned: bool,
     note: &str,
 ) -> Rendered<()> {
-    const SIZE: f64 = 16.0;
     let keys = [("as given", Some(false)), ("tuned", Some(true)), (note, None)];
     let keys = &keys[if tuned { 0 } else { 2 }..];
-    let room = |text: &str| canvas.font().width(text, SIZE) + 34.0;
+    let room = |text: &str| canvas.font().width(text, SMALL) + 34.0;
     let (mut x, y) = (
         (width - keys.iter().map(|(text, _)| room(text)).sum::<f64>()) / 2.0 + 17.0,
         LEGEND_HEIGHT / 2.0,
     );
     for &(text, key) in keys {
         key.into_iter().try_for_each(|tuned| dot(canvas, (x - 9.0, y), 4.5, tuned))?;
-        canvas.text(text, (x, y), SIZE, INK, HPos::Left)?;
+        canvas.text(text, (x, y), SMALL, INK, HPos::Left)?;
         x += room(text);
     }
     Ok(())

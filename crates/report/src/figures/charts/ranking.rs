@@ -6,28 +6,30 @@ use plotters::style::text_anchor::HPos;
 use super::{Entry, Estimate, LEGEND_HEIGHT, colour, dot, legend};
 use crate::Rendered;
 use crate::figures::axis::Axis;
-use crate::figures::canvas::{Canvas, GRID, INK, Picture, Position};
-use crate::figures::font::Font;
+use crate::figures::canvas::{Canvas, GRID, INCH, INK, Picture, Position};
+use crate::figures::font::{Font, SMALL};
 use crate::names::{Names, regret_name};
 use crate::statistics::{Analysis, Role, Setting};
 use crate::tables::number;
 
-const PANELS_PER_PAGE: usize = 9;
+/// The tallest figure that leaves room for its caption on a page.
+const PAGE_HEIGHT: f64 = 8.25 * INCH;
 const MOST_PANELS: usize = 45;
 /// The tables still hold the rest.
 const MOST_ROWS: usize = 40;
 const PANEL_WIDTH: f64 = 320.0;
-const ROW: f64 = 14.0;
-const TEXT_SIZE: f64 = 14.0;
+const ROW: f64 = 16.0;
 /// The room above and below a panel's rows.
 const TOP: f64 = 32.0;
 const FOOT: f64 = 46.0;
 
 pub struct Ranking {
     font: Font,
+    columns: usize,
     panels: Vec<Panel>,
 }
 
+#[derive(Clone)]
 struct Panel {
     title: String,
     measure: String,
@@ -37,35 +39,25 @@ struct Panel {
 
 impl Ranking {
     pub(super) fn pages(analysis: &Analysis, entries: &[Entry]) -> Vec<Self> {
-        let mut panels = analysis
-            .main_settings()
-            .filter_map(|setting| {
-                Panel::of(setting, entries, Names::for_print(analysis.experiment))
-            })
-            .take(MOST_PANELS);
-        std::iter::from_fn(|| {
-            Some(Self {
-                font: Font(analysis.experiment.report.font),
-                panels: panels.by_ref().take(PANELS_PER_PAGE).collect(),
-            })
-            .filter(|page| !page.panels.is_empty())
-        })
-        .collect()
-    }
-
-    /// Long names get wider panels.
-    fn columns(&self) -> usize {
-        let fitting = (1.5 * PANEL_WIDTH / self.widest_label().max(1.0)) as usize;
-        self.panels.len().min(fitting).clamp(1, 3)
-    }
-
-    fn widest_label(&self) -> f64 {
-        self.font
-            .widest(self.panels.iter().flat_map(|panel| &panel.rows).map(|row| &row.0), TEXT_SIZE)
+        let (names, font) =
+            (Names::for_print(analysis.experiment), Font(analysis.experiment.report.font));
+        let panels = analysis.main_settings().filter_map(|own| Panel::of(own, entries, names));
+        let panels = Vec::from_iter(panels.take(MOST_PANELS));
+        // Long names get wider panels.
+        let fitting = (1.5 * PANEL_WIDTH / widest_label(&panels, font).max(1.0)) as usize;
+        let columns = panels.len().min(fitting).clamp(1, 3);
+        let mut pages: Vec<Self> = Vec::new();
+        for row in panels.chunks(columns) {
+            match pages.last_mut().filter(|page| page.size().1 + height(row) <= PAGE_HEIGHT) {
+                Some(page) => page.panels.extend_from_slice(row),
+                None => pages.push(Self { font, columns, panels: row.to_vec() }),
+            }
+        }
+        pages
     }
 
     fn panel_width(&self) -> f64 {
-        3.0 * PANEL_WIDTH / self.columns() as f64
+        3.0 * PANEL_WIDTH / self.columns as f64
     }
 }
 
@@ -76,8 +68,8 @@ impl Picture for Ranking {
 
     fn size(&self) -> (f64, f64) {
         (
-            self.columns() as f64 * self.panel_width(),
-            LEGEND_HEIGHT + self.panels.chunks(self.columns()).map(height).sum::<f64>(),
+            self.columns as f64 * self.panel_width(),
+            LEGEND_HEIGHT + self.panels.chunks(self.columns).map(height).sum::<f64>(),
         )
     }
 
@@ -93,19 +85,23 @@ impl Picture for Ranking {
         );
         legend(canvas, self.size().0, dots().any(|&(_, tuned)| tuned), &note)?;
         let mut top = LEGEND_HEIGHT;
-        for row in self.panels.chunks(self.columns()) {
+        for row in self.panels.chunks(self.columns) {
             for (column, panel) in row.iter().enumerate() {
                 panel.draw(
                     canvas,
                     (column as f64 * self.panel_width(), top),
                     self.panel_width(),
-                    self.widest_label().min(0.6 * self.panel_width()),
+                    widest_label(&self.panels, self.font).min(0.6 * self.panel_width()),
                 )?;
             }
             top += height(row);
         }
         Ok(())
     }
+}
+
+fn widest_label(panels: &[Panel], font: Font) -> f64 {
+    font.widest(panels.iter().flat_map(|panel| &panel.rows).map(|row| &row.0), SMALL)
 }
 
 fn height(panels: &[Panel]) -> f64 {
@@ -169,16 +165,15 @@ impl Panel {
             INK,
             HPos::Center,
         )?;
-        for (value, label) in axis.ticks_within(right - left, |label| font.width(label, TEXT_SIZE))
-        {
+        for (value, label) in axis.ticks_within(right - left, |label| font.width(label, SMALL)) {
             canvas.line(&[(x(value), top), (x(value), bottom)], GRID, 0.7)?;
-            canvas.text(&label, (x(value), bottom + 12.0), TEXT_SIZE, INK, HPos::Center)?;
+            canvas.text(&label, (x(value), bottom + 12.0), SMALL, INK, HPos::Center)?;
         }
-        let room = font.width(&self.measure, TEXT_SIZE) / 2.0;
+        let room = font.width(&self.measure, SMALL) / 2.0;
         canvas.text(
             &self.measure,
             (((left + right) / 2.0).min(right + 8.0 - room), bottom + 30.0),
-            TEXT_SIZE,
+            SMALL,
             INK,
             HPos::Center,
         )?;
@@ -186,9 +181,9 @@ impl Panel {
         for (place, (label, dots)) in self.rows.iter().enumerate() {
             let y = top + (place as f64 + 0.5) * ROW;
             canvas.text(
-                &font.shortened(label, TEXT_SIZE, widest),
+                &font.shortened(label, SMALL, widest),
                 (left - 6.0, y),
-                TEXT_SIZE,
+                SMALL,
                 INK,
                 HPos::Right,
             )?;

@@ -28,12 +28,14 @@ impl Content<'_> {
 /// Against log T, polylog regret is nearly straight and √T bends upwards.
 fn linear(mut panel: Panel) -> Panel {
     let height = |line: &Line| greatest(line.points.iter().map(|point| point.high));
+    // Negative regrets stretch the axis anyway, so a line may climb as high as they go low.
+    let depth = greatest(panel.points().map(|point| -point.low));
     let mut heights: Vec<f64> = panel.lines.iter().map(height).collect();
     heights.sort_by(f64::total_cmp);
     let middle = heights.get(heights.len() / 2).copied().filter(|&middle| middle > 0.0);
     for line in &mut panel.lines {
-        line.overshoots =
-            !line.leads && middle.is_some_and(|middle| height(line) > OVERSHOOT * middle);
+        line.overshoots = !line.leads
+            && middle.is_some_and(|middle| height(line) > depth.max(OVERSHOOT * middle));
     }
     Panel {
         title: format!("{}, linear axis", panel.title),

@@ -34,7 +34,7 @@ impl Content<'_> {
                     // Where environments are swept too, the algorithms' own styles are in use.
                     let is_mixed = experiment.environments.iter().any(|own| !own.sweep.is_empty());
                     let style = Style::nth(place + if is_mixed { self.styles.len() } else { 0 });
-                    let label = self.names.algorithm_without(sweep.first, key);
+                    let label = self.names.algorithm_without(sweep.first, Some(key));
                     Line::new(
                         label,
                         style.with_choices(experiment, sweep.first),
@@ -52,8 +52,10 @@ impl Content<'_> {
                     panel.lines.push(line)
                 }
                 None if has_room => {
-                    let names =
-                        (&*sweep.environment, self.names.environment_without(environment, key));
+                    let names = (
+                        &*sweep.environment,
+                        self.names.environment_without(environment, Some(key)),
+                    );
                     let regret = regret_name(environment.measure, &[environment]);
                     let y_label = self.averaged(&if base.is_some() {
                         format!("extra {regret}")
@@ -104,6 +106,7 @@ fn with_fitting_axis(mut panel: Panel) -> Panel {
     if panel.x_log {
         panel.lines.iter_mut().for_each(|line| line.points.retain(|point| point.x > 0.0));
     }
+    // Against a linear x axis, the rates of the guides can be seen only on a linear y axis.
     panel.y_log &= panel.x_log || panel.guides.is_empty();
     panel
 }
