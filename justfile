@@ -62,7 +62,7 @@ docs:
 
 # criterion: each algorithm's round, and the design. `just bench ftrl` runs some
 bench *filter:
-    cargo bench --workspace --bench core -- {{ filter }}
+    cargo bench --package triworld-benches --bench core -- {{ filter }}
 
 # Triworld beside C, NumPy and coba
 bench-peers: build

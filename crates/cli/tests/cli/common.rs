@@ -93,13 +93,13 @@ impl Desk {
 
     /// Copies the files of `folder` into `name`.
     pub fn copy_in(&self, folder: impl AsRef<Path>, name: &str) {
-        for entry in
-            folder.as_ref().read_dir().unwrap().flatten().filter(|entry| entry.path().is_file())
-        {
-            self.write(
-                &format!("{name}/{}", entry.file_name().display()),
-                std::fs::read(entry.path()).unwrap(),
-            );
+        for entry in folder.as_ref().read_dir().unwrap().flatten() {
+            let copy = format!("{name}/{}", entry.file_name().display());
+            if entry.path().is_file() {
+                self.write(&copy, std::fs::read(entry.path()).unwrap());
+            } else if entry.file_name() == "tables" {
+                self.copy_in(entry.path(), &copy);
+            }
         }
     }
 

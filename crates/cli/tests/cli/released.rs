@@ -104,24 +104,39 @@ fn a_changed_digit_in_a_journal_of_format_1_does_not_reach_the_tables() {
     assert!(desk.read("old/runs.csv").contains(row.text("regret")));
 }
 
-/// This fixture too must never be regenerated.
-#[test]
-fn a_format_2_folder_opens_whole_and_verifies() {
+/// Checks that the fixture `name` opens whole, also without its journal or its table of runs.
+fn opened_and_verified(name: &str) -> Results {
     let desk = Desk::with("");
-    desk.copy_in(fixture("format-2"), "old");
+    desk.copy_in(fixture(name), "old");
     let results = Results::open(&desk.path("old")).unwrap();
     assert!(
         results.records.len() == results.manifest.experiment.runs().count()
             && results.notices.is_empty()
     );
-    assert!(results.records.iter().any(|record| record.estimated_regret.is_some()));
     desk.run("verify old").done();
     desk.run("report old").done();
-    for name in ["journal.jsonl", "runs.csv"] {
-        desk.copy_in(fixture("format-2"), name);
-        std::fs::remove_file(desk.path(name).join(name)).unwrap();
-        assert_eq!(Results::open(&desk.path(name)).unwrap().records, results.records);
+    for lost in ["journal.jsonl", "runs.csv"] {
+        desk.copy_in(fixture(name), lost);
+        std::fs::remove_file(desk.path(lost).join(lost)).unwrap();
+        assert_eq!(Results::open(&desk.path(lost)).unwrap().records, results.records);
     }
+    results
+}
+
+/// This fixture too must never be regenerated.
+#[test]
+fn a_format_2_folder_opens_whole_and_verifies() {
+    let results = opened_and_verified("format-2");
+    assert!(results.records.iter().any(|record| record.estimated_regret.is_some()));
+}
+
+/// Once format 3 is released, this fixture must never be regenerated.
+#[test]
+fn a_format_3_folder_opens_whole_with_its_metrics_and_its_large_table() {
+    let results = opened_and_verified("format-3");
+    assert!(results.records.iter().all(|record| record.metrics.contains_key("reward")));
+    assert!(results.records.iter().any(|record| record.best_policy_regret.is_some()));
+    assert_eq!(results.manifest.experiment.environments[1].rows.len(), 48 * 47 / 2);
 }
 
 /// The release b7b63a7 wrote this folder, so it must never be regenerated.

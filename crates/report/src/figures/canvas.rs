@@ -14,6 +14,9 @@ use crate::Rendered;
 pub const SCALE: f64 = 4.0;
 pub const INCH: f64 = 960.0 / super::layout::TEXT_WIDTH;
 
+/// On a bitmap, plotters draws centred text too high by this share of its size.
+const BITMAP_TEXT_SHIFT: f64 = 0.19;
+
 pub const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
 pub const GRID: RGBColor = RGBColor(0xE8, 0xE8, 0xE8);
 pub const MUTED: RGBColor = RGBColor(0x70, 0x70, 0x70);
@@ -31,7 +34,7 @@ pub trait Picture {
     /// At its printed size, times `zoom`.
     fn svg(&self, zoom: f64) -> Rendered<String> {
         let ((across, down), mut svg) = (self.pixels(), String::new());
-        self.draw_on(SVGBackend::with_string(&mut svg, (across, down)))?;
+        self.draw_on(SVGBackend::with_string(&mut svg, (across, down)), 0.0)?;
         // The view box keeps the fine grid.
         let [width, height] = [across, down].map(|pixels| zoom * f64::from(pixels) / SCALE / INCH);
         let drawn = format!("width=\"{across}\" height=\"{down}\"");
@@ -41,7 +44,7 @@ pub trait Picture {
     fn png(&self) -> Rendered<Vec<u8>> {
         let (across, down) = self.pixels();
         let mut fine = vec![0; across as usize * down as usize * 3];
-        self.draw_on(BitMapBackend::with_buffer(&mut fine, (across, down)))?;
+        self.draw_on(BitMapBackend::with_buffer(&mut fine, (across, down)), BITMAP_TEXT_SHIFT)?;
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, across / 2, down / 2);
         let per_metre = (INCH * SCALE / 2.0 / 0.0254).ceil() as u32;
@@ -57,7 +60,7 @@ pub trait Picture {
 
     fn pdf(&self) -> Rendered<Vec<u8>> {
         let mut page = pdf::Page::new(self.pixels(), 72.0 / INCH / SCALE, self.font())?;
-        self.draw_on(&mut page)?;
+        self.draw_on(&mut page, 0.0)?;
         page.finish()
     }
 
@@ -68,10 +71,10 @@ pub trait Picture {
         ((width * SCALE / 2.0 + 1e-6) as u32 * 2, (height * SCALE / 2.0).ceil() as u32 * 2)
     }
 
-    fn draw_on<B: DrawingBackend>(&self, backend: B) -> Rendered<()> {
+    fn draw_on<B: DrawingBackend>(&self, backend: B, text_shift: f64) -> Rendered<()> {
         let area = backend.into_drawing_area();
         area.fill(&WHITE).map_err(|error| error.to_string())?;
-        self.draw(&Canvas(area.clone(), self.font()))?;
+        self.draw(&Canvas { area: area.clone(), font: self.font(), text_shift })?;
         Ok(area.present().map_err(|error| error.to_string())?)
     }
 }
@@ -93,7 +96,12 @@ fn halved(image: &[u8], width: usize) -> Vec<u8> {
     small
 }
 
-pub struct Canvas<B: DrawingBackend>(DrawingArea<B, Shift>, Font);
+pub struct Canvas<B: DrawingBackend> {
+    area: DrawingArea<B, Shift>,
+    font: Font,
+    /// Text is moved towards its baseline by this share of its size.
+    text_shift: f64,
+}
 
 fn pixel((x, y): Position) -> (i32, i32) {
     ((x * SCALE).round() as i32, (y * SCALE).round() as i32)
@@ -131,11 +139,11 @@ fn dashes(path: &[Position], lengths: &[f64]) -> Vec<Vec<Position>> {
 
 impl<B: DrawingBackend> Canvas<B> {
     pub fn font(&self) -> Font {
-        self.1
+        self.font
     }
 
     pub fn line(&self, points: &[Position], colour: RGBColor, width: f64) -> Rendered<()> {
-        Self::checked(self.0.draw(&PathElement::new(pixels(points), stroke(colour, width))))
+        Self::checked(self.area.draw(&PathElement::new(pixels(points), stroke(colour, width))))
     }
 
     pub fn patterned(
@@ -155,7 +163,7 @@ impl<B: DrawingBackend> Canvas<B> {
     }
 
     pub fn fill(&self, points: &[Position], colour: RGBColor, opacity: f64) -> Rendered<()> {
-        Self::checked(self.0.draw(&Polygon::new(pixels(points), colour.mix(opacity))))
+        Self::checked(self.area.draw(&Polygon::new(pixels(points), colour.mix(opacity))))
     }
 
     /// A path in the manner of `line`.
@@ -205,17 +213,21 @@ impl<B: DrawingBackend> Canvas<B> {
         colour: RGBColor,
         align: HPos,
     ) -> Rendered<()> {
-        let style = self.1.at(size).color(&colour).pos(Pos::new(align, VPos::Center));
-        Self::checked(self.0.draw_text(text, &style, pixel(at)))
+        let style = self.font.at(size).color(&colour).pos(Pos::new(align, VPos::Center));
+        Self::checked(self.area.draw_text(
+            text,
+            &style,
+            pixel((at.0, at.1 + self.text_shift * size)),
+        ))
     }
 
     /// Text that reads upwards, centred on `at`.
     pub fn upright_text(&self, text: &str, at: Position, size: f64) -> Rendered<()> {
-        let style = self.1.at(size).transform(FontTransform::Rotate270).color(&INK);
-        Self::checked(self.0.draw_text(
+        let style = self.font.at(size).transform(FontTransform::Rotate270).color(&INK);
+        Self::checked(self.area.draw_text(
             text,
             &style.pos(Pos::new(HPos::Center, VPos::Center)),
-            pixel(at),
+            pixel((at.0 + self.text_shift * size, at.1)),
         ))
     }
 

@@ -243,15 +243,14 @@ impl<'a> Plot<'a> {
 
     /// Marks on the floor the points that a log axis cannot show.
     fn hidden_points<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Rendered<()> {
-        let is_hidden = |point: &&Point| !self.y.shows(point.y);
-        let lines = self.panel.lines.iter().enumerate();
-        for (level, (place, line)) in
-            lines.filter(|(_, line)| line.points.iter().any(|own| is_hidden(&own))).enumerate()
-        {
-            for point in self.marked(place, line).filter(is_hidden) {
+        let mut drawn: Vec<f64> = Vec::new();
+        for (place, line) in self.panel.lines.iter().enumerate() {
+            for point in self.marked(place, line).filter(|point| !self.y.shows(point.y)) {
                 // Stacked, so that those at one place do not hide each other.
                 let (x, y) = self.inside(self.x.fraction(point.x), 0.0);
+                let level = drawn.iter().filter(|other| (*other - x).abs() < 5.0).count();
                 canvas.marker((x, y - 7.0 * (level % 4) as f64), line)?;
+                drawn.push(x);
             }
         }
         Ok(())

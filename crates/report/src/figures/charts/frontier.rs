@@ -8,7 +8,7 @@ use plotters::style::text_anchor::HPos;
 use triworld_arena::report::LinePattern;
 
 use super::labels::{Area, Labels, Place};
-use super::{Entry, Estimate, LEGEND_HEIGHT, dot, faint, legend};
+use super::{Entry, Estimate, LEGEND_HEIGHT, colour, dot, faint, legend};
 use crate::Rendered;
 use crate::figures::axis::Axis;
 use crate::figures::canvas::{Canvas, GRID, INK, MUTED, Picture, Position};
@@ -168,7 +168,11 @@ impl FrontierChart {
             if let Some(end) = pointer {
                 canvas.line(&[(x, y), end], INK, 0.5)?;
             }
-            let ink = if mark.is_efficient { INK } else { MUTED };
+            let ink = match (mark.is_efficient, self.numbered().is_empty()) {
+                (true, _) => INK,
+                (false, true) => MUTED,
+                (false, false) => colour(mark.tuned),
+            };
             canvas.text(&label, (left, (top + bottom) / 2.0), SMALL, ink, HPos::Left)?;
         }
         Ok(())
