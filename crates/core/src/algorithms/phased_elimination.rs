@@ -94,6 +94,7 @@ struct Run {
 }
 
 impl Run {
+    #[cold]
     fn begin_phase(&mut self) {
         self.phases.begin_phase();
         self.accuracy /= 2.0;

@@ -116,6 +116,7 @@ struct Run {
 }
 
 impl Run {
+    #[cold]
     fn begin_phase(&mut self, stream: &mut Stream) {
         self.phases.begin_phase();
         self.length = (2.0 * self.length).max(self.support / 2.0);

@@ -51,6 +51,7 @@ impl Elimination {
     }
 
     /// Adds a round, and says whether it was the last of its phase.
+    #[inline]
     pub fn add(&mut self, arm: usize, loss: f64) -> bool {
         self.plays[arm] += 1.0;
         self.losses[arm] += loss;
@@ -59,6 +60,7 @@ impl Elimination {
     }
 
     /// Fits least squares to this phase alone, and drops the arms whose estimated gap is over `largest_gap`.
+    #[cold]
     pub fn eliminate(&mut self, largest_gap: f64) {
         let total: f64 = self.plays.iter().sum();
         self.plays.iter_mut().for_each(|plays| *plays /= total);

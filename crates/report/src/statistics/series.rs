@@ -146,13 +146,20 @@ impl<'a> Cell<'a> {
 
     /// The runs' values of `quantity` at each round of their curves that has any.
     pub fn over_time(&self, quantity: impl Fn(&CurvePoint) -> Option<f32>) -> Vec<(u64, Sample)> {
-        // Runs that an earlier release stored may lack some of the rounds.
-        let at = |round: u64| {
-            let points: Option<Vec<_>> =
-                self.records.iter().map(|own| own.point_at(round)).collect();
+        let at = |place: usize, round: u64| {
+            let points: Option<Vec<_>> = self
+                .records
+                .iter()
+                .map(|own| match own.curve.get(place) {
+                    Some(point) if point.round == round => Some(point),
+                    // Runs that an earlier release stored may lack some of the rounds.
+                    _ => own.point_at(round),
+                })
+                .collect();
             Some((round, Sample::new(points?.into_iter().filter_map(&quantity).map(f64::from))?))
         };
-        self.records[0].curve.iter().filter_map(|point| at(point.round)).collect()
+        let points = self.records[0].curve.iter().enumerate();
+        points.filter_map(|(place, point)| at(place, point.round)).collect()
     }
 
     /// The paper's regret, whose comparator is chosen after averaging over runs. The runs of a user's
