@@ -52,7 +52,7 @@ def _draw_line(ax: Axes, line: dict[str, Any], spacing: tuple[float, float] | No
         color=style["colour"],
         linestyle=_PATTERNS[style["pattern"]],
         linewidth=1.1,
-        marker=("_" if len(x) == 1 else "") if line["is_bound"] else _MARKERS[style["shape"]],
+        marker=("_" if len(x) == 1 else "") if line.get("is_bound") else _MARKERS[style["shape"]],
         markersize=3.5,
         markerfacecolor="white" if style["hollow"] else style["colour"],
         markevery=spacing if len(x) > 1 else None,

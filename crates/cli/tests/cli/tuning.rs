@@ -161,3 +161,22 @@ fn per_environment_copies_play_only_where_they_were_tuned() {
     desk.write("idle.toml", "horizons = [9]\nalgorithm = [{ kind = 'uniform' }]\n[[environment]]\nname = 'w'\narms = [[1]]\ntheta = [0]");
     desk.run("tune idle.toml --out idle").ends(2, "has nothing to tune");
 }
+
+#[test]
+fn a_large_field_has_a_key_to_its_frontier_and_rankings_that_fit_on_a_page() {
+    let alphas = Vec::from_iter(1..=30);
+    let desk = Desk::with(&format!(
+        "repetitions = 2\nhorizons = [50]\nalgorithm = [{{ kind = 'linucb', sweep.alpha = {alphas:?} }}]\n\
+         [[environment]]\nname = 'w'\narms.file = 'arms.csv'\ntheta = [0.3, -0.4]\n\
+         noise = {{ kind = 'uniform', scale = 0.3 }}\nsweep = {{ 'noise.scale' = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6] }}\n\
+         [[environment]]\nname = 'switch'\narms.file = 'arms.csv'\ntheta = [0.3, -0.4]\nadversary.kind = 'switch'"
+    ));
+    desk.run("run study.toml --out out").done();
+    let frontier = desk.read("out/figures/frontier.svg");
+    assert!(alphas.iter().all(|alpha| frontier.contains(&format!("\nlinucb (alpha = {alpha})\n"))));
+    for page in ["ranking", "ranking-2"] {
+        let svg = desk.read(&format!("out/figures/{page}.svg"));
+        let inches = svg.split("height=\"").nth(1).unwrap().split("in").next().unwrap();
+        assert!(inches.parse::<f64>().unwrap() <= 8.25, "{inches}");
+    }
+}

@@ -54,10 +54,13 @@ struct Line {
     label: String,
     style: Style,
     /// Whether it is a bound rather than a measurement.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     is_bound: bool,
     /// Whether it is drawn to stand out.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     leads: bool,
     /// Whether it may leave by the top, so that it does not flatten the others.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     overshoots: bool,
     /// The algorithm that it belongs to, by which the page hides it.
     algorithm: Option<usize>,
@@ -66,7 +69,7 @@ struct Line {
 
 /// A mean or a median, with the ends of its band.
 #[derive(Clone, Copy, Serialize)]
-#[serde(into = "[f64; 4]")]
+#[serde(into = "[serde_json::Value; 4]")]
 struct Point {
     x: f64,
     y: f64,
@@ -138,25 +141,28 @@ impl Point {
     }
 }
 
-impl From<Point> for [f64; 4] {
-    fn from(point: Point) -> Self {
-        [point.x, point.y, point.low, point.high]
+/// Whole numbers are written without a decimal point, which makes a page smaller.
+impl From<Point> for [serde_json::Value; 4] {
+    fn from(Point { x, y, low, high }: Point) -> Self {
+        [x, y, low, high].map(|value| match value as i32 {
+            whole if f64::from(whole) == value => whole.into(),
+            _ => value.into(),
+        })
     }
 }
 
+/// The most points of a line that the page hides at first.
+const OPTIONAL_POINTS: usize = 10;
+
 impl Figure {
     /// Makes its data shorter as text. Numbers keep four digits, except for whole values of x, and the
-    /// long lines of algorithms that are `optional` keep every second point.
+    /// lines of algorithms that are `optional` keep only some points.
     pub fn shorten(&mut self, optional: impl Fn(usize) -> bool) {
         for line in self.panels.iter_mut().flat_map(|panel| &mut panel.lines) {
-            if line.algorithm.is_some_and(&optional) && line.points.len() > 12 {
+            if line.algorithm.is_some_and(&optional) && line.points.len() > OPTIONAL_POINTS {
                 let last = line.points.len() - 1;
-                let kept = line
-                    .points
-                    .iter()
-                    .enumerate()
-                    .filter(|(place, _)| place % 2 == 0 || *place == last);
-                line.points = kept.map(|(_, point)| *point).collect();
+                let point = |step: usize| line.points[step * last / (OPTIONAL_POINTS - 1)];
+                line.points = (0..OPTIONAL_POINTS).map(point).collect();
             }
             for Point { x, y, low, high } in &mut line.points {
                 for value in [y, low, high].into_iter().chain((x.fract() != 0.0).then_some(x)) {

@@ -45,6 +45,10 @@ struct Page<'a> {
 pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
     let page = Page::of(analysis);
     let (title, lead) = page.lead();
+    if page.is_large() {
+        // The frontier and the rankings take all the room.
+        page.room_for_pictures.set(0);
+    }
     let lead = page.pictures(lead)?;
     let charts = figures::charts(analysis)
         .iter()
@@ -183,10 +187,9 @@ impl<'a> Page<'a> {
         // With one horizon the regret leads the page, and nothing can be said of growth.
         let of_growth = [Subject::Regret, Subject::OverLogSquared, Subject::OverSquareRoot];
         // A large field leaves out the second copy of the curves. The switches for the axes replace it.
-        let is_large = self.content.visibility.contains(&Visibility::Optional);
         let is_wanted = |(subject, _): &(Subject, &str)| {
             let is_needless = match subject {
-                Subject::Curves => is_large,
+                Subject::Curves => self.is_large(),
                 _ => self.analysis.has_one_horizon() && of_growth.contains(subject),
             };
             !is_needless
@@ -201,6 +204,11 @@ impl<'a> Page<'a> {
         }
         parts.extend(settings.iter().map(|setting| self.details(setting)));
         Ok(parts.into_iter().collect())
+    }
+
+    /// Whether there are so many algorithms that the figures with lines first show only some.
+    fn is_large(&self) -> bool {
+        self.content.visibility.contains(&Visibility::Optional)
     }
 
     /// Each figure as data for the script, and as a picture while there is room.

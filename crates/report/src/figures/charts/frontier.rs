@@ -18,7 +18,7 @@ use crate::tables::number;
 
 const SIZE: (f64, f64) = (960.0, 680.0);
 const PLOT: Area = [90.0, LEGEND_HEIGHT + 10.0, SIZE.0 - 20.0, SIZE.1 - 62.0];
-/// With more algorithms than this, the dots get numbers, and a key under the plot has the names.
+/// With more algorithms than this, only the dots on the frontier have names. All get numbers, with a key.
 const MOST_NAMED: usize = 12;
 const MOST_NUMBERED: usize = 48;
 const KEY_COLUMNS: usize = 4;
@@ -80,10 +80,13 @@ impl FrontierChart {
     /// The marks that get a label, with that label. Those on the frontier have the first pick of places.
     fn labelled(&self) -> Vec<(String, &Mark)> {
         let mut labelled = Vec::new();
-        for (number, (_, marks)) in (1..).zip(self.numbered()) {
+        for (number, (label, marks)) in (1..).zip(self.numbered()) {
             let mut distinct = Vec::from_iter(marks.iter().rev());
             distinct.dedup_by_key(|mark| (mark.x.mean, mark.y.mean));
-            labelled.extend(distinct.into_iter().map(|mark| (format!("{number}"), mark)));
+            labelled.extend(distinct.into_iter().map(|mark| match mark.is_efficient {
+                true => (format!("{number} {label}"), mark),
+                false => (format!("{number}"), mark),
+            }));
         }
         if labelled.is_empty() {
             for (label, marks) in &self.entries {
