@@ -78,6 +78,7 @@ fn a_graph_with_a_cycle_or_with_no_or_too_many_paths_is_refused() {
         (FROM_FILE, "a,b\nz,b", "no path leads from `a` to `z`"),
         (FROM_FILE, "a,b\nb,y", "unknown node `z`"),
         (FROM_FILE, "a\nz", "edges.csv"),
+        (FROM_FILE, "a,b\nb,\nb,z", "edges.csv"),
         (FROM_FILE, "a,b\nb,\nb,z", "has no value; fill it in, or remove the row"),
         ("generate = 'paths', grid = [11, 11]", "", "184756 paths"),
         ("generate = 'paths', grid = [32, 32]", "", "over 1e15 paths"),

@@ -1,7 +1,5 @@
 //! Each algorithm's stochastic regret against its worst regret elsewhere.
 
-use std::cmp::Ordering;
-
 use plotters::prelude::{DrawingBackend, RGBColor};
 use plotters::style::text_anchor::HPos;
 
@@ -57,9 +55,10 @@ impl FrontierChart {
         });
         let mut entries: Vec<_> = marked.filter(|(_, marks)| !marks.is_empty()).collect();
         // The frontier gets the first numbers, and the numbers rise from left to right.
-        let order = |marks: &[Mark]| (!is_efficient(marks), marks[marks.len() - 1].x.mean);
-        entries
-            .sort_by(|(_, a), (_, b)| order(a).partial_cmp(&order(b)).unwrap_or(Ordering::Equal));
+        let x = |marks: &[Mark]| marks[marks.len() - 1].x.mean;
+        entries.sort_by(|(_, a), (_, b)| {
+            is_efficient(b).cmp(&is_efficient(a)).then(x(a).total_cmp(&x(b)))
+        });
         (!entries.is_empty()).then_some(Self {
             font: Font(analysis.experiment.report.font),
             horizon,
@@ -71,33 +70,46 @@ impl FrontierChart {
         self.entries.iter().flat_map(|(_, marks)| marks)
     }
 
-    /// The entries that have numbers. There are none if the dots have names.
+    fn is_large(&self) -> bool {
+        self.entries.len() > MOST_NAMED
+    }
+
+    /// The entries that have numbers. There are none unless the field is large.
     fn numbered(&self) -> &[(String, Vec<Mark>)] {
-        let count = self.entries.len();
-        &self.entries[..if count > MOST_NAMED { count.min(MOST_NUMBERED) } else { 0 }]
+        &self.entries[..if self.is_large() { self.entries.len().min(MOST_NUMBERED) } else { 0 }]
     }
 
     /// The marks that get a label, with that label. Those on the frontier have the first pick of places.
     fn labelled(&self) -> Vec<(String, &Mark)> {
-        let mut labelled = Vec::new();
+        let mut labelled = if self.is_large() { self.numbers() } else { self.names() };
+        labelled.sort_by_key(|(_, mark)| (!mark.is_efficient, !mark.tuned));
+        labelled
+    }
+
+    /// A name for the last mark of each entry, and for any other that is on the frontier.
+    fn names(&self) -> Vec<(String, &Mark)> {
+        let mut names = Vec::new();
+        for (label, marks) in &self.entries {
+            let Some((last, others)) = marks.split_last() else { continue };
+            let others = others.iter().filter(|mark| mark.is_efficient);
+            names.push((label.clone(), last));
+            names.extend(others.map(|mark| (format!("{label} as given"), mark)));
+        }
+        names
+    }
+
+    /// A number for each distinct mark. On the frontier, the name follows it.
+    fn numbers(&self) -> Vec<(String, &Mark)> {
+        let mut numbers = Vec::new();
         for (number, (label, marks)) in (1..).zip(self.numbered()) {
             let mut distinct = Vec::from_iter(marks.iter().rev());
             distinct.dedup_by_key(|mark| (mark.x.mean, mark.y.mean));
-            labelled.extend(distinct.into_iter().map(|mark| match mark.is_efficient {
+            numbers.extend(distinct.into_iter().map(|mark| match mark.is_efficient {
                 true => (format!("{number} {label}"), mark),
                 false => (format!("{number}"), mark),
             }));
         }
-        if labelled.is_empty() {
-            for (label, marks) in &self.entries {
-                let Some((last, others)) = marks.split_last() else { continue };
-                let others = others.iter().filter(|mark| mark.is_efficient);
-                labelled.push((label.clone(), last));
-                labelled.extend(others.map(|mark| (format!("{label} as given"), mark)));
-            }
-        }
-        labelled.sort_by_key(|(_, mark)| (!mark.is_efficient, !mark.tuned));
-        labelled
+        numbers
     }
 
     fn key_rows(&self) -> usize {
@@ -171,10 +183,10 @@ impl FrontierChart {
             if let Some(end) = pointer {
                 canvas.line(&[(x, y), end], INK, 0.5)?;
             }
-            let ink = match (mark.is_efficient, self.numbered().is_empty()) {
+            let ink = match (mark.is_efficient, self.is_large()) {
                 (true, _) => INK,
-                (false, true) => MUTED,
-                (false, false) => colour(mark.tuned),
+                (false, false) => MUTED,
+                (false, true) => colour(mark.tuned),
             };
             canvas.text(&label, (left, (top + bottom) / 2.0), SMALL, ink, HPos::Left)?;
         }
@@ -204,7 +216,7 @@ impl Picture for FrontierChart {
         let centre = |mark: &Mark| at(mark.x.mean, mark.y.mean);
         let hides = self.marks().any(|mark| !across.shows(mark.x.mean) || !up.shows(mark.y.mean));
         // In a large field, the links and the intervals of all the dots would hide the numbers.
-        let is_large = !self.numbered().is_empty();
+        let is_large = self.is_large();
         let has_links = !is_large && self.entries.iter().any(|(_, marks)| marks.len() > 1);
         let note = format!(
             "Dashes: frontier. Bars: 95% intervals{}.{}{}",

@@ -84,6 +84,7 @@ impl Picture for Ranking {
             if hides { " Dots on the axis are 0." } else { "" }
         );
         legend(canvas, self.size().0, dots().any(|&(_, tuned)| tuned), &note)?;
+        let widest = widest_label(&self.panels, self.font).min(0.6 * self.panel_width());
         let mut top = LEGEND_HEIGHT;
         for row in self.panels.chunks(self.columns) {
             for (column, panel) in row.iter().enumerate() {
@@ -91,7 +92,7 @@ impl Picture for Ranking {
                     canvas,
                     (column as f64 * self.panel_width(), top),
                     self.panel_width(),
-                    widest_label(&self.panels, self.font).min(0.6 * self.panel_width()),
+                    widest,
                 )?;
             }
             top += height(row);
