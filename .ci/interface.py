@@ -25,6 +25,8 @@ HOMES = {
     "clap_builder": ("clap", 0),
     "polars_core": ("polars::prelude", 0),
 }
+# rustdoc gives no path for a hidden item, but a public signature may still name one.
+HIDDEN = {"Holds": "triworld_core::catalogue::Holds"}
 
 
 class Interface:
@@ -57,7 +59,8 @@ class Interface:
                 self.items.append((crate, path, item))
 
     def path(self, path: Json) -> str:
-        home = self.crate["paths"][str(path["id"])]["path"]
+        known = self.crate["paths"].get(str(path["id"]))
+        home = known["path"] if known else HIDDEN[path["path"]].split("::")
         crate, depth = HOMES.get(home[0], (home[0], 1))
         depth += "atomic" in home
         name = self.public.get(tuple(home), "::".join([crate, *home[1:-1][:depth], home[-1]]))

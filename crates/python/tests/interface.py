@@ -21,7 +21,9 @@ def parameters(function):
 def describe():
     """Each public name, and each public member of a class, with what a caller relies on."""
     found = {}
-    for name in triworld.__all__:
+    # Names that came after the first release are public, but are not in `__all__`.
+    later = [name for name in vars(triworld) if not name.startswith("_")]
+    for name in sorted({*triworld.__all__, *later}):
         item = getattr(triworld, name)
         found[name] = {"parameters": parameters(item)} if inspect.isfunction(item) else {}
         if not inspect.isclass(item):

@@ -35,6 +35,7 @@ def test_every_released_name_takes_the_calls_that_it_took(release):
         assert set(new.get("abstract", [])) <= set(old.get("abstract", [])), name
 
 
-def test_a_script_of_the_release_b7b63a7_runs_unchanged():
-    runpy.run_path(str(RELEASED / "script_b7b63a7.py"), run_name="__main__")
+@pytest.mark.parametrize("script", sorted(RELEASED.glob("*.py")), ids=lambda path: path.stem)
+def test_a_script_of_each_release_runs_unchanged(script):
+    runpy.run_path(str(script), run_name="__main__")
     assert Path("study/table.tex").exists()

@@ -9,3 +9,7 @@ mod release_6d21717 {
 mod release_b7b63a7 {
     include!("b7b63a7.rs.txt");
 }
+
+mod release_287a4cf {
+    include!("287a4cf.rs.txt");
+}
