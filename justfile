@@ -28,20 +28,28 @@ experiments:
         {{ triworld }} run experiments/$name.toml --out {{ found }}/$name || exit; \
     done
     {{ triworld }} tune experiments/paper-tuning.toml --out {{ found }}/paper-tuning --trials 32 --runs 8
-    for name in contexts-tuning routing-tuning; do \
-        {{ triworld }} tune experiments/$name.toml --out {{ found }}/$name --trials 24 --runs 8 || exit; \
-    done
+    {{ triworld }} tune experiments/contexts-tuning.toml --out {{ found }}/contexts-tuning --trials 24 --runs 2
+    {{ triworld }} tune experiments/routing-tuning.toml --out {{ found }}/routing-tuning --trials 24 --runs 4
     {{ triworld }} audit experiments/audit.toml --out {{ found }}/audit
     {{ triworld }} worst-case experiments/worst-case.toml --out {{ found }}/worst-case
     {{ triworld }} worst-case experiments/exploration.toml --out {{ found }}/exploration-worst-case \
         --environment "Rademacher d=4" --trials 100
 
-# Every algorithm with its paper's constants and tuned, into results/league/
+# The benchmark's stored results, for every built-in algorithm, into results/league/
 league:
-    {{ triworld }} tune experiments/league.toml --out results/league --trials 32 --runs 12 --keep
-    {{ triworld }} run results/league/tuned.toml --out results/league
-    {{ triworld }} worst-case results/league/manifest.json --out results/league/worst-case \
-        --leaders --environment "Rademacher d=4" --trials 100
+    {{ triworld }} benchmark --all --out results/league
+    cp results/league/stored.jsonl crates/report/suites/v1.jsonl
+
+# Play the grid of attacks, and let the rule write the benchmark's suite
+suite: build
+    python3 experiments/suite/build.py pilot
+    python3 experiments/suite/build.py write
+
+# Check that the suite exposes the tuned settings, and that its ranks hold with other seeds
+suite-checks: build
+    python3 experiments/suite/build.py tuned
+    python3 experiments/suite/check.py reseed
+    python3 experiments/suite/check.py write
 
 # The tests that need only Rust
 test:

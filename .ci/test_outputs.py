@@ -73,6 +73,12 @@ ARTICLE = r"""
 \filler\filler\filler
 \input{worlds/table}
 \input{worlds/results}
+\filler\filler
+\begin{figure*}[t]
+  \centering\includegraphics{bench/figures/leaderboard.pdf}\caption{The leaderboard.}
+\end{figure*}
+\input{bench/leaderboard}
+\filler\filler\filler\filler\filler\filler\filler\filler\filler\filler\filler\filler
 \filler\filler\filler\filler
 \end{document}
 """
@@ -150,6 +156,7 @@ def check_article(program: str, scratch: Path) -> None:
         ["init", "worlds.toml"],
         ["run", "worlds.toml", "--out", "worlds"],
         ["run", ROOT / "experiments" / "published-drift.toml", "--out", "drift"],
+        ["benchmark", "linucb", "--name", "My algorithm", "--out", "bench"],
     ]:
         subprocess.run([program, *line], cwd=scratch, check=True, capture_output=True)
     log = compiled(ARTICLE, scratch)

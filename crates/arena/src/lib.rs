@@ -33,6 +33,6 @@ pub use {
     input::hash::sha256,
     load::{drawing_keys, load_report_options, load_with_frames, table_keys},
     run::{Guest, Journal, JournalLine, Proof, repeatability},
-    spec::{Host, formula, report},
+    spec::{Host, benchmark, formula, report},
     studies::Replay,
 };

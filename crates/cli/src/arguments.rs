@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, value_parser};
+use clap::{ArgGroup, Args, Parser, Subcommand, value_parser};
 use triworld_arena::Shard;
 use triworld_arena::input::{Options, limits};
 
@@ -13,6 +13,7 @@ use crate::builtin::Template;
 const EXAMPLES: &str = "\
 Examples:
   triworld reproduce --quick            the paper's table and figures, in seconds
+  triworld benchmark ftrl               an algorithm's rows on the leaderboard
   triworld init study.toml              an experiment to start from
   triworld run study.toml --out study   run it, then open study/index.html
 
@@ -43,6 +44,13 @@ pub enum Command {
         #[command(flatten)]
         threads: Threads,
     },
+    /// Tune an algorithm, play the standard suite, and rank it among the built-in algorithms
+    #[command(
+        after_help = "Examples:\n  triworld benchmark\n  triworld benchmark mine --plugin mine.py --out bench --quick\n  \
+                      triworld benchmark mine --plugin mine.py --out bench\n  \
+                      triworld benchmark ftrl --name batched --set batch=16"
+    )]
+    Benchmark(BenchmarkArguments),
     /// Write a commented experiment that runs as it is
     #[command(after_help = "Example:\n  triworld init study.toml")]
     Init {
@@ -194,6 +202,36 @@ pub struct Study {
     pub out: PathBuf,
 }
 
+#[derive(Args)]
+#[command(group(ArgGroup::new("entry").args(["kind", "all"])))]
+pub struct BenchmarkArguments {
+    /// The algorithm: any kind that `triworld list` shows [default: print the stored leaderboard]
+    pub kind: Option<String>,
+    /// Its name on the leaderboard [default: its kind]
+    #[arg(long, requires = "kind")]
+    pub name: Option<String>,
+    /// A key of its section in an experiment file, such as alpha=0.5 or 'tune={alpha=[0.1,10]}'. May be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value, requires = "kind")]
+    pub keys: Vec<(String, toml::Value)>,
+    /// The results folder [default: benchmark]
+    #[arg(long, value_name = "DIR", requires = "entry")]
+    pub out: Option<PathBuf>,
+    /// Play a few runs, without tuning. The result cannot be cited
+    #[arg(long, requires = "kind")]
+    pub quick: bool,
+    /// Compute the stored results of all built-in algorithms again
+    #[arg(long, conflicts_with_all = ["name", "keys", "quick"])]
+    pub all: bool,
+    /// The suite's version
+    #[arg(long, value_name = "NAME", default_value = "v1")]
+    pub suite: String,
+    /// After tuning, run only part I of N parts of equal estimated cost; I counts from 1
+    #[arg(long, value_name = "I/N", requires = "entry")]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub threads: Threads,
+}
+
 #[derive(Args, Clone, Copy)]
 pub struct Threads {
     /// How many threads to use; results do not depend on it [default: one a core]
@@ -217,7 +255,7 @@ pub struct Effort {
     /// How many settings each algorithm tries, its own included
     #[arg(long, value_name = "N", default_value = "48", value_parser = value_parser!(u32).range(1..=100_000))]
     pub trials: u32,
-    /// The runs of a trial in each environment; the best few get four times as many again
+    /// The runs of a trial in each environment; six trials then get four times as many, and three get 12 times
     #[arg(long, value_name = "N", default_value = "8", value_parser = value_parser!(u32).range(1..=10_000))]
     pub runs: u32,
     /// The horizon to tune at [default: each environment's longest]
@@ -351,6 +389,18 @@ fn horizon(text: &str) -> Result<u64, &'static str> {
     let whole = rounds
         .filter(|rounds| (1.0..=limits::HORIZON as f64).contains(rounds) && rounds.fract() == 0.0);
     whole.map(|rounds| rounds as u64).ok_or("give a whole number from 1 to 1e12")
+}
+
+/// A value that is not TOML is taken as text, so that a word needs no quotes.
+fn key_and_value(text: &str) -> Result<(String, toml::Value), &'static str> {
+    let (key, value) =
+        text.split_once('=').ok_or("write a key and its value, such as alpha=0.5")?;
+    let value = match value.trim().parse() {
+        Ok(value) => value,
+        Err(_) if value.trim().starts_with(char::is_alphabetic) => value.trim().into(),
+        Err(_) => return Err("write the value as in TOML, such as 0.5, true or {alpha=[0.1,10]}"),
+    };
+    Ok((key.trim().to_owned(), value))
 }
 
 /// A value that stays one word in an `#SBATCH` line.

@@ -1,11 +1,17 @@
-//! The experiments behind `reproduce` and `init`, compiled in with their data.
+//! The experiments behind `reproduce`, `benchmark` and `init`, compiled in with their data.
 //!
 //! A package cannot reach outside its folder, so builtin/ has copies of files in experiments/.
 
 use triworld_arena::input::Files;
 
+const DIGITS: &str = include_str!("../builtin/data/digits.csv");
+
 pub const PAPER: &str = "paper.toml";
-pub const FILES: Files = Files::embedded(&[(PAPER, include_str!("../builtin/paper.toml"))]);
+pub const FILES: Files = Files::embedded(&[
+    (PAPER, include_str!("../builtin/paper.toml")),
+    ("data/digits.csv", DIGITS),
+    ("data/wine.csv", include_str!("../builtin/data/wine.csv")),
+]);
 
 /// What `init` can write.
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -39,7 +45,6 @@ impl Template {
 
     /// The name and the contents of a table that it needs beside it.
     pub fn data(self) -> Option<(&'static str, &'static str)> {
-        matches!(self, Self::Labelled)
-            .then_some(("digits.csv", include_str!("../builtin/data/digits.csv")))
+        matches!(self, Self::Labelled).then_some(("digits.csv", DIGITS))
     }
 }

@@ -21,7 +21,7 @@ pub fn redirect(listener: fn(&str)) {
 pub fn line(text: &str) {
     match LISTENER.get() {
         Some(listener) => listener(text),
-        None => _ = writeln!(io::stderr(), "{text}"),
+        None => crate::progress::above_bar(|| _ = writeln!(io::stderr(), "{text}")),
     }
 }
 

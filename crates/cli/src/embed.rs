@@ -13,7 +13,8 @@ use triworld_store::{Results, Reuse};
 use crate::arguments::{Arguments, Command};
 pub use crate::arguments::{Effort, StoredRun};
 pub use crate::commands::{
-    Watch, announce, read_experiment, trace_run as trace, tune_watched as tune,
+    Request, Watch, announce, no_crash_in_tuning, read_experiment, trace_run as trace,
+    tune_watched as tune,
 };
 pub use crate::console::redirect;
 pub use crate::failure::Failure;
@@ -63,6 +64,15 @@ pub fn run(
         commands::complete_watched(experiment, None, &folder, Reuse::All, threads, watch)?;
     Report::new(&results).write(&folder)?;
     results.manifest.repeatability_warnings().for_each(|warning| console::warn(&warning));
+    Ok(results)
+}
+
+/// Does what `triworld benchmark` does, in the manner of [`run`].
+pub fn benchmark(request: Request, registry: &Registry, watch: Watch) -> Result<Results, Failure> {
+    let (folder, results) = commands::play_benchmark(request, registry, watch)?;
+    let report = Report::new(&results);
+    report.write(&folder)?;
+    report.warnings().iter().for_each(|warning| console::warn(warning));
     Ok(results)
 }
 

@@ -45,6 +45,7 @@ mod console;
 mod failure;
 mod progress;
 mod signals;
+mod suite;
 
 use std::collections::HashSet;
 use std::ffi::OsString;

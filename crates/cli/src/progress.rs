@@ -2,6 +2,7 @@
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -11,6 +12,18 @@ use crate::console::say;
 const STEPS: u64 = 1000;
 /// A log gets a line for each tenth, once a run has lasted this many seconds.
 const QUIET_SECONDS: f64 = 5.0;
+
+/// The bar that was started last.
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+/// Calls `print` with the bar taken off the terminal, if one is shown.
+pub fn above_bar(print: impl FnOnce()) {
+    let bar = BAR.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    match bar.filter(|bar| bar.position() > 0 && !bar.is_finished()) {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}
 
 /// A bar on a terminal, and an occasional line anywhere else.
 pub struct Progress {
@@ -25,6 +38,7 @@ impl Progress {
         let bar = style
             .filter(|_| std::io::stderr().is_terminal())
             .map(|style| ProgressBar::new(STEPS).with_style(style));
+        BAR.lock().unwrap_or_else(PoisonError::into_inner).clone_from(&bar);
         Self { bar, started: Instant::now(), reached: AtomicU64::new(0) }
     }
 

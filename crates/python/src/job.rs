@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use numpy::PyArray1;
@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use triworld::arena::input::Files;
 use triworld::arena::{self, Experiment, Registry, load_with_frames};
-use triworld::embed::{self, Effort, Failure, StoredRun, Watch};
+use triworld::embed::{self, Effort, Failure, Request, StoredRun, Watch};
 
 use crate::errors::{input, raised};
 use crate::frame::Frame;
@@ -69,6 +69,29 @@ impl Job {
         self.with(source, kinds, host, |experiment, _, watch| {
             embed::run(experiment, &out, threads, watch).map(Results)
         })
+    }
+
+    /// `entry` is the algorithm's section as JSON, the suite, and whether to be quick. This also returns
+    /// why tuning failed, if it did.
+    fn benchmark(
+        &self,
+        entry: (String, String, bool),
+        out: PathBuf,
+        threads: Option<NonZeroUsize>,
+        kinds: &Bound<PyAny>,
+        host: &Bound<PyAny>,
+    ) -> PyResult<(Results, Option<String>)> {
+        let (section, suite, quick) = entry;
+        let algorithm = Some(registry::table(&section)?);
+        let request = Request { suite: &suite, algorithm, quick, out: &out, shard: None, threads };
+        let results = self.watch(kinds, host, |registry, watch| {
+            embed::benchmark(request, registry, watch).map_err(raised)
+        })?;
+        let crash = match embed::no_crash_in_tuning(&results) {
+            Err(Failure::Input(message) | Failure::Other(message)) => Some(message),
+            Ok(()) => None,
+        };
+        Ok((Results(results), crash))
     }
 
     /// Plays one of the runs of `results` again, and returns the columns of its rounds.
@@ -151,37 +174,41 @@ impl Job {
         host: &Bound<PyAny>,
         work: impl FnOnce(&Experiment, &Registry, Watch) -> Result<T, Failure> + Send,
     ) -> PyResult<T> {
-        embed::print_each_panic_once();
-        embed::redirect(tell);
-        let (registry, table) =
-            (registry::of(kinds, Some(host))?, json.as_deref().map(registry::table).transpose()?);
+        let table = json.as_deref().map(registry::table).transpose()?;
         let frames: HashMap<_, _> =
             frames.into_iter().map(|(name, frame)| (name, frame.into())).collect();
-        let load = |path: &Path| match table {
-            Some(table) => {
-                Ok(load_with_frames(table, frames, path, Files::DISK.telling(tell), &registry)?)
-            }
-            None => embed::read_experiment(path, &registry),
-        };
-        kinds.py().detach(|| {
+        self.watch(kinds, host, |registry, watch| {
+            let load = || match table {
+                Some(table) => {
+                    Ok(load_with_frames(table, frames, &path, Files::DISK.telling(tell), registry)?)
+                }
+                None => embed::read_experiment(&path, registry),
+            };
             // Loading calls the functions that draw arms and θ.
-            let loaded = catch_unwind(AssertUnwindSafe(|| load(&path)));
-            let loaded = loaded.map_err(|payload| {
+            let loaded = catch_unwind(AssertUnwindSafe(load)).map_err(|payload| {
                 input(format!(
                     "{}: in a first draw, {}",
                     path.display(),
                     triworld_core::failure_reason(&*payload)
                 ))
             })?;
-            let progress =
-                |fraction: f64| _ = self.progress.fetch_max(fraction.to_bits(), Ordering::Relaxed);
-            work(
-                &loaded.map_err(raised)?,
-                &registry,
-                Watch { progress: &progress, stop: &self.stop },
-            )
-            .map_err(raised)
+            work(&loaded.map_err(raised)?, registry, watch).map_err(raised)
         })
+    }
+
+    /// Does `work` without the interpreter, while this job follows its progress and can stop it.
+    fn watch<T: Send>(
+        &self,
+        kinds: &Bound<PyAny>,
+        host: &Bound<PyAny>,
+        work: impl FnOnce(&Registry, Watch) -> PyResult<T> + Send,
+    ) -> PyResult<T> {
+        embed::print_each_panic_once();
+        embed::redirect(tell);
+        let registry = registry::of(kinds, Some(host))?;
+        let progress =
+            |fraction: f64| _ = self.progress.fetch_max(fraction.to_bits(), Ordering::Relaxed);
+        kinds.py().detach(|| work(&registry, Watch { progress: &progress, stop: &self.stop }))
     }
 }
 

@@ -2,10 +2,12 @@
 
 Subclass `Policy`, test it with `check`, and `run` it beside the built-in algorithms.
 Subclass `World` for an environment of your own, and call `record` for a metric of your own.
-`tune` searches their parameters, `open` reads a results folder, and `Player` puts a built-in
+`benchmark` gives a policy its rows on the standard leaderboard.
+`tune` searches parameters, `open` reads a results folder, and `Player` puts a built-in
 algorithm in a loop of your own.
 """
 
+from ._benchmark import benchmark as benchmark
 from ._check import check
 from ._engine import VERSION as __version__
 from ._engine import record as record
@@ -17,7 +19,7 @@ from ._study import Study, open
 from ._tune import tune
 from ._world import World as World
 
-# `World` and `record` are left out, so that `import *` replaces no such name in an older script.
+# Later names are left out, so that `import *` replaces no such name in an older script.
 __all__ = [
     "ContractError",
     "InputError",

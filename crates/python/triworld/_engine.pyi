@@ -36,6 +36,14 @@ class Job:
         kinds: Kinds,
         host: Host,
     ) -> Results: ...
+    def benchmark(
+        self,
+        entry: tuple[str, str, bool],
+        out: str | PathLike[str],
+        threads: int | None,
+        kinds: Kinds,
+        host: Host,
+    ) -> tuple[Results, str | None]: ...
     def trace(
         self,
         stored: tuple[Results, Path],

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _engine
+from ._errors import InputError
 from ._job import Job, whole
 from ._kinds import Kinds, Plugin
 from ._plot import draw
@@ -84,6 +85,14 @@ class Study:
         return self._sheet("comparisons.csv")
 
     @cached_property
+    def leaderboard(self) -> pd.DataFrame:
+        """For a study from `benchmark`: each algorithm's mean regret and rank in each column.
+
+        `entered` is true in the rows of the algorithm that was benchmarked.
+        """
+        return self._sheet("leaderboard.csv").astype({"rank": "Int64"})
+
+    @cached_property
     def timings(self) -> pd.DataFrame:
         """The time that each algorithm took in each environment, and the language of both.
 
@@ -137,9 +146,11 @@ class Study:
     def _sheet(self, name: str) -> pd.DataFrame:
         import pandas as pd
 
+        if (contents := self._results.file(name)) is None:
+            raise InputError(f"{self.folder} has no {name}; only a study from `benchmark` has one")
         # A name that a spreadsheet would take for a formula has a quote put before it.
         return pd.read_csv(
-            io.BytesIO(self._results.file(name) or b""),
+            io.BytesIO(contents),
             converters={column: lambda text: text.removeprefix("'") for column in _NAMES},
             keep_default_na=False,
             na_values=[""],

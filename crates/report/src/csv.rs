@@ -8,7 +8,7 @@ use triworld_store::frame::Frame;
 
 use crate::Rendered;
 
-use crate::statistics::{Analysis, Frontier, Series, Setting, Standings, Sweep};
+use crate::statistics::{Analysis, Frontier, Series, Setting, Standings, Sweep, highest_rate};
 
 type Csv = Rendered<Vec<u8>>;
 
@@ -45,7 +45,10 @@ pub fn summary(analysis: &Analysis) -> Csv {
         .column("measure", |(.., cell)| cell.measure.name())
         .optional_names("worst_member", |(setting, _, cell)| setting.worst_member(cell))
         .column("spread", |(.., cell)| cell.regret.deviation().map(|_| cell.regret.spread().name()))
-        .column("failure_share", |(.., cell)| cell.failures as f64 / cell.regret.count() as f64)
+        .column("failure_share", |(.., cell)| {
+            cell.failures.len() as f64 / cell.regret.count() as f64
+        })
+        .column("failure_high", |(.., cell)| highest_rate(cell.failures.len(), cell.regret.count()))
         .csv()
 }
 
@@ -252,7 +255,7 @@ pub fn tuning(choices: &[Choice]) -> Csv {
             });
         }
     }
-    frame.csv()
+    frame.column("semifinal_score", |(.., trial)| trial.semifinal.as_ref()?.score).csv()
 }
 
 /// In the order of their first appearance.

@@ -16,6 +16,7 @@
 pub mod statistics;
 
 mod figures;
+mod leaderboard;
 
 mod page;
 
@@ -27,9 +28,9 @@ mod tables;
 use triworld_store::Rendered;
 pub use triworld_store::{Error, FORMAT, Folder, Machine, Manifest, Result, Results, Reuse};
 
-#[doc(hidden)]
-pub use report::write_audit_of;
 pub use report::{Report, write_audit, write_tuning};
+#[doc(hidden)]
+pub use report::{stored_leaderboard, write_audit_of, write_trials};
 #[doc(hidden)]
 pub use tables::number;
 

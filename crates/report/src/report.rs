@@ -1,11 +1,13 @@
 use triworld_arena::Description;
 use triworld_arena::audit::Finding;
-use triworld_arena::tuning::{Tuning, Written};
+use triworld_arena::benchmark::Mode;
+use triworld_arena::tuning::{Choice, Tuning, Written};
 use triworld_arena::worst_case::Winner;
 use triworld_store::Group;
 
 use crate::Rendered;
 use crate::figures::{Content, Picture};
+use crate::leaderboard::{self, Leaderboard};
 use crate::names::Names;
 use crate::statistics::{Analysis, Frontier};
 use crate::tables::{self, PlainTable, Table};
@@ -27,20 +29,34 @@ const FILES: [(&str, Render); 12] = [
     }),
     ("results.md", |report| Ok(PlainTable::of(&report.analysis).markdown().into())),
     ("results.tex", |report| Ok(PlainTable::of(&report.analysis).latex().into())),
-    ("index.html", |report| Ok(page::render(&report.analysis, &report.table)?.into())),
+    ("index.html", |report| {
+        Ok(page::render(&report.analysis, &report.table, report.leaderboard.as_ref())?.into())
+    }),
+];
+
+type RenderLeaderboard = fn(&Leaderboard) -> Rendered<Vec<u8>>;
+
+const LEADERBOARD_FILES: [(&str, RenderLeaderboard); 4] = [
+    ("leaderboard.csv", Leaderboard::csv),
+    ("leaderboard-differences.csv", Leaderboard::differences_csv),
+    ("leaderboard.md", |board| Ok(board.markdown().into())),
+    ("leaderboard.tex", |board| Ok(board.latex().into())),
 ];
 
 /// Everything that is derived from [`Results`].
 pub struct Report<'a> {
     analysis: Analysis<'a>,
     table: Table,
+    /// In a benchmark, it takes the place of the table wherever there is room for only one.
+    leaderboard: Option<Leaderboard>,
 }
 
 impl<'a> Report<'a> {
     /// Summarises `results`.
     pub fn new(results: &'a Results) -> Self {
         let analysis = Analysis::of(results);
-        Self { table: Table::of(&analysis, Names::exact(analysis.experiment)), analysis }
+        let table = Table::of(&analysis, Names::exact(analysis.experiment));
+        Self { table, leaderboard: Leaderboard::of(&analysis), analysis }
     }
 
     /// The statistics, the tables, the page and the figures, each with its name in a results folder.
@@ -53,19 +69,32 @@ impl<'a> Report<'a> {
         files.extend(
             figures::charts(&self.analysis).iter().flat_map(|(name, chart)| forms(name, chart)),
         );
+        if let Some(board) = &self.leaderboard {
+            files.extend(LEADERBOARD_FILES.iter().map(|(name, render)| file(name, render(board))));
+            let charts = figures::leaderboard_charts(&self.analysis, board);
+            files.extend(charts.iter().flat_map(|(name, chart)| forms(name, chart)));
+        }
+        let benchmark = self.analysis.experiment.benchmark.as_ref();
+        if let Some(league) = benchmark.filter(|benchmark| benchmark.mode == Mode::League) {
+            files.push(file("stored.jsonl", leaderboard::stored_results(&self.analysis, league)));
+        }
         files.into_iter().collect()
     }
 
     /// One of [`Report::files`] that is no figure; `None` if there is none of that name.
     pub fn file(&self, name: &str) -> Result<Option<Vec<u8>>> {
-        let render = FILES.iter().find(|(known, _)| *known == name);
-        render.map(|(_, render)| Ok(file(name, render(self))?.1)).transpose()
+        let usual = FILES.iter().find(|(known, _)| *known == name).map(|(_, render)| render(self));
+        let rendered = usual.or_else(|| {
+            let (_, render) = LEADERBOARD_FILES.iter().find(|(known, _)| *known == name)?;
+            self.leaderboard.as_ref().map(render)
+        });
+        rendered.map(|contents| Ok(file(name, contents)?.1)).transpose()
     }
 
     /// The first figure, the table and its warnings, as HTML without scripts for a notebook.
     #[doc(hidden)]
     pub fn excerpt(&self) -> Result<String> {
-        page::excerpt(&self.analysis, &self.table)
+        page::excerpt(&self.analysis, &self.table, self.leaderboard.as_ref())
             .map_err(|error| Error::write("the excerpt".as_ref(), error))
     }
 
@@ -86,9 +115,11 @@ impl<'a> Report<'a> {
         folder.publish(Group::Report, Some(&self.analysis.experiment.digest()), &self.files()?)
     }
 
-    /// The table, compact, for a terminal.
+    /// The table, compact, for a terminal. For a benchmark it is the leaderboard.
     pub fn terminal_table(&self) -> String {
-        tables::terminal(&self.table)
+        self.leaderboard
+            .as_ref()
+            .map_or_else(|| tables::terminal(&self.table), Leaderboard::terminal)
     }
 
     /// The three worlds side by side for a terminal, if the experiment has them.
@@ -99,7 +130,7 @@ impl<'a> Report<'a> {
 
     /// What a reader should know before trusting the numbers.
     pub fn warnings(&self) -> &[String] {
-        &self.table.warnings
+        self.leaderboard.as_ref().map_or(&self.table.warnings, |board| &board.warnings)
     }
 
     /// The algorithms on the frontier of frontier.csv, and those that they are tuned copies of.
@@ -158,6 +189,19 @@ pub fn write_tuning(folder: &Folder, tuning: &Tuning, written: &Written) -> Resu
     files.push(file("tuning.csv", csv::tuning(&tuning.choices))?);
     folder.publish(Group::Tuning, None, &files)?;
     Ok(tables::tuning(&tuning.choices))
+}
+
+/// Writes tuning.csv alone, or removes it if there are no `choices`. Returns them for a terminal.
+pub fn write_trials(folder: &Folder, choices: &[Choice]) -> Result<Option<String>> {
+    let has_any = !choices.is_empty();
+    let files = has_any.then(|| file("tuning.csv", csv::tuning(choices))).transpose()?;
+    folder.publish(Group::Tuning, None, files.as_slice())?;
+    Ok(has_any.then(|| tables::tuning(choices)))
+}
+
+/// The built-in algorithms on `suite` for a terminal, if this release has their results.
+pub fn stored_leaderboard(suite: &str) -> Option<String> {
+    Leaderboard::stored(suite).as_ref().map(Leaderboard::terminal)
 }
 
 fn forms(name: &str, picture: &impl Picture) -> [Result<(String, Vec<u8>)>; 3] {

@@ -169,10 +169,13 @@ fn known_shapes_get_their_verdict_or_none() {
 
 /// `shape` at `horizons`, with noise that is `relative` to it.
 fn fit(shape: impl Fn(f64) -> f64, horizons: &[f64], relative: f64, stream: &mut Stream) -> Growth {
-    let mut draw = |t: f64| {
-        Sample::new((0..16).map(|_| shape(t) * (1.0 + relative * standard_normal(stream)))).unwrap()
-    };
-    let samples: Vec<Sample> = horizons.iter().map(|&t| draw(t)).collect();
+    fit_draws(horizons, |t| shape(t) * (1.0 + relative * standard_normal(stream)))
+}
+
+/// The growth of 16 runs from `draw` at each of `horizons`.
+fn fit_draws(horizons: &[f64], mut draw: impl FnMut(f64) -> f64) -> Growth {
+    let sample = |&t: &f64| Sample::new((0..16).map(|_| draw(t))).unwrap();
+    let samples: Vec<Sample> = horizons.iter().map(sample).collect();
     Growth::fit(&horizons.iter().map(|&t| t as u64).zip(&samples).collect::<Vec<_>>())
 }
 
@@ -202,6 +205,51 @@ fn a_constant_cost_never_turns_a_root_into_polylog() {
         fit(|t| 2e3 + 20.0 * t.ln().powi(2), GRIDS[0], 0.01, &mut stream).verdict,
         Verdict::Polylog
     );
+}
+
+/// The conclusions that are true of a + b·T^α, for each α that is simulated.
+const TRUE_CONCLUSIONS: [(f64, &[&str]); 3] = [
+    (0.5, &["√T", "slower than T", "between polylog and T"]),
+    (2.0 / 3.0, &["between √T and T", "faster than √T", "slower than T", "between polylog and T"]),
+    (1.0, &["linear", "faster than √T"]),
+];
+
+#[test]
+fn no_constant_cost_makes_a_conclusion_false_in_more_than_one_trial_in_twenty() {
+    let grids = [GRIDS[0], GRIDS[1], GRIDS[2], &[1e3, 1e4, 1e5, 1e6, 1e7]];
+    let costs = [-1e4, -1e3, -1e2, 0.0, 1e1, 1e2, 3e2, 1e3, 3e3, 1e4, 3e4, 1e5, 1e6, 1e7];
+    let (mut stream, mut highest) = (Stream::seed_from_u64(1), 0f64);
+    for (power, truths) in TRUE_CONCLUSIONS {
+        for (scale, cost) in [0.1, 0.4, 3.0, 30.0].into_iter().flat_map(|b| costs.map(|a| (b, a))) {
+            // The noise is a share of the whole regret, or only of the term that grows.
+            let noises = [(0.02, cost), (0.2, cost), (0.1, 0.0)];
+            for (horizons, noise) in
+                grids.into_iter().flat_map(|grid| noises.map(|noise| (grid, noise)))
+            {
+                let mut false_share = |trials: u32| {
+                    let is_false = |_: &u32| {
+                        let found = fit_draws(horizons, |t| {
+                            let growing = scale * t.powf(power);
+                            cost + growing
+                                + noise.0 * (noise.1 + growing) * standard_normal(&mut stream)
+                        });
+                        !truths.contains(&found.conclusion)
+                            && !["undecided", "faster than polylog"].contains(&found.conclusion)
+                    };
+                    (0..trials).filter(is_false).count() as f64 / f64::from(trials)
+                };
+                // A case that has any false conclusion in a few trials is measured in many.
+                let first = false_share(60);
+                let share = if first > 0.0 { false_share(1000) } else { first };
+                assert!(
+                    share <= 0.05,
+                    "{cost} + {scale} T^{power}, {noise:?}, {horizons:?}: {share}"
+                );
+                highest = highest.max(share);
+            }
+        }
+    }
+    println!("the highest share of false conclusions: {:.1}%", 100.0 * highest);
 }
 
 #[test]

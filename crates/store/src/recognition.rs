@@ -8,7 +8,7 @@ use crate::{CURVES, Group, METRICS, RUNS};
 pub const MARK: &str = "Written by Triworld";
 
 /// Each file, and what a release has put in it.
-const SIGNATURES: [(&str, Group, &str); 22] = [
+const SIGNATURES: [(&str, Group, &str); 27] = [
     ("table.md", Group::Report, MARK),
     ("table.tex", Group::Report, MARK),
     ("results.md", Group::Report, MARK),
@@ -29,10 +29,17 @@ const SIGNATURES: [(&str, Group, &str); 22] = [
     ("worst-case.csv", Group::WorstCases, "algorithm,searched_from,"),
     ("worst-case.toml", Group::Search, "from `triworld worst-case`"),
     ("frontier.csv", Group::Report, "algorithm,horizon,on_frontier,"),
+    ("leaderboard.csv", Group::Report, "suite,track,algorithm,constants,entered,"),
+    ("leaderboard-differences.csv", Group::Report, "track,algorithm,constants,column,"),
+    ("leaderboard.md", Group::Report, MARK),
+    ("leaderboard.tex", Group::Report, MARK),
+    ("stored.jsonl", Group::Report, "{\"hash\":"),
     ("tuning.csv", Group::Tuning, "algorithm,tuned_for,trial,"),
     ("tuned.toml", Group::Tuning, "from `triworld tune`"),
 ];
-const FIGURES: [&str; 11] = [
+const FIGURES: [&str; 13] = [
+    "leaderboard",
+    "leaderboard-changing",
     "ranking",
     "frontier",
     "cumulative",

@@ -144,6 +144,7 @@ fn check(
     let report = root.get("report").map(|node| report::read(&node, &names)).transpose()?;
     let experiment = Experiment {
         report: report.unwrap_or_default(),
+        benchmark: None,
         name,
         seed,
         environments,

@@ -31,6 +31,7 @@ pub fn restore(
         notes: Vec::new(),
         warnings: description.warnings.clone(),
         report: description.report.clone(),
+        benchmark: description.benchmark.clone(),
         host: registry.host.clone(),
     })
 }

@@ -7,8 +7,9 @@ use toml::Table;
 use triworld_core::Algorithm;
 use triworld_core::catalogue::Configured;
 
+use super::benchmark::Benchmark;
 use super::report::ReportOptions;
-use super::{Host, Range, RepetitionRule};
+use super::{Host, Range, Registry, RepetitionRule};
 use crate::world::Environment;
 
 /// A checked experiment: every run in its grid can start.
@@ -29,12 +30,16 @@ pub struct Experiment {
     /// What may not be as it was meant, each with its remedy.
     pub warnings: Vec<String>,
     pub(crate) report: ReportOptions,
+    /// Its leaderboard, if it plays a suite of the benchmark.
+    #[doc(hidden)]
+    pub benchmark: Option<Benchmark>,
     /// Where the runs of foreign kinds are played.
     #[doc(hidden)]
     pub host: Option<Arc<dyn Host>>,
 }
 
 /// An algorithm as an experiment names and configures it.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Contender {
     /// Unique in its experiment.
@@ -70,6 +75,25 @@ pub(crate) struct Cell<'a> {
 }
 
 impl Contender {
+    /// Whether tuning has any range to search.
+    #[doc(hidden)]
+    pub fn has_ranges(&self) -> bool {
+        !self.ranges.is_empty()
+    }
+
+    /// A copy called `name`, with the `parameters` that tuning chose.
+    #[doc(hidden)]
+    pub fn tuned_copy(
+        &self,
+        name: String,
+        parameters: &Table,
+        registry: &Registry,
+    ) -> triworld_core::Result<Self> {
+        let parameters = self.algorithm.parameters.clone().into_iter().chain(parameters.clone());
+        let algorithm = registry.algorithms.configure(self.algorithm.kind, parameters.collect())?;
+        Ok(Self { name, algorithm, tuned: true, ..self.clone() })
+    }
+
     /// Whether it is written in another language.
     pub(crate) fn is_foreign(&self) -> bool {
         self.algorithm.code.is_some()

@@ -1,5 +1,7 @@
 //! What an experiment is: its checked form, its description as plain data, and its hashes.
 
+#[doc(hidden)]
+pub mod benchmark;
 pub mod description;
 pub mod formula;
 #[doc(hidden)]

@@ -4,9 +4,6 @@ use rand::RngExt;
 use triworld_core::Stream;
 use triworld_core::blocks::standard_normal;
 
-/// This many of the best are measured again, on other seeds and with more runs.
-pub const FINALISTS: usize = 5;
-
 pub type Point = Vec<f64>;
 
 /// Half the trials are `starts` and then random points. The rest are ever closer neighbours of the best so far.

@@ -169,3 +169,40 @@ fn the_search_shifts_the_level_of_the_losses_to_hurt_too_little_exploration() {
     let worst = mean_regret(&play(&fresh), |record| record.horizon == 100_000).0;
     assert!(worst > 10.0 * mean_regret(&play(&base), |_| true).0, "{worst}");
 }
+
+/// The worst case of `algorithm` on the benchmark's small instances.
+fn worst_on_random_instances(algorithm: &str) -> (String, f64) {
+    let base = experiment(&format!(
+        "horizons = [1e4]\nalgorithm = [{algorithm}]\n[[environment]]\nname = 'w'\n\
+         arms = {{ generate = 'sphere', dimension = 3, count = 12, scale = 0.866, intercept = 0.5, redraw = 'repetition' }}\n\
+         theta = {{ generate = 'sphere', scale = 0.8, intercept = 0, redraw = 'repetition' }}\n\
+         noise = {{ kind = 'rademacher', scale = 0.3 }}"
+    ));
+    let budget = Budget { trials: 40.try_into().unwrap(), horizon: None };
+    let found =
+        search(&Description::of(&base), &Registry::default(), budget, None, &|_| ()).unwrap();
+    (found.file, found.winners[0].searched_regret)
+}
+
+#[test]
+fn the_search_finds_the_adaptive_adversary_against_an_algorithm_that_forgets() {
+    let algorithm =
+        "{ kind = 'sw-linucb', radius_multiplier = 0.187, ridge = 0.0206, variation = 4.14 }";
+    let (file, regret) = worst_on_random_instances(algorithm);
+    assert!(file.contains("kind = \"adaptive\"") && regret > 3000.0, "{regret}\n{file}");
+}
+
+#[test]
+fn a_jump_changes_the_level_in_each_phase_and_no_gap() {
+    let sum_of_thetas = |keys: &str| {
+        let text = format!(
+            "horizons = [100]\nrepetitions = 1\nalgorithm = [{{ kind = 'uniform' }}]\n[[environment]]\nname = 'w'\n\
+             arms = [[1, 0], [0, 1]]\ntheta = [0.1, -0.1]\n\
+             adversary = {{ kind = 'seesaw', first = 0.25, growth = 100, {keys} }}"
+        );
+        play(&experiment(&text)).remove(0).theta_sum
+    };
+    // 25 rounds have the means (0.1, −0.1) + 0.7, and 75 have (−0.1, 0.1) − 0.3.
+    let sum = sum_of_thetas("level = 0.2, jump = 0.5");
+    assert!((sum[0] + 10.0).abs() < 1e-9 && sum[1].abs() < 1e-9, "{sum:?}");
+}

@@ -154,6 +154,19 @@ fn a_lucky_setting_wins_the_search_and_loses_the_final() {
 }
 
 #[test]
+fn bad_trials_get_few_runs_and_the_finalists_twelve_times_as_many() {
+    let text = "horizons = [100]\nalgorithm = [{ kind = 'bowl', width = 1 }]\n\
+                [[environment]]\nname = 'w'\ntheta = [1]\narms = [[0], [1]]";
+    let registry = Registry::default().with_algorithm::<Bowl>();
+    let (tuning, _) = tuned(text, &registry, 20, |tuner| tuner.runs = 2.try_into().unwrap());
+    let trials = &tuning.choices[0].trials;
+    let semifinalists = trials.iter().filter(|trial| trial.semifinal.is_some()).count();
+    let finalists = trials.iter().filter(|trial| trial.last.is_some()).count();
+    assert_eq!((semifinalists, finalists, trials[0].last.is_some()), (6, 3, true));
+    assert_eq!((tuning.computed, tuning.reused), (20 * 2 + 3 * 8 + 3 * 24, 0));
+}
+
+#[test]
 fn whole_numbers_stay_whole_and_a_failing_trial_loses() {
     let choice = &bowls("width = 2, tune = { steps = [1, 4] }", &[2], 12, |_| ())[0];
     for trial in &choice.trials[1..] {

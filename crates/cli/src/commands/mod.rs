@@ -1,5 +1,6 @@
 //! What each command does. Results go to `output`; progress and warnings to standard error.
 
+mod benchmark;
 mod check;
 mod init;
 mod inspect;
@@ -25,6 +26,7 @@ use triworld_store::{Folder, Manifest};
 use crate::arguments::Command;
 use crate::console;
 use crate::failure::Outcome;
+pub use benchmark::{Request, no_crash_in_tuning, play as play_benchmark};
 pub use run::{Watch, complete_watched};
 pub use trace::trace_run;
 pub use tune::tune_watched;
@@ -34,6 +36,7 @@ pub fn execute(command: Command, registry: &Registry, output: &mut dyn Write) ->
         Command::Reproduce { quick, out, threads } => {
             run::reproduce(quick, out, threads, registry, output)
         }
+        Command::Benchmark(arguments) => benchmark::benchmark(arguments, registry, output),
         Command::Init { file, template } => init::init(&file, template),
         Command::Check { file } => check::check(&file, registry, output),
         Command::Run { study, shard, threads } => {

@@ -67,19 +67,29 @@ pub fn run(
     let experiment = super::experiment(&study.file, registry)?;
     let folder = lock(&study.out)?;
     let results = complete(&experiment, shard, &folder, Reuse::All, threads)?;
+    conclude(&results, shard, &folder, output)
+}
+
+/// Reports on `results`, which are those of `shard` if that is given, and fails if any run did.
+pub fn conclude(
+    results: &Results,
+    shard: Option<Shard>,
+    folder: &Folder,
+    output: &mut dyn Write,
+) -> Outcome {
     match shard.filter(|_| results.missing().next().is_some()) {
         Some(shard) => {
-            Report::new(&results).write(&folder)?;
+            Report::new(results).write(folder)?;
             results.manifest.failures.iter().for_each(|failure| say!("warning: {failure}"));
             results.manifest.repeatability_warnings().for_each(|warning| warn(&warning));
             say!(
                 "shard {shard} is in {}; join the shards with `triworld merge`",
-                study.out.display()
+                folder.path().display()
             );
         }
-        None => publish(&Report::new(&results), &folder, output)?,
+        None => publish(&Report::new(results), folder, output)?,
     }
-    no_failures(&results)
+    no_failures(results)
 }
 
 pub fn report(
@@ -121,14 +131,14 @@ pub fn complete(
     reuse: Reuse,
     threads: Threads,
 ) -> Outcome<Results> {
-    watched(experiment, |watch| {
+    watched(experiment.host.clone(), |watch| {
         complete_watched(experiment, shard, folder, reuse, threads.count, watch)
     })
 }
 
-/// Does `work` on `experiment` with progress shown, until Ctrl-C.
-pub fn watched<T>(experiment: &Experiment, work: impl FnOnce(Watch) -> T) -> T {
-    stop_when_asked(experiment.host.clone());
+/// Does `work` with progress shown, until Ctrl-C, which also closes `host`.
+pub fn watched<T>(host: Option<Arc<dyn Host>>, work: impl FnOnce(Watch) -> T) -> T {
+    stop_when_asked(host);
     let progress = Progress::start();
     let outcome = work(Watch { progress: &|fraction| progress.show(fraction), stop: &STOPPING });
     // The handler has the last word, and ends the process.

@@ -17,7 +17,7 @@ use crate::console::{say, warn};
 use crate::failure::Outcome;
 use crate::progress::duration;
 
-const JOURNAL: &str = "tuning.jsonl";
+pub const JOURNAL: &str = "tuning.jsonl";
 
 pub fn tune(
     study: &Study,
@@ -27,7 +27,7 @@ pub fn tune(
     output: &mut dyn Write,
 ) -> Outcome {
     let experiment = super::experiment(&study.file, registry)?;
-    let (table, _) = watched(&experiment, |watch| {
+    let (table, _) = watched(experiment.host.clone(), |watch| {
         tune_watched((&experiment, &study.file), &study.out, effort, registry, threads.count, watch)
     })?;
     write!(output, "{table}")?;
@@ -116,7 +116,7 @@ fn announce(experiment: &Experiment, tuner: &Tuner) {
     }
 }
 
-fn warn_of(choice: &Choice) {
+pub fn warn_of(choice: &Choice) {
     let name = choice.name();
     for (key, side, end) in &choice.edges {
         let value = written(&choice.trials[choice.chosen].parameters[key]);

@@ -6,6 +6,7 @@ use triworld::algorithms;
 use triworld::catalogue::short;
 
 use crate::common::{Desk, in_repository};
+use crate::league_tables;
 
 fn read(path: impl AsRef<Path>) -> String {
     std::fs::read_to_string(path.as_ref())
@@ -65,11 +66,17 @@ fn algorithm_pages() -> String {
 
 /// What belongs between `<!-- begin SOURCE -->` and `<!-- end -->`.
 fn generated(source: &str) -> String {
-    match source.rsplit_once('.') {
-        None => algorithm_pages(),
-        Some((_, "rs")) => format!("```rust\n{}```\n", read(in_repository(source))),
+    match source {
+        "leaders" => league_tables::leaders(),
+        "advice" => league_tables::advice(),
+        "pool" => league_tables::pool(),
+        _ if !source.contains('.') => algorithm_pages(),
+        _ if source.ends_with(".rs") => format!("```rust\n{}```\n", read(in_repository(source))),
         // A table's first block is its headline.
-        Some(_) => read(in_repository(source)).split("\n\n").next().unwrap().to_owned() + "\n",
+        _ if source.ends_with("table.md") => {
+            read(in_repository(source)).split("\n\n").next().unwrap().to_owned() + "\n"
+        }
+        _ => read(in_repository(source)),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Tests of the program as a user runs it, in one binary so that they link once.
 
+mod benchmark;
 mod changing;
 mod commands;
 mod common;
@@ -8,6 +9,7 @@ mod durability;
 mod faults;
 mod folders;
 mod large_tables;
+mod league_tables;
 mod metrics;
 mod model;
 mod own_algorithms;

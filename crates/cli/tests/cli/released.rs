@@ -130,7 +130,7 @@ fn a_format_2_folder_opens_whole_and_verifies() {
     assert!(results.records.iter().any(|record| record.estimated_regret.is_some()));
 }
 
-/// Once format 3 is released, this fixture must never be regenerated.
+/// The release 287a4cf has this format, so this fixture too must never be regenerated.
 #[test]
 fn a_format_3_folder_opens_whole_with_its_metrics_and_its_large_table() {
     let results = opened_and_verified("format-3");
@@ -178,7 +178,11 @@ fn a_format_2_folder_is_resumed_and_gains_the_estimates_of_detect_switch_when_th
 #[test]
 fn every_released_command_flag_kind_and_key_is_still_there() {
     let desk = Desk::with("");
-    for line in include_str!("../interface/b7b63a7.flags.txt").lines() {
+    let flags = [
+        include_str!("../interface/b7b63a7.flags.txt"),
+        include_str!("../interface/287a4cf.flags.txt"),
+    ];
+    for line in flags.into_iter().flat_map(str::lines) {
         let (command, flags) = line.split_once(' ').unwrap();
         let help = desk.run_words(&[command, "--help"]).done().output;
         let known: HashSet<_> = help.split([' ', '[', '\n']).collect();
@@ -192,7 +196,11 @@ fn every_released_command_flag_kind_and_key_is_still_there() {
         path.extend(line.split_whitespace().next());
         known.insert(path.join(" "));
     }
-    for line in include_str!("../interface/b7b63a7.keys.txt").lines() {
+    let keys = [
+        include_str!("../interface/b7b63a7.keys.txt"),
+        include_str!("../interface/287a4cf.keys.txt"),
+    ];
+    for line in keys.into_iter().flat_map(str::lines) {
         assert!(known.contains(line), "{line}");
     }
 }
@@ -217,7 +225,7 @@ fn the_committed_results_are_those_of_this_code() {
         .only(|(_, _, horizon, repetition)| horizon == 10_000 && repetition < 8)
         .play(None)
         .unwrap();
-    assert_eq!(short.records.len(), 14 * 5 * 8);
+    assert_eq!(short.records.len(), 14 * 6 * 8);
     assert!(short.records.iter().all(|record| results.find(record.place()) == Some(record)));
 
     let desk = Desk::with("");
@@ -229,7 +237,7 @@ fn the_committed_results_are_those_of_this_code() {
 
 #[test]
 fn the_packaged_copies_match_the_experiments() {
-    for name in ["paper.toml", "data/digits.csv", "data/README.md"] {
+    for name in ["paper.toml", "data/digits.csv", "data/wine.csv", "data/README.md"] {
         let [original, copy] = ["experiments", "crates/cli/builtin"]
             .map(|folder| std::fs::read(in_repository(folder).join(name)).unwrap());
         assert!(original == copy, "copy experiments/{name} to crates/cli/builtin/");

@@ -24,7 +24,7 @@ fn the_headline_has_the_theorems_verdicts() {
 
 #[test]
 fn a_familys_cell_is_the_mean_of_the_member_that_it_names() {
-    for folder in ["results", "results/league"] {
+    for folder in ["results", "results/experiments/contexts"] {
         let desk = Desk::with("");
         desk.copy_in(in_repository(folder), ".");
         let rows = desk.rows("summary.csv");
@@ -85,6 +85,35 @@ fn exp2_is_never_called_polylog_whatever_the_budget_and_the_horizons() {
 }
 
 #[test]
+fn a_small_multiple_of_the_root_is_not_called_slower_than_the_root() {
+    let file = crate::common::fixture("faults/results/small-coefficient.toml");
+    let desk = Desk::with("");
+    desk.run_words(&["run", &file, "--out", "out"]).done();
+    let said = |world, name| desk.row("out/growth.csv", world, name).text("conclusion").to_owned();
+    assert_eq!([said("clean", "T^0.5"), said("flip", "T^0.5")], ["√T", "√T"].map(String::from));
+    assert_eq!(said("clean", "T^0.3"), "slower than √T");
+}
+
+#[test]
+fn ftrl_is_not_called_linear_before_it_has_had_time_to_learn() {
+    let data = in_repository("experiments/data/d16-k256");
+    for horizons in ["[10, 100]", "[10, 30, 100]", "[30, 100, 300]"] {
+        let desk = Desk::with(&format!(
+            "horizons = {horizons}\nrepetitions = 64\nalgorithm = [{{ kind = 'ftrl' }}]\n\
+             [[environment]]\nname = 'w'\narms.file = {:?}\ntheta.file = {:?}",
+            data.join("arms.csv"),
+            data.join("theta.csv")
+        ));
+        desk.run("run study.toml --out out").done();
+        let growth = desk.row("out/growth.csv", "w", "ftrl");
+        assert!(
+            growth.number("exponent") > 0.9 && growth.text("conclusion") == "undecided",
+            "{growth:?}"
+        );
+    }
+}
+
+#[test]
 fn runs_fail_even_where_most_of_them_stay_on_a_wrong_arm() {
     // The attack hides the best arm from greedy play for good, unless the noise brings it back.
     let desk = Desk::with(
@@ -101,4 +130,9 @@ fn runs_fail_even_where_most_of_them_stay_on_a_wrong_arm() {
     let share = |name| desk.row("out/summary.csv", "w", name).number("failure_share");
     assert_eq!([share("greedy") * 64.0, share("exp2")], [stuck as f64, 0.0]);
     assert!(desk.read("out/table.md").contains(&format!("{stuck} of 64 fail")));
+    // No failure in 64 runs has the chance 5% at the rate 1 − 0.05^(1/64).
+    assert!(
+        (desk.row("out/summary.csv", "w", "exp2").number("failure_high") - 0.0457).abs() < 1e-3
+    );
+    assert!(desk.read("out/table.md").contains("may still be up to 5% with 64 runs"));
 }

@@ -6,12 +6,12 @@ use crate::catalogue::Parameter;
 /// The caveat of both LinExp3 rules.
 pub const KNOWN_CONTEXTS: &str = "its d is the length of a context, and its proof needs their distribution, which is estimated here";
 
-/// The keys of such an algorithm, given the key of its `rate`. All of them are tuned over one range of exploration.
+/// The keys of such an algorithm, given the key of its `rate`.
 pub const fn keys(rate: Parameter) -> [Parameter; 4] {
     [
         rate,
         Parameter::optional("exploration_multiplier", "a factor on γ, the share of exploration")
-            .tuned(0.1, 30.0),
+            .tuned(super::EXPLORATION_RANGE.0, super::EXPLORATION_RANGE.1),
         Parameter::optional(
             "window",
             "the arm sets that are seen before learning starts, and that a covariance is estimated from",

@@ -50,7 +50,7 @@ impl Kind for LinUcb {
     const REVISION: Option<u32> = Some(1);
     const SUMMARY: &'static str = "optimism with a constant or closed-form radius (Li et al. 2010)";
     const PARAMETERS: &'static [Parameter] = &[
-        Parameter::optional("alpha", "the constant radius").tuned(0.03, 10.0),
+        Parameter::optional("alpha", "the constant radius").tuned(0.03, 30.0),
         Parameter::optional("radius", "\"constant\", or \"closed-form\" from δ, S and R"),
         super::RIDGE,
         super::DELTA,

@@ -65,6 +65,9 @@ pub use tsallis_inf::Estimator;
 #[doc(hidden)]
 pub const LEAST_EXPLORATION: f64 = 0.558;
 
+/// Every `exploration_multiplier` is tuned over this range, whether or not a proof covers it.
+const EXPLORATION_RANGE: (f64, f64) = (0.1, 3.0);
+
 // Keys that mean the same in every algorithm that has them.
 const DELTA: Parameter = Parameter::optional("delta", "δ, the chance of failure that is allowed");
 const HORIZON_DELTA: Parameter =
@@ -88,7 +91,7 @@ const VARIATION: Parameter = Parameter::optional(
 .tuned(0.001, 1000.0);
 const RADIUS_MULTIPLIER: Parameter =
     Parameter::optional("radius_multiplier", "a factor on the confidence radius; by default 1")
-        .tuned(0.01, 3.0);
+        .tuned(0.01, 10.0);
 const RATE_MULTIPLIER: Parameter =
     Parameter::optional("rate_multiplier", "a factor on the learning rate; by default 1")
         .tuned(0.3, 300.0);
@@ -96,7 +99,7 @@ const EXPLORATION_MULTIPLIER: Parameter = Parameter::optional(
     "exploration_multiplier",
     "a factor on the share of exploration that goes with that rate; by default 1",
 )
-.tuned(LEAST_EXPLORATION, 3.0);
+.tuned(EXPLORATION_RANGE.0, EXPLORATION_RANGE.1);
 
 const BATCH: Parameter = Parameter::optional(
     "batch",
@@ -161,4 +164,26 @@ fn the_least_exploration_is_where_the_quadratic_bound_on_exp_ends() {
     assert!(
         holds_from(-1.0 / LEAST_EXPLORATION) && !holds_from(-1.0 / (LEAST_EXPLORATION - 0.001))
     );
+}
+
+#[test]
+fn keys_of_one_name_are_tuned_over_one_range() {
+    // These two multiply constants that are several powers of ten larger than those of their namesakes.
+    let exceptions =
+        [("robust-phased-elimination", "radius_multiplier"), ("challenger-exp2", "c_multiplier")];
+    let mut ranges = std::collections::HashMap::new();
+    for entry in registry().entries() {
+        for key in
+            entry.parameters.iter().filter(|key| !exceptions.contains(&(entry.name, key.name)))
+        {
+            let Some(range) = key.range else { continue };
+            assert_eq!(
+                *ranges.entry(key.name).or_insert(range),
+                range,
+                "{} {}",
+                entry.name,
+                key.name
+            );
+        }
+    }
 }

@@ -48,7 +48,7 @@ impl Kind for RandLinUcb {
         super::HORIZON_DELTA,
         super::NORM_BOUND,
         super::NOISE_BOUND,
-        super::RADIUS_MULTIPLIER.tuned(0.03, 10.0),
+        super::RADIUS_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {

@@ -18,7 +18,7 @@ use triworld_arena::report::Band;
 
 use crate::statistics::{Cell, Interval, Sample};
 pub use canvas::Picture;
-pub use charts::{Chart, charts};
+pub use charts::{Chart, charts, leaderboard_charts};
 pub use content::{Content, Subject, Visibility};
 pub use style::{SHAPES, Style, entry};
 

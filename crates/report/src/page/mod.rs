@@ -1,6 +1,7 @@
 //! index.html: one file that needs no network. Its figures are plotters' until its script redraws them.
 
 mod html;
+mod leaderboard;
 mod tables;
 
 use std::cell::Cell;
@@ -9,6 +10,7 @@ use triworld_arena::description::WorldKind;
 
 use crate::Rendered;
 use crate::figures::{self, Chart, Content, Figure, Picture, SHAPES, Style, Subject, Visibility};
+use crate::leaderboard::Leaderboard;
 use crate::names::{Names, world_title};
 use crate::statistics::{Analysis, Setting};
 use crate::tables::{Part, Table};
@@ -42,7 +44,7 @@ struct Page<'a> {
     room_for_pictures: Cell<usize>,
 }
 
-pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
+pub fn render(analysis: &Analysis, table: &Table, board: Option<&Leaderboard>) -> Rendered<String> {
     let page = Page::of(analysis);
     let (title, lead) = page.lead();
     if page.is_large() {
@@ -62,6 +64,9 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
     if table.headline().is_some() && !analysis.has_one_horizon() {
         // The three worlds and their table are the result, so they come before the charts.
         sections.rotate_left(1);
+    }
+    if let Some(board) = board {
+        sections.insert(0, ("Leaderboard".into(), leaderboard::section(analysis, board)?));
     }
     for world in WorldKind::ALL {
         let settings =
@@ -124,8 +129,21 @@ pub fn render(analysis: &Analysis, table: &Table) -> Rendered<String> {
     ))
 }
 
-/// The first figure, the table and its warnings, to stand within another page.
-pub fn excerpt(analysis: &Analysis, table: &Table) -> Rendered<String> {
+/// The leaderboard, or else the first figure, the table and its warnings, to stand within another page.
+pub fn excerpt(
+    analysis: &Analysis,
+    table: &Table,
+    board: Option<&Leaderboard>,
+) -> Rendered<String> {
+    let body = match board {
+        Some(board) => leaderboard::section(analysis, board)?,
+        None => first_figure_and_table(analysis, table)?,
+    };
+    let style = Html::trusted(include_str!("excerpt.css")).within("style");
+    Ok((style + body).within("div class=triworld").to_string())
+}
+
+fn first_figure_and_table(analysis: &Analysis, table: &Table) -> Rendered<Html> {
     let page = Page::of(analysis);
     let first = page.lead().1.into_iter().next();
     let figure = first
@@ -138,10 +156,7 @@ pub fn excerpt(analysis: &Analysis, table: &Table) -> Rendered<String> {
         .filter(|block| block.part != Part::Members)
         .map(|block| page.block(block));
     let warnings = table.warnings.iter().map(|warning| paragraph(warning));
-    let style = Html::trusted(include_str!("excerpt.css")).within("style");
-    Ok((style + figure.within("figure") + blocks.chain(warnings).collect())
-        .within("div class=triworld")
-        .to_string())
+    Ok(figure.within("figure") + blocks.chain(warnings).collect())
 }
 
 impl<'a> Page<'a> {

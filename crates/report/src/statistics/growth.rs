@@ -5,11 +5,14 @@ use super::{Interval, Sample};
 const POLYLOG: (f64, f64) = (-0.1, 0.35);
 const SQUARE_ROOT: (f64, f64) = (0.4, 0.6);
 const LINEAR: (f64, f64) = (0.9, 1.1);
-/// A curve is flat when it could hide no term b√T with b this large. Losses are of size 1, and the
-/// algorithms that do have √T regret have b from 1 up.
-const HIDDEN_COEFFICIENT: f64 = 0.1;
-/// The smallest b of an algorithm that does have the regret b√T.
-const LEAST_COEFFICIENT: f64 = 1.0;
+/// The exponent of explore-then-commit, which lies between the last two classes.
+const TWO_THIRDS: f64 = 2.0 / 3.0;
+
+/// A curve is flat when it could hide no term b√T with b this large. Losses are of size 1.
+const HIDDEN_ROOT: f64 = 0.08;
+/// The same for a term bT.
+const HIDDEN_SLOPE: f64 = 0.01;
+
 /// Uniform play's regret in a round, where that was not recorded.
 pub(super) const USUAL_UNIFORM_REGRET: f64 = 0.5;
 const HIDDEN: &str = "the increments grow faster than the slope";
@@ -17,7 +20,7 @@ const HIDDEN: &str = "the increments grow faster than the slope";
 /// How regret grows with the horizon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// No faster than log³T.
+    /// Consistent with a power of log T. No experiment can tell that from a small power of T.
     Polylog,
     /// With an exponent between 0.4 and 0.6.
     SquareRoot,
@@ -72,17 +75,47 @@ pub struct Growth {
 
 type Regrets<'a> = [(u64, &'a Sample)];
 
+/// How far an algorithm has come at one horizon.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Learning {
+    /// Its regret is small beside that of uniform play.
+    Begun,
+    /// It has had time to learn, and has not.
+    Failed,
+    /// Its regret is held down by the horizon, so it says nothing of how regret grows later.
+    TooEarly,
+}
+
+impl Learning {
+    /// All amounts are means over the runs. `corruption` is what the attacker has spent.
+    pub fn of(regret: f64, uniform: f64, corruption: f64, dimension: usize, horizon: u64) -> Self {
+        if regret.max(corruption) < 0.25 * uniform {
+            Self::Begun
+        } else if regret > unavoidable(dimension, horizon) + 4.0 * corruption {
+            Self::Failed
+        } else {
+            Self::TooEarly
+        }
+    }
+}
+
+/// 3√(dT ln T): a regret that even a good algorithm may have, if the gaps are small or T is short.
+pub(super) fn unavoidable(dimension: usize, horizon: u64) -> f64 {
+    let rounds = horizon as f64;
+    3.0 * (dimension as f64 * rounds * libm::log(rounds).max(1.0)).sqrt()
+}
+
 impl Growth {
     /// Takes the runs' regrets at ascending horizons. Uniform play is taken to have the regret T/2.
     pub fn fit(regrets: &[(u64, &Sample)]) -> Self {
-        let is_early = |&(horizon, sample): &(u64, &Sample)| {
-            !has_learned(sample.mean(), USUAL_UNIFORM_REGRET * horizon as f64)
+        let learning = |&(horizon, sample): &(u64, &Sample)| {
+            Learning::of(sample.mean(), USUAL_UNIFORM_REGRET * horizon as f64, 0.0, 1, horizon)
         };
-        Self::fit_after(regrets, regrets.iter().rposition(is_early).map_or(0, |last| last + 1))
+        Self::fit_with(regrets, &Vec::from_iter(regrets.iter().map(learning)))
     }
 
-    /// [`Growth::fit`], where the algorithm has not begun to learn in the first `early` horizons.
-    pub(super) fn fit_after(regrets: &Regrets, early: usize) -> Self {
+    /// [`Growth::fit`], given how far the algorithm has come at each horizon.
+    pub(super) fn fit_with(regrets: &Regrets, learning: &[Learning]) -> Self {
         let mut growth = Self {
             window: None,
             exponent: None,
@@ -92,14 +125,14 @@ impl Growth {
             reason: None,
             conclusion: Verdict::Undecided.name(),
         };
-        match growth.judge(regrets, early) {
+        match growth.judge(regrets, learning) {
             Ok(verdict) => (growth.verdict, growth.conclusion) = (verdict, verdict.name()),
             Err(reason) => growth.reason = Some(reason),
         }
         growth
     }
 
-    fn judge(&mut self, regrets: &Regrets, early: usize) -> Result<Verdict, &'static str> {
+    fn judge(&mut self, regrets: &Regrets, learning: &[Learning]) -> Result<Verdict, &'static str> {
         let [.., _, (longest, _)] = *regrets else { return Err("one horizon") };
         let decade = last(regrets, 10);
         self.window = Some((decade[0].0, longest));
@@ -119,13 +152,15 @@ impl Growth {
         (self.exponent, self.interval) = (Some(exponent), slope);
         let slope = slope.ok_or("one repetition")?;
 
-        let learned = &regrets[early..];
+        let early = learning.iter().rposition(|&state| state != Learning::Begun);
+        let learned = &regrets[early.map_or(0, |last| last + 1)..];
         let evidence = Evidence {
             decade,
             slope,
             wide: Increments::over_two_decades(regrets),
             latest: Increments::latest(regrets),
             has_learned: learned.len() >= decade.len(),
+            is_too_early: learning.last() == Some(&Learning::TooEarly),
             since_learning: Increments::over_two_decades(learned),
         };
         let verdict = evidence.verdict();
@@ -147,7 +182,7 @@ impl Growth {
     }
 }
 
-/// What a verdict rests on. One test must place the growth in a class, and no other rule that out.
+/// What a verdict rests on. A constant cost can give the slope any value, so the slope alone shows nothing.
 struct Evidence<'a> {
     decade: &'a Regrets<'a>,
     slope: Interval,
@@ -155,6 +190,8 @@ struct Evidence<'a> {
     latest: Option<Increments<'a>>,
     /// Whether the algorithm has begun to learn at every horizon of the decade.
     has_learned: bool,
+    /// Whether the longest horizon is too short for it to learn.
+    is_too_early: bool,
     /// `wide`, over only those horizons at which it has.
     since_learning: Option<Increments<'a>>,
 }
@@ -171,9 +208,9 @@ impl Evidence<'_> {
         let above_logs = |(low, high): (f64, f64)| (low.max(cubed_log), high);
         let slow = self.slope.high < cubed_log.min(POLYLOG.1);
 
-        if self.shows(above_logs(LINEAR)) {
-            Ok(Verdict::Linear)
-        } else if self.wide.is_some() && self.shows(above_logs(SQUARE_ROOT)) {
+        if self.shows(above_logs(LINEAR)) && self.gains_faster_than(TWO_THIRDS) {
+            if self.is_too_early { Err("learning has not begun") } else { Ok(Verdict::Linear) }
+        } else if self.shows(above_logs(SQUARE_ROOT)) && self.gains_slower_than(TWO_THIRDS) {
             Ok(Verdict::SquareRoot)
         } else if slow && self.increments().any(|steps| steps.exceed(POLYLOG.1)) {
             Err(HIDDEN)
@@ -190,22 +227,28 @@ impl Evidence<'_> {
         }
     }
 
-    /// The classes that are ruled out, in words. The slope must rule one out, and no increments
-    /// may say otherwise.
+    /// The classes that are ruled out, in words. The slope and the gains must both rule one out, and
+    /// no increments may say otherwise.
     fn limits(&self) -> Option<&'static str> {
         let under = |exponent: f64| {
             self.slope.high < exponent && !self.increments().any(|steps| steps.exceed(exponent))
         };
         let over = |exponent: f64| {
             self.slope.low > exponent.max(self.cubed_log())
+                && !self.is_too_early
                 && !self.increments().any(|steps| steps.fall_short_of(exponent))
         };
-        // A constant cost lowers the slope, so the gain too must be less than that of √T.
-        let gains_little = self.gain_in_roots().is_some_and(|gain| gain.high < LEAST_COEFFICIENT);
-        if under(SQUARE_ROOT.0) && self.has_learned && gains_little {
+        // A cost that is still being paid can lower the increments too, so a large gain is never enough.
+        let is_under_root = self.is_flat()
+            || self.since_learning.is_some_and(|steps| steps.fall_short_of(0.5))
+                && self.gain(f64::sqrt).is_some_and(|gain| gain.high < 1.0);
+        if under(SQUARE_ROOT.0) && self.has_learned && is_under_root {
             return Some("slower than √T");
         }
-        match (over(SQUARE_ROOT.1), over(POLYLOG.1), under(LINEAR.0)) {
+        let is_under_line = self.gains_slower_than(1.0)
+            || self.gain(|rounds| rounds).is_some_and(|gain| gain.high < HIDDEN_SLOPE);
+        let is_over_root = over(SQUARE_ROOT.1) && self.gains_faster_than(0.5);
+        match (is_over_root, over(POLYLOG.1), under(LINEAR.0) && is_under_line) {
             (true, _, true) => Some("between √T and T"),
             (true, _, false) => Some("faster than √T"),
             (false, true, true) => Some("between polylog and T"),
@@ -237,23 +280,24 @@ impl Evidence<'_> {
         })
     }
 
-    fn is_flat(&self) -> bool {
-        self.gain_in_roots()
-            .is_some_and(|gain| lies_in(gain, (-HIDDEN_COEFFICIENT, HIDDEN_COEFFICIENT)))
+    fn gains_faster_than(&self, exponent: f64) -> bool {
+        self.wide.is_some_and(|steps| steps.exceed(exponent))
     }
 
-    /// The b for which b√T gains as much over the decade as the regret does.
-    fn gain_in_roots(&self) -> Option<Interval> {
+    fn gains_slower_than(&self, exponent: f64) -> bool {
+        self.wide.is_some_and(|steps| steps.fall_short_of(exponent))
+    }
+
+    fn is_flat(&self) -> bool {
+        self.gain(f64::sqrt).is_some_and(|gain| lies_in(gain, (-HIDDEN_ROOT, HIDDEN_ROOT)))
+    }
+
+    /// The b for which b · `shape`(T) gains as much over the decade as the regret does.
+    fn gain(&self, shape: fn(f64) -> f64) -> Option<Interval> {
         let ((start, first), (end, last)) = (self.decade[0], self.decade[self.decade.len() - 1]);
-        let weight = 1.0 / ((end as f64).sqrt() - (start as f64).sqrt());
+        let weight = 1.0 / (shape(end as f64) - shape(start as f64));
         Interval::of_sum(weight * (last.mean() - first.mean()), [(weight, last), (-weight, first)])
     }
-}
-
-/// Whether an algorithm whose regret is `regret` has begun to learn. Until it has, its regret is
-/// held down by the horizon, so the increments from there say nothing of how it grows later.
-pub(super) fn has_learned(regret: f64, uniform_regret: f64) -> bool {
-    regret < 0.25 * uniform_regret
 }
 
 fn lies_in(interval: Interval, (low, high): (f64, f64)) -> bool {

@@ -24,3 +24,4 @@ pub(crate) use series::{Cell, Series};
 pub(crate) use standing::{Standing, Standings, by_mean_rank};
 pub(crate) use sweeps::Sweep;
 pub use tails::Spread;
+pub(crate) use tails::highest_rate;

@@ -4,13 +4,12 @@ use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, 
 use triworld_arena::{CurvePoint, Measure, Record};
 use triworld_core::linalg::{dot, least};
 
-use super::growth::{USUAL_UNIFORM_REGRET, has_learned};
+use super::growth::{Learning, USUAL_UNIFORM_REGRET, unavoidable};
 use super::{Growth, Interval, Sample, Worst};
 
-/// A run fails when it has this share of uniform play's regret, and also this multiple of √(dT ln T).
+/// A run fails when it has this share of uniform play's regret, and also more than is unavoidable.
 /// The second keeps out the worlds whose gaps are too small for any algorithm to learn.
 const FAILING_SHARE: f64 = 0.25;
-const UNAVOIDABLE: f64 = 3.0;
 
 /// One algorithm in one setting, over the horizons.
 pub struct Series<'a> {
@@ -35,10 +34,9 @@ pub struct Cell<'a> {
     pub runs: Vec<(u32, f64)>,
     pub regret: Sample,
     pub interval: Option<Interval>,
-    /// How many runs did little better than uniform play, or far worse than the usual run.
-    pub failures: usize,
-    /// Whether the regret, and the corruption too, are small beside the regret of uniform play.
-    has_learned: bool,
+    /// The repetitions that did little better than uniform play, or far worse than the usual run.
+    pub failures: Vec<u32>,
+    learning: Learning,
 }
 
 impl<'a> Series<'a> {
@@ -68,10 +66,10 @@ impl<'a> Series<'a> {
 
     fn new(algorithm: &'a AlgorithmDescription, cells: Vec<Cell<'a>>, horizons: &[u64]) -> Self {
         let regrets: Vec<_> = cells.iter().map(|cell| (cell.horizon, &cell.regret)).collect();
-        let early = cells.iter().rposition(|cell| !cell.has_learned).map_or(0, |last| last + 1);
+        let learning = Vec::from_iter(cells.iter().map(|cell| cell.learning));
         Self {
             algorithm,
-            growth: Growth::fit_after(&regrets, early),
+            growth: Growth::fit_with(&regrets, &learning),
             cells,
             last_horizon: horizons.last().copied().unwrap_or_default(),
         }
@@ -119,8 +117,8 @@ impl<'a> Cell<'a> {
         let floor = least(records.iter().map(|record| floor(environment, measure, record)));
         let interval = regret.interval_above(floor);
         let horizon = records[0].horizon;
-        let (dimension, rounds) = (environment.facts.dimension as f64, horizon as f64);
-        let unavoidable = UNAVOIDABLE * (dimension * rounds * libm::log(rounds).max(1.0)).sqrt();
+        let dimension = environment.facts.dimension;
+        let unavoidable = unavoidable(dimension, horizon);
         let far_above_usual = regret.far_above_usual();
         let fails = |record: &&Record| {
             let like_uniform = (FAILING_SHARE * uniform(measure, record)).max(unavoidable);
@@ -129,10 +127,11 @@ impl<'a> Cell<'a> {
         let mean = |of: &dyn Fn(&Record) -> f64| {
             records.iter().map(of).sum::<f64>() / records.len() as f64
         };
-        let cost = regret.mean().max(mean(&|record| record.corruption_spent));
+        let corruption = mean(&|record| record.corruption_spent);
+        let uniform = mean(&|record| uniform(measure, record));
         Some(Self {
-            failures: records.iter().filter(fails).count(),
-            has_learned: has_learned(cost, mean(&|record| uniform(measure, record))),
+            failures: records.iter().filter(fails).map(|record| record.repetition).collect(),
+            learning: Learning::of(regret.mean(), uniform, corruption, dimension, horizon),
             horizon,
             environment,
             records,

@@ -1,11 +1,19 @@
 //! When a mean says little: wide spread, heavy tails, and runs that fail.
 
+use statrs::distribution::{Beta, ContinuousCDF};
+
 use super::Sample;
 
 /// An interval is settled when it reaches this share of the mean on each side.
 const PRECISION: f64 = 0.1;
 /// A run has failed when its regret is this many times a usual run's.
 const FAILURE: f64 = 10.0;
+
+/// The highest rate of failure that `failures` in `runs` allow: Clopper and Pearson's one-sided 95% limit.
+pub fn highest_rate(failures: usize, runs: usize) -> f64 {
+    let beta = Beta::new((failures + 1) as f64, (runs - failures) as f64);
+    beta.map_or(1.0, |beta| beta.inverse_cdf(0.95))
+}
 
 /// How runs lie around their mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,4 +98,12 @@ impl Sample {
         let variance = self.central_moment(2);
         self.central_moment(3) / (variance * variance.sqrt())
     }
+}
+
+#[test]
+fn the_highest_rate_makes_so_few_failures_as_rare_as_one_in_twenty() {
+    assert!(((1.0 - highest_rate(0, 16)).powi(16) - 0.05).abs() < 1e-4);
+    let rate = highest_rate(1, 10);
+    assert!(((1.0 - rate).powi(10) + 10.0 * rate * (1.0 - rate).powi(9) - 0.05).abs() < 1e-4);
+    assert_eq!(highest_rate(5, 5), 1.0);
 }

@@ -215,6 +215,10 @@ pub fn escape(text: &str) -> String {
             '†' => "$\\dagger$".into(),
             'Δ' => "$\\Delta$".into(),
             '√' if characters.next_if_eq(&'T').is_some() => "$\\sqrt{T}$".into(),
+            '√' if characters.clone().take(4).eq("(dT)".chars()) => {
+                characters.nth(3);
+                "$\\sqrt{dT}$".into()
+            }
             '√' => "$\\surd$".into(),
             'α'..='ω' => format!("$\\{}$", GREEK[character as usize - 'α' as usize]),
             'Ð' | 'Þ' | 'ð' | 'þ' => code_point(character),

@@ -1,17 +1,17 @@
 //! The paper's Table 1, with what was measured beside each bound.
 
 mod claim;
-mod latex;
-mod markdown;
+pub mod latex;
+pub mod markdown;
 mod notes;
 pub mod number;
 mod plain;
-mod terminal;
+pub mod terminal;
 
 use triworld_arena::description::WorldKind;
 
 use crate::names::{Names, regret_name, world_title};
-use crate::statistics::{Analysis, Cell, Role, Series, Setting};
+use crate::statistics::{Analysis, Cell, Role, Series, Setting, highest_rate};
 pub use claim::Claim;
 pub use latex::latex;
 pub use markdown::markdown;
@@ -76,6 +76,8 @@ pub struct Entry {
     /// The worst member of a family, and what is odd about the runs.
     pub remarks: Vec<String>,
     pub wins: bool,
+    /// How many of its runs fail, and how many it has.
+    failures: (usize, usize),
 }
 
 impl Table {
@@ -138,11 +140,28 @@ impl Table {
                 ""
             },
         );
+        let fewest =
+            entries().filter(|entry| entry.failures.0 == 0).map(|entry| entry.failures.1).min();
+        let unseen = fewest.map(|runs| {
+            format!(
+                "Where no failed run is counted, the rate of failure may still be up to {:.0}% with {}.",
+                (100.0 * highest_rate(0, runs)).max(1.0),
+                number::counted(runs as u64, "run")
+            )
+        });
         let sentences = [
             (true, &*first),
             (
                 entries().any(|entry| !entry.growth.is_empty()),
                 "It also says how regret grows with T, with the measured exponent of T in brackets.",
+            ),
+            (
+                entries().any(|entry| entry.conclusion == "polylog"),
+                "Polylog means consistent with a power of log T.",
+            ),
+            (
+                unseen.is_some() && entries().any(|entry| entry.failures.0 > 0),
+                unseen.as_deref().unwrap_or_default(),
             ),
             (
                 bounds().any(|(_, as_proved)| !as_proved),
@@ -274,7 +293,7 @@ impl Entry {
                 number::interval(exponent, growth.interval, two_places, two_places)
             )
         });
-        let (count, failures) = (regret.count(), cell.failures);
+        let (count, failures) = (regret.count(), cell.failures.len());
         let planned = cell.environment.repetitions_of(series.algorithm, cell.horizon);
         let remarks = [
             (count < planned as usize)
@@ -295,6 +314,7 @@ impl Entry {
             growth: conclusion.to_owned() + &exponent.unwrap_or_default(),
             remarks: remarks.into_iter().flatten().collect(),
             wins: false,
+            failures: (failures, count),
         })
     }
 }

@@ -81,11 +81,7 @@ pub fn worst_cases(analysis: &Analysis, winners: &[Winner]) -> String {
 
 pub fn tuning(choices: &[Choice]) -> String {
     let score = |trial: &Trial| {
-        trial
-            .last
-            .as_ref()
-            .and_then(|last| last.score)
-            .map_or("fails".into(), |score| number::fixed(score, 2))
+        trial.latest().score.map_or("fails".into(), |score| number::fixed(score, 2))
     };
     let row = |choice: &Choice| {
         let chosen = &choice.trials[choice.chosen];
@@ -102,7 +98,7 @@ pub fn tuning(choices: &[Choice]) -> String {
         ]
     };
     format!(
-        "the score in the final, where 1 is the lowest regret that was seen\n{}",
+        "the score of each algorithm, which is 1 for no regret and higher for more\n{}",
         aligned(["algorithm", "before", "after", "choice"], &[1, 2], choices.iter().map(row))
     )
 }
@@ -164,16 +160,20 @@ fn aligned<const N: usize>(
     right: &[usize],
     rows: impl Iterator<Item = [String; N]>,
 ) -> String {
-    let lines: Vec<[String; N]> = [heading.map(String::from)].into_iter().chain(rows).collect();
+    let lines = [heading.map(String::from)].into_iter().chain(rows).map(Vec::from);
+    in_columns(&Vec::from_iter(lines), |column| right.contains(&column))
+}
+
+/// `lines` of equal length in indented columns, each flush left unless it `is_right`.
+pub fn in_columns(lines: &[Vec<String>], is_right: impl Fn(usize) -> bool) -> String {
     let length = |cell: &str| cell.chars().count();
-    let widths: [usize; N] = std::array::from_fn(|column| {
-        lines.iter().map(|line| length(&line[column])).max().unwrap_or(0)
-    });
+    let width = |column: usize| lines.iter().map(|line| length(&line[column])).max().unwrap_or(0);
+    let widths = Vec::from_iter((0..lines.first().map_or(0, Vec::len)).map(width));
     let mut text = String::new();
-    for line in &lines {
+    for line in lines {
         let padded = line.iter().enumerate().map(|(column, cell)| {
             let padding = " ".repeat(widths[column] - length(cell));
-            if right.contains(&column) {
+            if is_right(column) {
                 format!("  {padding}{cell}")
             } else {
                 format!("  {cell}{padding}")

@@ -15,6 +15,7 @@ use toml::Table;
 use triworld_core::catalogue::Configured;
 
 use super::Experiment;
+use super::benchmark::Benchmark;
 use super::report::ReportOptions;
 use crate::input::{Rows, StableHash, limits};
 use crate::world::Environment;
@@ -52,6 +53,10 @@ pub struct Description {
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "ReportOptions::is_default")]
     pub report: ReportOptions,
+    /// Its leaderboard, if it plays a suite of the benchmark.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub benchmark: Option<Benchmark>,
 }
 
 impl Description {
@@ -60,8 +65,8 @@ impl Description {
         environments: Vec<EnvironmentDescription>,
         algorithms: Vec<AlgorithmDescription>,
     ) -> Self {
-        let (name, inputs, warnings, report) = Default::default();
-        Self { name, seed, inputs, environments, algorithms, warnings, report }
+        let (name, inputs, warnings, report, benchmark) = Default::default();
+        Self { name, seed, inputs, environments, algorithms, warnings, report, benchmark }
     }
 
     /// Describes `experiment`.
@@ -85,6 +90,7 @@ impl Description {
             name: experiment.name.clone(),
             warnings: experiment.warnings.clone(),
             report: experiment.report.clone(),
+            benchmark: experiment.benchmark.clone(),
             seed: experiment.seed,
             inputs: experiment.inputs.clone(),
             environments,

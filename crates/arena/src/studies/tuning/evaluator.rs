@@ -1,7 +1,8 @@
 //! Where trials are measured: the experiment's environments under another seed.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
+use std::sync::mpsc;
 
 use toml::Table;
 use triworld_core::linalg::{greatest, mean_and_error};
@@ -11,13 +12,15 @@ use crate::input::StableHash;
 use crate::load::{restore, restore_contender};
 use crate::run::repeatability::Check;
 use crate::run::{Journal, JournalLine, Plan, Proof, Record, RunError};
-use crate::spec::Experiment;
 use crate::spec::description::{AlgorithmDescription, Description};
+use crate::spec::{Experiment, RepetitionRule};
 
 /// The runs that earlier attempts left, by their keys.
 #[derive(Default)]
 pub struct StoredRuns {
     runs: HashMap<String, Record>,
+    /// The keys that this search has met, whose runs need not be checked or counted again.
+    met: HashSet<String>,
     pub reused: u64,
     pub computed: u64,
 }
@@ -45,6 +48,7 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     /// The name of the `stage` enters the seed, so that each stage has its own streams and redrawn instances.
+    /// No trial can have more than `runs` runs in an environment.
     pub fn new(
         tuner: &'a Tuner<'a>,
         original: &Description,
@@ -59,7 +63,7 @@ impl<'a> Evaluator<'a> {
         let mut description = Description { seed: reseeded(original.seed), ..original.clone() };
         description.retain_environments(|environment| !environment.held_out);
         description.algorithms.iter_mut().for_each(|algorithm| algorithm.repetitions.clear());
-        for environment in &mut description.environments {
+        for (place, environment) in (0..).zip(&mut description.environments) {
             let longest = environment.horizons[environment.horizons.len() - 1];
             environment.horizons = vec![tuner.horizon.unwrap_or(longest)];
             environment.repetitions = runs;
@@ -70,10 +74,13 @@ impl<'a> Evaluator<'a> {
                 .iter_mut()
                 .map(|arms| &mut arms.keys)
                 .chain(&mut environment.redrawn_theta);
-            for own in redrawn.filter_map(|keys| keys.get_mut("seed")) {
-                *own = reseeded(own.as_integer().unwrap_or_default().cast_unsigned())
-                    .cast_signed()
-                    .into();
+            // Each environment draws its own instances, so that a few runs in each see many in all.
+            for keys in redrawn
+                .filter(|keys| ["generate", "seed"].iter().any(|key| keys.contains_key(*key)))
+            {
+                let given = keys.get("seed").and_then(toml::Value::as_integer);
+                let seed = given.map_or(original.seed, i64::cast_unsigned);
+                keys.insert("seed".into(), reseeded(reseeded(seed) + place).cast_signed().into());
             }
         }
         let experiment = restore(&description, "the trials".as_ref(), tuner.registry)
@@ -82,12 +89,14 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The regrets of `algorithm` in `scope`, with each of `trials` over its own parameters.
+    /// `progress` is told the fraction that is done.
     pub fn measure(
         &mut self,
-        algorithm: &AlgorithmDescription,
-        scope: &Scope,
+        (algorithm, scope): (&AlgorithmDescription, &Scope),
         trials: &[&Table],
+        runs: u32,
         stored_runs: &mut StoredRuns,
+        progress: &dyn Fn(f64),
     ) -> Result<Vec<Measured>, RunError> {
         self.experiment.algorithms.clear();
         let mut refusals = HashMap::new();
@@ -96,7 +105,7 @@ impl<'a> Evaluator<'a> {
             let mut own = AlgorithmDescription {
                 name: name(index),
                 environments: Some(scope.environments().cloned().collect()),
-                repetitions: Vec::new(),
+                repetitions: vec![RepetitionRule { count: runs, environments: None, up_to: None }],
                 tune: None,
                 ..algorithm.clone()
             };
@@ -107,7 +116,7 @@ impl<'a> Evaluator<'a> {
                 Err(error) => drop(refusals.insert(name(index), error.message)),
             }
         }
-        let regrets = self.play(stored_runs, &mut refusals)?;
+        let regrets = self.play(stored_runs, &mut refusals, progress)?;
         let measured = |index: usize| {
             let mean = |environment: &String| {
                 mean_and_error(&regrets[&(name(index), environment.clone())]).0
@@ -129,6 +138,7 @@ impl<'a> Evaluator<'a> {
         &self,
         stored_runs: &mut StoredRuns,
         refusals: &mut HashMap<String, String>,
+        progress: &dyn Fn(f64),
     ) -> Result<HashMap<(String, String), Vec<f64>>, RunError> {
         let description = Description::of(&self.experiment);
         let keys: HashMap<_, _> = description.runs().map(|run| (run.place(), run.key())).collect();
@@ -139,11 +149,14 @@ impl<'a> Evaluator<'a> {
             threads: self.tuner.threads,
             stop: self.tuner.stop,
         };
-        let stored = description
-            .runs()
-            .filter_map(|run| run.claim(stored_runs.runs.get(&keys[&run.place()])?));
-        let changed = check.changed(&stored.collect::<Vec<_>>())?;
-        if !changed.parts.is_empty() {
+        let new =
+            description.runs().filter(|run| stored_runs.met.insert(keys[&run.place()].clone()));
+        let stored = Vec::from_iter(
+            new.filter_map(|run| run.claim(stored_runs.runs.get(&keys[&run.place()])?)),
+        );
+        if check.changed(&stored)?.parts.is_empty() {
+            stored_runs.reused += stored.len() as u64;
+        } else {
             // All trials here have the same code, so none of their stored runs can be trusted.
             journal.iter_mut().try_for_each(|journal| journal.withdraw(|_| true))?;
             keys.values().for_each(|key| drop(stored_runs.runs.remove(key)));
@@ -158,10 +171,17 @@ impl<'a> Evaluator<'a> {
                 journal.append(&records.iter().map(brief).collect::<Vec<_>>())
             })
         };
-        let played = plan.play_watched(self.tuner.threads, &|_| (), &mut keep)?;
+        // `progress` cannot be called from other threads, so this one only passes the fractions on.
+        let (threads, (sender, fractions)) = (self.tuner.threads, mpsc::channel());
+        let played = std::thread::scope(|scope| {
+            let playing = scope.spawn(|| {
+                plan.play_watched(threads, &move |fraction| _ = sender.send(fraction), &mut keep)
+            });
+            fractions.into_iter().for_each(progress);
+            playing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })?;
         journal.iter_mut().try_for_each(Journal::sync)?;
         stored_runs.computed += played.records.len() as u64;
-        stored_runs.reused += (keys.len() - plan.places().count()) as u64;
         stored_runs.runs.extend(
             played.records.iter().map(|record| (keys[&record.place()].clone(), brief(record))),
         );

@@ -11,16 +11,21 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use toml::Table;
+use triworld_core::linalg::greatest;
 
 use crate::input::StableHash;
 use crate::run::RunError;
-use crate::spec::description::{AlgorithmDescription, Description, WorldKind};
+use crate::spec::description::{
+    AlgorithmDescription, Description, EnvironmentDescription, WorldKind,
+};
 #[doc(hidden)]
 pub use crate::spec::is_real_range;
 use crate::spec::{Experiment, Range, Registry};
 use crate::studies::search::Search;
 use evaluator::{Evaluator, StoredRuns};
-use stages::Stages;
+#[doc(hidden)]
+pub use score::{WorldRegret, score};
+use stages::{FINAL, SEMIFINAL, Stages};
 pub use written::Written;
 
 static NEVER: AtomicBool = AtomicBool::new(false);
@@ -32,7 +37,7 @@ pub struct Tuner<'a> {
     pub registry: &'a Registry,
     /// How many settings each algorithm tries. The first is the one that it has.
     pub trials: NonZeroUsize,
-    /// The runs of a trial in each environment.
+    /// The runs of a trial in each environment, during the search.
     pub runs: NonZeroU32,
     /// The horizon of a trial; by default each environment's longest.
     pub horizon: Option<u64>,
@@ -58,6 +63,9 @@ pub struct Tuning {
     pub reused: u64,
     /// How many were played.
     pub computed: u64,
+    /// Each search in which every setting failed, with the first reason.
+    #[doc(hidden)]
+    pub failures: Vec<(String, String)>,
 }
 
 /// The search of one algorithm's parameters.
@@ -83,8 +91,8 @@ pub struct Scope {
     pub name: Option<String>,
     /// Each family, and each environment that is in none, with its members. A family's regret is its worst member's.
     pub settings: Vec<(String, Vec<String>)>,
-    /// For each of `settings`, whether all its members are in the stochastic world.
-    is_stochastic: Vec<bool>,
+    /// For each of `settings`, its hardest world and its largest d times T.
+    worlds: Vec<(WorldKind, f64)>,
 }
 
 /// One setting of the parameters.
@@ -94,7 +102,9 @@ pub struct Trial {
     pub parameters: Table,
     /// How it did in the search.
     pub search: Outcome,
-    /// How it did on other seeds and with more runs, if it reached the final.
+    /// How it did on another seed and with more runs, if it reached the semifinal.
+    pub semifinal: Option<Outcome>,
+    /// How it did on that seed with yet more runs, if it reached the final.
     pub last: Option<Outcome>,
 }
 
@@ -103,7 +113,7 @@ pub struct Trial {
 pub struct Outcome {
     /// In the order of [`Scope::settings`].
     pub regrets: Measured,
-    /// How the regrets compare with the lowest that were seen, where 1 is best. A trial that cannot be chosen has none.
+    /// One number for the regrets, which is 1 for no regret and higher for more. A trial that failed has none.
     pub score: Option<f64>,
 }
 
@@ -115,9 +125,15 @@ impl Choice {
 }
 
 impl Trial {
-    /// Why it could not be measured, in either stage.
+    /// Why it could not be measured, in any stage.
     pub fn failure(&self) -> Option<&str> {
-        self.last.as_ref().unwrap_or(&self.search).regrets.as_ref().err().map(String::as_str)
+        self.latest().regrets.as_ref().err().map(String::as_str)
+    }
+
+    /// How it did in the last stage that it reached.
+    #[doc(hidden)]
+    pub fn latest(&self) -> &Outcome {
+        self.last.as_ref().or(self.semifinal.as_ref()).unwrap_or(&self.search)
     }
 }
 
@@ -127,8 +143,13 @@ impl Scope {
             .as_ref()
             .map_or(algorithm.to_owned(), |setting| format!("{algorithm} for {setting}"))
     }
-    /// The scope with every environment that `algorithm` can be tuned on.
-    fn of(algorithm: &AlgorithmDescription, experiment: &Description) -> Self {
+
+    /// The scope with every environment that `algorithm` can be tuned on, at `horizon` if that is given.
+    fn of(
+        algorithm: &AlgorithmDescription,
+        experiment: &Description,
+        horizon: Option<u64>,
+    ) -> Self {
         let mut settings: Vec<(String, Vec<String>)> = Vec::new();
         for environment in experiment
             .environments
@@ -141,20 +162,34 @@ impl Scope {
                 None => settings.push((name.clone(), vec![environment.name.clone()])),
             }
         }
-        let is_stochastic = |(_, members): &(String, Vec<String>)| {
-            let mut own = experiment.environments.iter().filter(|one| members.contains(&one.name));
-            own.all(|member| member.world == WorldKind::Stochastic)
+        let size = |member: &EnvironmentDescription| {
+            let rounds = horizon.or(member.horizons.last().copied()).unwrap_or(1);
+            member.facts.dimension.max(1) as f64 * rounds as f64
         };
-        Self { name: None, is_stochastic: settings.iter().map(is_stochastic).collect(), settings }
+        let world = |(_, names): &(String, Vec<String>)| {
+            let members = || experiment.environments.iter().filter(|one| names.contains(&one.name));
+            let is_met = |world: &WorldKind| members().any(|member| member.world == *world);
+            let hardest = WorldKind::ALL.into_iter().rfind(is_met);
+            (hardest.unwrap_or(WorldKind::Stochastic), greatest(members().map(size)))
+        };
+        Self { name: None, worlds: settings.iter().map(world).collect(), settings }
     }
 
     fn each_alone(&self) -> Vec<Self> {
-        let alone = |(setting, &is_stochastic): (&(String, Vec<String>), &bool)| Self {
+        let alone = |(setting, &world): (&(String, Vec<String>), _)| Self {
             name: Some(setting.0.clone()),
             settings: vec![setting.clone()],
-            is_stochastic: vec![is_stochastic],
+            worlds: vec![world],
         };
-        self.settings.iter().zip(&self.is_stochastic).map(alone).collect()
+        self.settings.iter().zip(&self.worlds).map(alone).collect()
+    }
+
+    fn outcome(&self, regrets: Measured) -> Outcome {
+        let in_world = |((world, size), regret)| WorldRegret { world, size, regret };
+        let of = |means: &Vec<f64>| {
+            score(&Vec::from_iter(self.worlds.iter().copied().zip(means.clone()).map(in_world)))
+        };
+        Outcome { score: regrets.as_ref().ok().map(of), regrets }
     }
 
     fn environments(&self) -> impl Iterator<Item = &String> {
@@ -164,7 +199,7 @@ impl Scope {
 
 impl<'a> Tuner<'a> {
     /// A finalist has this many times the runs of a trial.
-    pub const FINAL_FACTOR: u32 = 4;
+    pub const FINAL_FACTOR: u32 = FINAL.factor;
 
     /// With `trials` of 8 runs, on every core, and with no journal.
     pub fn new(registry: &'a Registry, trials: NonZeroUsize) -> Self {
@@ -181,8 +216,33 @@ impl<'a> Tuner<'a> {
         }
     }
 
+    /// The most runs that one search plays in each environment, over all its stages.
+    #[doc(hidden)]
+    pub fn most_runs(&self) -> u64 {
+        let entrants = |most: usize| self.trials.get().min(most) as u64;
+        let later = entrants(SEMIFINAL.entrants) * u64::from(SEMIFINAL.factor)
+            + entrants(FINAL.entrants) * u64::from(FINAL.factor - SEMIFINAL.factor);
+        (self.trials.get() as u64 + later) * u64::from(self.runs.get())
+    }
+
     /// Tunes each algorithm that has ranges and an environment to be tuned on. `progress` is told the fraction that is done.
     pub fn tune(
+        &self,
+        experiment: &Experiment,
+        progress: &dyn Fn(f64),
+    ) -> Result<Tuning, RunError> {
+        let tuning = self.tune_each(experiment, progress)?;
+        match tuning.failures.first() {
+            Some((name, reason)) => Err(RunError::Policy(format!(
+                "no setting of {name} can be chosen, because each of the best has a run that fails: {reason}"
+            ))),
+            None => Ok(tuning),
+        }
+    }
+
+    /// [`Tuner::tune`], where a search that fails is noted in [`Tuning::failures`] and is no error.
+    #[doc(hidden)]
+    pub fn tune_each(
         &self,
         experiment: &Experiment,
         progress: &dyn Fn(f64),
@@ -190,39 +250,35 @@ impl<'a> Tuner<'a> {
         let description = Description::of(experiment);
         let mut searches = Vec::new();
         for (contender, algorithm) in experiment.algorithms.iter().zip(&description.algorithms) {
-            let whole = Scope::of(algorithm, &description);
+            let whole = Scope::of(algorithm, &description, self.horizon);
             let scopes = if self.per_environment { whole.each_alone() } else { vec![whole] };
             let wanted = scopes
                 .into_iter()
                 .filter(|scope| !scope.settings.is_empty() && !contender.ranges.is_empty());
             searches.extend(wanted.map(|scope| (algorithm, &contender.ranges[..], scope)));
         }
+        let (mut choices, mut failures) = (Vec::new(), Vec::new());
         if searches.is_empty() {
-            return Ok(Tuning { choices: Vec::new(), reused: 0, computed: 0 });
+            return Ok(Tuning { choices, reused: 0, computed: 0, failures });
         }
+        let final_runs = self.runs.get().saturating_mul(FINAL.factor);
         let mut stages = Stages {
             search: Evaluator::new(self, &description, "search", self.runs.get())?,
-            last: Evaluator::new(
-                self,
-                &description,
-                "final",
-                self.runs.get().saturating_mul(Self::FINAL_FACTOR),
-            )?,
+            last: Evaluator::new(self, &description, "final", final_runs)?,
             stored_runs: StoredRuns::read(self.journal)?,
         };
-        let (count, mut choices) = (searches.len() as f64, Vec::new());
-        for (algorithm, ranges, scope) in searches {
-            let (done, stream) =
-                (choices.len() as f64, StableHash::new("tuning").count(description.seed).stream());
+        let count = searches.len() as f64;
+        for (done, (algorithm, ranges, scope)) in searches.into_iter().enumerate() {
+            let stream = StableHash::new("tuning").count(description.seed).stream();
             let search = Search::evenly(ranges.len(), self.trials.get() - 1, stream);
-            choices.push(stages.choose(algorithm, ranges, scope, search, &|part| {
-                progress((done + part) / count)
-            })?);
+            let (name, show) =
+                (scope.qualified(&algorithm.name), |part| progress((done as f64 + part) / count));
+            match stages.choose(self, (algorithm, ranges, scope), search, &show)? {
+                Ok(choice) => choices.push(choice),
+                Err(reason) => failures.push((name, reason)),
+            }
         }
-        Ok(Tuning {
-            choices,
-            reused: stages.stored_runs.reused,
-            computed: stages.stored_runs.computed,
-        })
+        let StoredRuns { reused, computed, .. } = stages.stored_runs;
+        Ok(Tuning { choices, reused, computed, failures })
     }
 }

@@ -13,9 +13,11 @@ use crate::spec::Registry;
 use crate::spec::description::{
     AlgorithmDescription, Description, EnvironmentDescription, KindDescription,
 };
-use crate::studies::search::{FINALISTS, Search, finalists};
+use crate::studies::search::{Search, finalists};
 use crate::world::Environment;
 
+/// This many of the worst trials are measured again, on another seed and with more runs.
+const FINALISTS: usize = 5;
 const FINAL_RUNS: u32 = 64;
 
 pub struct Searcher<'a> {
@@ -139,9 +141,8 @@ impl Searcher<'_> {
         let trial = |(index, &candidate): (usize, &Candidate)| {
             let name = trial_name(index);
             let own = played.records.iter().filter(|record| record.environment == name);
-            let regrets: Vec<f64> = own
-                .filter_map(|record| record.measured(family.base.measure_for(algorithm)))
-                .collect();
+            let measure = family.member(candidate).measure_for(algorithm);
+            let regrets: Vec<f64> = own.filter_map(|record| record.measured(measure)).collect();
             let (mean, standard_error) = mean_and_error(&regrets);
             Trial { candidate, mean, standard_error }
         };

@@ -6,16 +6,18 @@ use triworld_core::{Error, Result, fail};
 use super::{Adversary, Scene, Strategy};
 
 /// scale · θ and its negative by turns, in phases of length first · T, first · T · growth, ….
-/// `level` is added to every arm's mean.
+/// `level` is added to every arm's mean. So is `jump`, whose sign changes with that of θ.
 #[derive(Serialize, Deserialize)]
 #[serde(default)]
 pub struct Seesaw {
     scale: f64,
     first: f64,
     growth: f64,
-    // It is left out at 0, so that runs without it keep their stored keys.
+    // These are left out at 0, so that runs without them keep their stored keys.
     #[serde(skip_serializing_if = "is_zero")]
     level: f64,
+    #[serde(skip_serializing_if = "is_zero")]
+    jump: f64,
 }
 
 fn is_zero(level: &f64) -> bool {
@@ -24,7 +26,7 @@ fn is_zero(level: &f64) -> bool {
 
 impl Default for Seesaw {
     fn default() -> Self {
-        Self { scale: 1.0, first: 0.1, growth: 2.0, level: 0.0 }
+        Self { scale: 1.0, first: 0.1, growth: 2.0, level: 0.0, jump: 0.0 }
     }
 }
 
@@ -38,11 +40,13 @@ impl Kind for Seesaw {
         Parameter::optional("first", "the first phase's length, as a fraction of the horizon"),
         Parameter::optional("growth", "the ratio of each phase's length to the last"),
         Parameter::optional("level", "a number that is added to every mean; by default 0"),
+        Parameter::optional("jump", "the same, but its sign changes in each phase; by default 0"),
     ];
 
     fn check(&self) -> Result<()> {
         require_bound("scale", self.scale)?;
         require("level", self.level, self.level.abs() <= 1e12, "from -1e12 to 1e12")?;
+        require("jump", self.jump, self.jump.abs() <= 1e12, "from -1e12 to 1e12")?;
         require(
             "first",
             self.first,
@@ -58,16 +62,21 @@ impl Seesaw {
     fn phases(&self, scene: Scene) -> Result<[Vec<f64>; 2]> {
         let mut phases: [Vec<f64>; 2] =
             [1.0, -1.0].map(|side| scene.scaled(side * self.scale).collect());
-        if self.level == 0.0 {
+        if self.level == 0.0 && self.jump == 0.0 {
             return Ok(phases);
         }
-        let levels = vec![self.level; scene.arms.count()];
-        if scene.arms.changing().is_some() || !scene.arms.is_linear(&levels) {
-            let message = "`level` needs fixed arms with a constant feature; give them an `intercept`, or remove `level`";
-            return Err(Error::parameter("level", message));
-        }
-        let shift = least_squares(scene.arms, &levels)?;
-        for theta in &mut phases {
+        for (theta, level) in
+            phases.iter_mut().zip([self.level + self.jump, self.level - self.jump])
+        {
+            let levels = vec![level; scene.arms.count()];
+            if scene.arms.changing().is_some() || !scene.arms.is_linear(&levels) {
+                let key = if self.level == 0.0 { "jump" } else { "level" };
+                let message = format!(
+                    "`{key}` needs fixed arms with a constant feature; give them an `intercept`, or remove `{key}`"
+                );
+                return Err(Error::parameter(key, message));
+            }
+            let shift = least_squares(scene.arms, &levels)?;
             theta.iter_mut().zip(&shift).for_each(|(entry, shift)| *entry += shift);
         }
         Ok(phases)

@@ -2,7 +2,7 @@ mod proof;
 
 use serde::{Deserialize, Serialize};
 
-use super::LEAST_EXPLORATION;
+use super::{EXPLORATION_RANGE, LEAST_EXPLORATION};
 use crate::blocks::ExponentialWeights;
 use crate::catalogue::{Kind, Length, Parameter, require_positive};
 use crate::kernels::Lanes;
@@ -62,7 +62,7 @@ impl Kind for Ftrl {
             "exploration_multiplier",
             "a factor on g/β_t, the share of exploration",
         )
-        .tuned(LEAST_EXPLORATION, 3.0),
+        .tuned(EXPLORATION_RANGE.0, EXPLORATION_RANGE.1),
         super::BATCH,
     ];
 

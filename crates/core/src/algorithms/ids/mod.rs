@@ -62,7 +62,7 @@ impl Kind for Ids {
         super::RIDGE,
         super::NORM_BOUND,
         super::NOISE_BOUND,
-        super::RADIUS_MULTIPLIER.tuned(0.003, 3.0),
+        super::RADIUS_MULTIPLIER,
     ];
 
     fn check(&self) -> Result<()> {

@@ -61,7 +61,7 @@ impl Kind for LinPhe {
     const SUMMARY: &'static str = "greedy on a perturbed history (Kveton et al. 2019)";
     const PARAMETERS: &'static [Parameter] = &[
         Parameter::optional("a", "the made-up losses for each true one").tuned(0.003, 10.0),
-        super::RIDGE.tuned(1e-4, 100.0),
+        super::RIDGE,
         Parameter::optional(
             "perturbation",
             "\"bernoulli\" or \"gaussian\"; by default the second where the arms change",

@@ -2,20 +2,24 @@
 
 mod frontier;
 mod labels;
+mod leaderboard;
 mod ranking;
 
 use plotters::prelude::{DrawingBackend, RGBColor};
 use plotters::style::text_anchor::HPos;
 use triworld_arena::Description;
+use triworld_arena::benchmark::Track;
 use triworld_arena::description::AlgorithmDescription;
 
 use super::Style;
 use super::canvas::{Canvas, INK, Picture, Position};
 use super::font::{Font, SMALL};
 use crate::Rendered;
+use crate::leaderboard::Leaderboard;
 use crate::names::Names;
 use crate::statistics::{Analysis, Cell, Interval};
 use frontier::FrontierChart;
+use leaderboard::LeaderboardChart;
 use ranking::Ranking;
 
 /// With more algorithms than this, lines cannot be told apart.
@@ -27,13 +31,25 @@ const ORANGE: RGBColor = RGBColor(0xD5, 0x5E, 0x00);
 pub enum Chart {
     Frontier(FrontierChart),
     Ranking(Ranking),
+    Leaderboard(LeaderboardChart),
+}
+
+/// One for each track, with its file's stem.
+pub fn leaderboard_charts(analysis: &Analysis, board: &Leaderboard) -> Vec<(String, Chart)> {
+    let chart = |(track, name): (Track, &str)| {
+        let chart = LeaderboardChart::of(board, track, Font(analysis.experiment.report.font))?;
+        Some((name.to_owned(), Chart::Leaderboard(chart)))
+    };
+    Track::ALL.into_iter().zip(["leaderboard", "leaderboard-changing"]).filter_map(chart).collect()
 }
 
 /// Each with its file's stem. There are none unless the field is large, or some of it is tuned.
+/// In a benchmark, the leaderboard takes their place.
 pub fn charts(analysis: &Analysis) -> Vec<(String, Chart)> {
     let shown: Vec<_> =
         analysis.experiment.algorithms.iter().filter(|algorithm| algorithm.figure).collect();
-    if shown.len() <= MOST_LEGIBLE && !shown.iter().any(|algorithm| algorithm.tuned) {
+    let is_small = shown.len() <= MOST_LEGIBLE && !shown.iter().any(|algorithm| algorithm.tuned);
+    if is_small || analysis.experiment.benchmark.is_some() {
         return Vec::new();
     }
     let entries = Entry::all(analysis.experiment);
@@ -53,6 +69,7 @@ impl Picture for Chart {
         match self {
             Self::Frontier(chart) => chart.font(),
             Self::Ranking(chart) => chart.font(),
+            Self::Leaderboard(chart) => chart.font(),
         }
     }
 
@@ -60,6 +77,7 @@ impl Picture for Chart {
         match self {
             Self::Frontier(chart) => chart.size(),
             Self::Ranking(chart) => chart.size(),
+            Self::Leaderboard(chart) => chart.size(),
         }
     }
 
@@ -67,6 +85,7 @@ impl Picture for Chart {
         match self {
             Self::Frontier(chart) => chart.draw(canvas),
             Self::Ranking(chart) => chart.draw(canvas),
+            Self::Leaderboard(chart) => chart.draw(canvas),
         }
     }
 }
@@ -110,8 +129,11 @@ struct Estimate {
 
 impl Estimate {
     fn of(cell: &Cell) -> Self {
-        let mean = cell.regret.mean();
-        let Interval { low, high } = cell.interval.unwrap_or(Interval { low: mean, high: mean });
+        Self::new(cell.regret.mean(), cell.interval)
+    }
+
+    fn new(mean: f64, interval: Option<Interval>) -> Self {
+        let Interval { low, high } = interval.unwrap_or(Interval { low: mean, high: mean });
         Self { mean, low, high }
     }
 }
