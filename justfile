@@ -43,11 +43,11 @@ league:
 # Play the grid of attacks, and let the rule write the benchmark's suite
 suite: build
     python3 experiments/suite/build.py pilot
+    python3 experiments/suite/build.py tuned
     python3 experiments/suite/build.py write
 
-# Check that the suite exposes the tuned settings, and that its ranks hold with other seeds
+# Check what the suite exposes, and that its ranks hold with other seeds
 suite-checks: build
-    python3 experiments/suite/build.py tuned
     python3 experiments/suite/check.py reseed
     python3 experiments/suite/check.py write
 

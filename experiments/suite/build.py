@@ -2,7 +2,7 @@
 
 Usage: build.py pilot    plays the grid with every algorithm as given and with its pilot setting
        build.py tuned    plays the grid with the settings that the league has tuned
-       build.py write    writes the suite from the pilot's results
+       build.py write    writes the suite from the grid's results
        build.py verify   fails if the committed suite is not what `write` gives
 """
 
@@ -11,7 +11,10 @@ from collections.abc import Iterator
 
 import files
 from grid import CHANGING, LARGE, NOISE, SMALL, Size, Table, grid
-from pool import Regrets, choose
+from pool import Regrets, additions, choose
+
+# The pool that tuning sees, and what was added because it does not expose every tuned setting.
+Pools = tuple[frozenset[str], frozenset[str]]
 
 GRID_SEED, GRID_RUNS = 3101, 32
 HEADING = """\
@@ -49,6 +52,15 @@ def before_tuning(size: Size) -> Regrets:
     }
 
 
+def after_tuning(size: Size) -> Regrets:
+    return {name: means for name, means in files.read_grid(size).items() if name.endswith(" tuned")}
+
+
+def pools(size: Size) -> Pools:
+    pool = choose(before_tuning(size), size)
+    return pool, additions(after_tuning(size), size, pool)
+
+
 def noises(size: Size) -> dict[str, Table]:
     """Three kinds of noise with equal gaps and nearly equal variances, so that none decides."""
     signed = size.instance(length=0.5)
@@ -60,11 +72,12 @@ def noises(size: Size) -> dict[str, Table]:
     }
 
 
-def family(size: Size, column: str, pool: frozenset[str], runs: int) -> Iterator[Table]:
+def family(size: Size, column: str, chosen: Pools, runs: int) -> Iterator[Table]:
+    pool, added = chosen
     members = noises(size) if column == "stochastic" else grid(size)[column]
-    is_held_out = size == LARGE or column == "strong-attacker"
     for name, keys in members.items():
-        if column == "stochastic" or name in pool:
+        if column == "stochastic" or name in pool | added:
+            is_held_out = size == LARGE or column == "strong-attacker" or name in added
             names = {"name": f"{name}, {size}", "family": f"{column} {size}"}
             yield names | keys | {"repetitions": runs} | ({"tune": False} if is_held_out else {})
 
@@ -83,22 +96,22 @@ def wine() -> Iterator[Table]:
 
 def environments() -> Iterator[Table]:
     """The numbers of runs share 150 million rounds with tuning."""
-    fixed, changing = (choose(before_tuning(size), size) for size in (SMALL, CHANGING))
+    fixed, changing = pools(SMALL), pools(CHANGING)
     for column, runs in [
         ("stochastic", 48),
         ("corrupted", 32),
         ("adversarial", 32),
-        ("strong-attacker", 16),
+        ("strong-attacker", 12),
     ]:
         yield from family(SMALL, column, fixed, runs)
     for column in ["stochastic", "corrupted", "adversarial"]:
-        yield from family(LARGE, column, fixed, 12)
+        yield from family(LARGE, column, fixed, 8)
     yield from wine()
     for column, runs in [
         ("stochastic", 32),
         ("corrupted", 32),
         ("adversarial", 16),
-        ("strong-attacker", 16),
+        ("strong-attacker", 12),
     ]:
         yield from family(CHANGING, column, changing, runs)
     contexts = {"file": "data/digits.csv", "label": "class", "normalise": "unit"}

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from statistics import correlation
 
 import files
-from build import before_tuning, environments
+from build import after_tuning, before_tuning, environments
 from grid import CHANGING, SMALL, Size
 from pool import choose, misses
 
@@ -54,12 +54,9 @@ def left_out(size: Size) -> Iterator[Miss]:
         yield from misses(own, size, choose(others, size))
 
 
-def after_tuning(size: Size) -> Iterator[Miss]:
-    """What the pool misses of the settings that were tuned on it."""
-    tuned = {
-        name: means for name, means in files.read_grid(size).items() if name.endswith(" tuned")
-    }
-    return misses(tuned, size, choose(before_tuning(size), size))
+def missed_after_tuning(size: Size) -> Iterator[Miss]:
+    """What the pool that tuning sees misses of the settings that were tuned on it."""
+    return misses(after_tuning(size), size, choose(before_tuning(size), size))
 
 
 def table(heading: Sequence[str], lines: Sequence[Sequence[object]]) -> str:
@@ -131,9 +128,9 @@ def report() -> str:
             {size: list(left_out(size)) for size in sizes},
         ),
         exposure(
-            "The settings that were tuned on the pool.",
+            "The tuned settings, before step 4.",
             " tuned",
-            {size: list(after_tuning(size)) for size in sizes},
+            {size: list(missed_after_tuning(size)) for size in sizes},
         ),
         stability(),
     ]

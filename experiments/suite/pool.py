@@ -95,3 +95,11 @@ def misses(
             found, worst = reach(means, list(candidates), pool)
             if found < 0.7 * worst and worst - found > math.sqrt(size.dimension * size.horizon):
                 yield setting, column, found, worst
+
+
+def additions(tuned: Regrets, size: Size, pool: frozenset[str]) -> frozenset[str]:
+    """The fewest environments that bring what `pool` misses within 20% of its worst."""
+    needed: set[frozenset[str]] = set()
+    for setting, column, _, _ in misses(tuned, size, pool):
+        needed |= requirements({setting: tuned[setting]}, {column: list(grid(size)[column])})
+    return fewest({}, {}, needed)

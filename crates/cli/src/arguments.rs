@@ -395,6 +395,9 @@ fn horizon(text: &str) -> Result<u64, &'static str> {
 fn key_and_value(text: &str) -> Result<(String, toml::Value), &'static str> {
     let (key, value) =
         text.split_once('=').ok_or("write a key and its value, such as alpha=0.5")?;
+    if key.trim() == "kind" {
+        return Err("give the kind as the first argument, and not with --set");
+    }
     let value = match value.trim().parse() {
         Ok(value) => value,
         Err(_) if value.trim().starts_with(char::is_alphabetic) => value.trim().into(),

@@ -13,7 +13,7 @@ use triworld_core::catalogue::unknown;
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
 
-/// `--quick` plays this many runs in each environment that tuning would use.
+/// `--quick` plays this many runs in each environment of the columns that tuning would use.
 const QUICK_RUNS: u32 = 6;
 
 pub struct Suite {
@@ -97,14 +97,17 @@ impl Suite {
         let mut columns = columns(&experiment.environments, &description.environments);
         let hash = self.hash(&description, &columns, self.tuner(registry).most_runs());
         if mode == Mode::Quick {
-            experiment.environments.retain(|environment| !environment.held_out);
+            let is_tuned_on = |name: &String| {
+                description.environments.iter().any(|known| known.name == *name && !known.held_out)
+            };
+            columns.retain(|column| column.environments.iter().any(is_tuned_on));
+            let is_kept =
+                |name: &String| columns.iter().any(|column| column.environments.contains(name));
+            experiment.environments.retain(|environment| is_kept(&environment.name));
             experiment
                 .environments
                 .iter_mut()
                 .for_each(|environment| environment.repetitions = QUICK_RUNS);
-            let is_kept =
-                |name: &String| experiment.environments.iter().any(|kept| kept.name == *name);
-            columns.retain(|column| column.environments.iter().all(is_kept));
             for names in experiment
                 .algorithms
                 .iter_mut()

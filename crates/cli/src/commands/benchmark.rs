@@ -75,7 +75,7 @@ pub fn play(request: Request, registry: &Registry, watch: Watch) -> Outcome<(Fol
     let (mut experiment, mut benchmark) = suite.load(sections, mode, registry)?;
     // Only the suite's tuner may call a row tuned.
     experiment.algorithms.iter_mut().for_each(|algorithm| algorithm.tuned = false);
-    let folder = lock(request.out)?;
+    let folder = lock(request.out, &experiment.algorithms[0].name, mode)?;
     experiment.warnings.iter().for_each(|warning| warn(warning));
 
     let (mut tuner, journal) = (suite.tuner(registry), request.out.join(JOURNAL));
@@ -119,10 +119,23 @@ pub fn no_crash_in_tuning(results: &Results) -> Outcome {
     })
 }
 
-fn lock(out: &Path) -> Outcome<Folder> {
+/// Locks `out` for the benchmark of the algorithm `name`.
+fn lock(out: &Path, name: &str, mode: Mode) -> Outcome<Folder> {
     let folder = super::lock(out)?;
-    let holds_other_work = match folder.manifest()? {
-        Some(manifest) => manifest.experiment.benchmark.is_none(),
+    let holds_other_work = match folder.manifest()?.map(|manifest| manifest.experiment.benchmark) {
+        Some(Some(earlier)) => {
+            if let Some(entrant) = earlier.entrants.first().filter(|entrant| {
+                earlier.mode == Mode::Full && (mode != Mode::Full || entrant.name != name)
+            }) {
+                say!(
+                    "note: this replaces the leaderboard of {} in {}; its runs are kept, so its own command restores it",
+                    entrant.name,
+                    out.display()
+                );
+            }
+            false
+        }
+        Some(None) => true,
         None => folder.has(Group::Tuning) && out.join("tuned.toml").exists(),
     };
     if holds_other_work {

@@ -14,7 +14,7 @@ use crate::common::{Desk, Row, in_repository};
 use crate::league_tables::{WORLDS, league};
 
 /// If this changes, the suite has changed. A released suite must not: add another one instead.
-const HASH: &str = "a72da727db6b055412c89818d75b8e537fa73f63d430e881d393e3fc6ebef11a";
+const HASH: &str = "8907b977c1f53206b74a52076dd320b66df3ab679fc6e91e3d8d00c1002e87e9";
 
 fn stored() -> Vec<Value> {
     let text = std::fs::read_to_string(in_repository("crates/report/suites/v1.jsonl")).unwrap();
@@ -206,6 +206,20 @@ fn a_quick_benchmark_says_that_it_cannot_be_cited_and_keeps_names_as_text() {
 }
 
 #[test]
+fn an_algorithm_can_neither_pass_for_a_built_in_one_nor_choose_its_attacks() {
+    let desk = Desk::with("");
+    let printed = desk.run("benchmark uniform --name ftrl --quick").done().output;
+    assert!(
+        printed.contains("> ftrl (entered)") && printed.contains("\n  ftrl (tuned)"),
+        "{printed}"
+    );
+    let limit = "environments=['stochastic d=4','corrupted d=4','minimax 10, d=4']";
+    desk.run_words(&["benchmark", "uniform", "--quick", "--set", limit])
+        .ends(0, "leave out a part of the column adversarial");
+    assert!(entered(&desk, "benchmark").iter().all(|row| row.text("rank").is_empty()));
+}
+
+#[test]
 fn runs_of_another_suite_get_no_rivals() {
     let desk = Desk::with("");
     desk.run("benchmark uniform --quick").done();
@@ -229,6 +243,7 @@ fn a_bad_request_is_refused_with_its_remedy() {
         ("benchmark ftrl --set c_multiplier", "such as alpha=0.5"),
         ("benchmark ftrl --set sweep={batch=[1,2]}", "remove `sweep`"),
         ("benchmark ftrl --set repetitions=2", "the suite's own numbers of runs"),
+        ("benchmark ftrl --set kind=exp2", "the first argument"),
         ("benchmark --quick", "KIND"),
         ("benchmark ftrl --out study", "choose another folder"),
     ] {

@@ -5,7 +5,7 @@ use triworld_arena::benchmark::{Column, Mode, Track};
 use super::{Leaderboard, Row};
 use crate::tables::number;
 
-/// Beside an entered algorithm, a table shows this many of the best rows, and the best row of each of these.
+/// Beside an entered algorithm, a table shows this many of the best algorithms, and all rows of the well-known ones.
 const BEST: usize = 5;
 const WELL_KNOWN: [&str; 6] = ["ftrl", "exp2", "oful", "linucb", "lints", "uniform"];
 
@@ -59,7 +59,7 @@ impl Block {
 }
 
 impl Leaderboard {
-    /// With `is_short`, a leaderboard that has no entered rows shows only the best row of each algorithm.
+    /// With `is_short`, a leaderboard that has no entered rows shows only the best row of each algorithm and of each column.
     pub fn blocks(&self, is_short: bool) -> Vec<Block> {
         let sizes = Track::ALL.into_iter().flat_map(|track| {
             self.dimensions(track).into_iter().map(move |dimension| (track, dimension))
@@ -86,15 +86,9 @@ impl Leaderboard {
                     .filter(|_| !row.entered)
                     .and_then(|lead| self.difference(place, lead, row)?.1);
                 let is_close = compared.is_some_and(|ends| ends.low <= 0.0 && 0.0 <= ends.high);
-                let margin = |half| number::margin(half, cell.mean());
                 Some(Number {
                     mean: number::regret(cell.mean()),
-                    interval: number::interval(
-                        cell.mean(),
-                        cell.worst.interval,
-                        margin,
-                        number::regret,
-                    ),
+                    interval: cell.interval(),
                     rank: cell.rank,
                     mark: if is_close { Mark::Close } else { Mark::Plain },
                 })
@@ -149,9 +143,11 @@ impl Leaderboard {
         rows.retain(|row| {
             let is_first = !row.entered && !seen.contains(&row.algorithm());
             seen.extend(is_first.then_some(row.algorithm()));
-            row.entered
-                || is_first
-                    && (is_league || seen.len() <= BEST || WELL_KNOWN.contains(&row.algorithm()))
+            let leads = places
+                .iter()
+                .any(|&place| row.cells[place].as_ref().is_some_and(|cell| cell.rank == Some(1)));
+            let is_known = !is_league && WELL_KNOWN.contains(&row.algorithm());
+            row.entered || leads || is_known || is_first && (is_league || seen.len() <= BEST)
         });
         (is_league || rows.iter().any(|row| row.entered)).then_some(rows)
     }
@@ -166,11 +162,12 @@ impl Leaderboard {
         format!(
             "Each cell gives the mean regret in the worst environment of its column, and the rank in parentheses. \
              T is the number of rounds, and d the dimension of the arms. The rows are ordered by the score, which is the \
-             geometric mean of 1 + regret/√(dT) over the first three columns. {}The suite is {}.",
+             geometric mean of 1 + regret/√(dT) over the first three columns. Oblivious adversaries do not react to the plays, \
+             and a strong attacker sees the arm. The column real is on a data table, which has its own d and T. {}The suite is {}.",
             if self.mode == Mode::League {
                 ""
             } else {
-                "Only the best and the best-known rivals are shown. "
+                "The rivals shown are the leaders and some well-known algorithms. "
             },
             self.suite_name()
         )
@@ -189,25 +186,23 @@ impl Leaderboard {
             let [stochastic, corrupted, adversarial] = places.map(|place| {
                 let (cell, world) = (lead.cells[place].as_ref()?, &self.columns[place].name);
                 Some(format!(
-                    "{} in the {world} world (rank {})",
+                    "{}{} in the {world} world (rank {})",
                     number::regret(cell.mean()),
+                    cell.interval(),
                     cell.rank?
                 ))
             });
             Some(format!(
-                "On the benchmark {}, with {} arms, d = {dimension} and T = {}, {} has the mean regret {}, {} and {}, among {}.",
+                "On the benchmark {}, with {} arms, d = {dimension} and T = {}, {} has the mean regret {}, {} and {}, among {}. The intervals are 95% intervals, and its parameters are {}.",
                 self.suite_name(),
                 track.name(),
                 number::fixed(self.columns[places[0]].horizon as f64, 0),
-                if lead.is_tuned() {
-                    lead.label()
-                } else {
-                    format!("{} (not tuned)", lead.label())
-                },
+                lead.label_with(Some(if lead.is_tuned() { "tuned" } else { "not tuned" })),
                 stochastic?,
                 corrupted?,
                 adversarial?,
                 number::counted(self.distinct_means(places[0]).len() as u64, "row"),
+                lead.entry.parameters,
             ))
         };
         Track::ALL.into_iter().filter(|_| self.can_be_cited).filter_map(sentence).collect()

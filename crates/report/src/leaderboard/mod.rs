@@ -12,6 +12,7 @@ use triworld_arena::description::WorldKind;
 use triworld_arena::tuning::{WorldRegret, score};
 
 use crate::statistics::{Analysis, Interval, Worst, paired_interval};
+use crate::tables::number;
 pub use layout::{Block, Line, Mark, Number};
 use stored::Entry;
 pub use stored::write as stored_results;
@@ -33,6 +34,8 @@ pub struct Row {
     /// Whether it is the user's, and not one of the built-in algorithms' stored rows.
     pub entered: bool,
     is_ranked: bool,
+    /// Whether it is entered under the name of another, built-in algorithm.
+    is_namesake: bool,
     /// One for each column of the leaderboard, if it has all the runs of that.
     pub cells: Vec<Option<Cell>>,
 }
@@ -46,6 +49,12 @@ pub struct Cell {
 }
 
 impl Cell {
+    /// The interval of the mean, with a space before it.
+    fn interval(&self) -> String {
+        let margin = |half| number::margin(half, self.mean());
+        number::interval(self.mean(), self.worst.interval, margin, number::regret)
+    }
+
     fn of(entry: &Entry, column: &Column) -> Option<Self> {
         let members = column.environments.iter().map(|name| entry.runs.get(name));
         let members: Vec<_> = members.collect::<Option<_>>()?;
@@ -67,7 +76,7 @@ impl Cell {
 }
 
 impl Row {
-    pub fn algorithm(&self) -> &str {
+    fn algorithm(&self) -> &str {
         &self.entry.algorithm
     }
 
@@ -76,7 +85,15 @@ impl Row {
     }
 
     fn label(&self) -> String {
-        format!("{}{}", self.algorithm(), if self.is_tuned() { " (tuned)" } else { "" })
+        self.label_with(self.is_tuned().then_some("tuned"))
+    }
+
+    /// The algorithm's name, with `remark` in parentheses.
+    pub fn label_with(&self, remark: Option<&str>) -> String {
+        match Vec::from_iter(self.is_namesake.then_some("entered").into_iter().chain(remark)) {
+            remarks if remarks.is_empty() => self.algorithm().to_owned(),
+            remarks => format!("{} ({})", self.algorithm(), remarks.join(", ")),
+        }
     }
 
     /// Whether the two are the same code with the same parameters, and so have the same runs.
@@ -104,14 +121,15 @@ impl Leaderboard {
         let mut board = Self { suite, hash, mode, columns, rows, warnings, can_be_cited };
         if mode == Mode::Quick {
             board.warnings.push(
-                "This is a quick benchmark, with few runs and no tuning, so it cannot be cited."
+                "This is a quick benchmark, so it cannot be cited. It has few runs, and the entered algorithm is not tuned."
                     .into(),
             );
         }
         let has_rivals = mode == Mode::League || board.add_stored(analysis);
         for entrant in &entrants {
             let Some(entry) = Entry::of(analysis, entrant) else { continue };
-            let obstacle = obstacle(analysis, entrant, &entrants);
+            let obstacle =
+                obstacle(analysis, entrant, &entrants).or_else(|| board.lacking_world(&entry));
             board.add(entry, mode != Mode::League, has_rivals && obstacle.is_none());
             board.warnings.extend(obstacle.map(|obstacle| {
                 format!(
@@ -129,6 +147,7 @@ impl Leaderboard {
             board.can_be_cited = false;
         }
         board.check_twins();
+        board.mark_namesakes();
         Some(board.ranked())
     }
 
@@ -156,7 +175,29 @@ impl Leaderboard {
 
     fn add(&mut self, entry: Entry, entered: bool, is_ranked: bool) {
         let cells = self.columns.iter().map(|column| Cell::of(&entry, column)).collect();
-        self.rows.push(Row { entry, entered, is_ranked, cells });
+        self.rows.push(Row { entry, entered, is_ranked, is_namesake: false, cells });
+    }
+
+    /// Says which of the three worlds `entry` does not play in full, if there is one.
+    fn lacking_world(&self, entry: &Entry) -> Option<String> {
+        let places = self.worlds(entry.track, *self.dimensions(entry.track).first()?)?;
+        let mut columns = places.into_iter().map(|place| &self.columns[place]);
+        let column = columns.find(|column| Cell::of(entry, column).is_none())?;
+        Some(format!("its `environments` leave out a part of the column {}", column.name))
+    }
+
+    /// A reader must not take an entered algorithm for a different built-in one of the same name.
+    fn mark_namesakes(&mut self) {
+        let (entered, stored): (Vec<&Row>, Vec<&Row>) =
+            self.rows.iter().partition(|row| row.entered);
+        let Some(given) = entered.iter().find(|row| !row.is_tuned()) else { return };
+        let name = given.algorithm().to_owned();
+        let namesakes =
+            || stored.iter().filter(|row| row.algorithm() == name || row.label() == name);
+        let are_built_in = entered.iter().all(|row| namesakes().any(|other| other.is_twin_of(row)));
+        if namesakes().next().is_some() && !are_built_in {
+            self.rows.iter_mut().filter(|row| row.entered).for_each(|row| row.is_namesake = true);
+        }
     }
 
     /// A built-in algorithm that is entered must give its stored runs again.

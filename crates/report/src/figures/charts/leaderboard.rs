@@ -54,10 +54,10 @@ impl LeaderboardChart {
         let mut lines: Vec<Line> = Vec::new();
         for row in board.ranked_rows(track) {
             let Some(setting) = estimates(row) else { continue };
-            let (label, entered) = (row.algorithm(), row.entered);
-            match lines.iter_mut().find(|line| (&*line.label, line.entered) == (label, entered)) {
+            let (label, entered) = (row.label_with(None), row.entered);
+            match lines.iter_mut().find(|line| line.label == label && line.entered == entered) {
                 Some(line) => line.settings.push(setting),
-                None => lines.push(Line { label: label.into(), entered, settings: vec![setting] }),
+                None => lines.push(Line { label, entered, settings: vec![setting] }),
             }
         }
         let axis_label = format!(
