@@ -90,7 +90,10 @@ fn a_small_multiple_of_the_root_is_not_called_slower_than_the_root() {
     let desk = Desk::with("");
     desk.run_words(&["run", &file, "--out", "out"]).done();
     let said = |world, name| desk.row("out/growth.csv", world, name).text("conclusion").to_owned();
-    assert_eq!([said("clean", "T^0.5"), said("flip", "T^0.5")], ["√T", "√T"].map(String::from));
+    assert_eq!(
+        [said("clean", "T^0.5"), said("flip", "T^0.5")],
+        ["√T", "slower than T"].map(String::from)
+    );
     assert_eq!(said("clean", "T^0.3"), "slower than √T");
 }
 
@@ -111,6 +114,16 @@ fn ftrl_is_not_called_linear_before_it_has_had_time_to_learn() {
             "{growth:?}"
         );
     }
+}
+
+#[test]
+fn an_attack_without_end_does_not_excuse_linear_regret() {
+    let desk = Desk::with(
+        "horizons = [1e3, 1e4, 1e5]\nalgorithm = [{ kind = 'ftrl' }]\n[[environment]]\nname = 'w'\n\
+         arms = [[1], [-1]]\ntheta = [0.25]\ncorruption = { kind = 'shift', by = 0.5, budget = 1e9 }",
+    );
+    desk.run("run study.toml --out out").done();
+    assert_eq!(desk.row("out/growth.csv", "w", "ftrl").text("verdict"), "linear");
 }
 
 #[test]

@@ -87,11 +87,18 @@ pub(super) enum Learning {
 }
 
 impl Learning {
-    /// All amounts are means over the runs. `corruption` is what the attacker has spent.
-    pub fn of(regret: f64, uniform: f64, corruption: f64, dimension: usize, horizon: u64) -> Self {
+    /// All amounts are means over the runs. `corruption` is what the attacker has spent, and whether its attack will end.
+    pub fn of(
+        regret: f64,
+        uniform: f64,
+        (corruption, will_end): (f64, bool),
+        dimension: usize,
+        horizon: u64,
+    ) -> Self {
+        let passing_cost = if will_end { 4.0 * corruption } else { 0.0 };
         if regret.max(corruption) < 0.25 * uniform {
             Self::Begun
-        } else if regret > unavoidable(dimension, horizon) + 4.0 * corruption {
+        } else if regret > unavoidable(dimension, horizon) + passing_cost {
             Self::Failed
         } else {
             Self::TooEarly
@@ -109,7 +116,13 @@ impl Growth {
     /// Takes the runs' regrets at ascending horizons. Uniform play is taken to have the regret T/2.
     pub fn fit(regrets: &[(u64, &Sample)]) -> Self {
         let learning = |&(horizon, sample): &(u64, &Sample)| {
-            Learning::of(sample.mean(), USUAL_UNIFORM_REGRET * horizon as f64, 0.0, 1, horizon)
+            Learning::of(
+                sample.mean(),
+                USUAL_UNIFORM_REGRET * horizon as f64,
+                (0.0, true),
+                1,
+                horizon,
+            )
         };
         Self::fit_with(regrets, &Vec::from_iter(regrets.iter().map(learning)))
     }

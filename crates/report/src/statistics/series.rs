@@ -128,10 +128,21 @@ impl<'a> Cell<'a> {
             records.iter().map(of).sum::<f64>() / records.len() as f64
         };
         let corruption = mean(&|record| record.corruption_spent);
+        // A budget that grows with T, or of which under 1% is spent, stands for an attack without end.
+        let will_end = environment.corruption.as_ref().is_some_and(|attack| {
+            attack.rounds.is_some()
+                || attack.budget_power == 0.0 && attack.budget < 100.0 * corruption
+        });
         let uniform = mean(&|record| uniform(measure, record));
         Some(Self {
             failures: records.iter().filter(fails).map(|record| record.repetition).collect(),
-            learning: Learning::of(regret.mean(), uniform, corruption, dimension, horizon),
+            learning: Learning::of(
+                regret.mean(),
+                uniform,
+                (corruption, will_end),
+                dimension,
+                horizon,
+            ),
             horizon,
             environment,
             records,
