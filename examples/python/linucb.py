@@ -7,13 +7,11 @@ import triworld as tw
 
 class LinUCB(tw.Policy):
     kind = "my-linucb"
-    tune = {"alpha": (0.03, 30), "ridge": (0.001, 100)}  # noqa: RUF012
+    tune = {"alpha": (0.03, 30)}  # noqa: RUF012
 
-    def __init__(
-        self, problem: tw.Problem, rng: np.random.Generator, alpha: float = 1.0, ridge: float = 1.0
-    ) -> None:
+    def __init__(self, problem: tw.Problem, rng: np.random.Generator, alpha: float = 1.0) -> None:
         self.rng, self.alpha = rng, alpha
-        self.inverse, self.moment = np.eye(problem.dimension) / ridge, np.zeros(problem.dimension)
+        self.inverse, self.moment = np.eye(problem.dimension), np.zeros(problem.dimension)
 
     def choose(self, arms: np.ndarray) -> int:
         self.arms, scaled = arms, arms @ self.inverse

@@ -14,7 +14,7 @@ use crate::builtin;
 use crate::failure::{Failure, Outcome};
 
 /// `--quick` plays this many runs in each environment of the columns that tuning would use.
-const QUICK_RUNS: u32 = 6;
+const QUICK_RUNS: u32 = 3;
 
 pub struct Suite {
     pub name: &'static str,

@@ -185,7 +185,7 @@ fn a_quick_benchmark_says_that_it_cannot_be_cited_and_keeps_names_as_text() {
     assert!(rows.len() == 7 && rows.iter().all(|row| row.text("algorithm") == "'=<b>_50%"));
     assert!(rows[0].text("parameters").contains("alpha = 0.5") && rows[0].number("rank") >= 1.0);
     assert!(
-        desk.rows("benchmark/leaderboard.csv").iter().all(|row| row.text("repetitions") == "6")
+        desk.rows("benchmark/leaderboard.csv").iter().all(|row| row.text("repetitions") == "3")
     );
     for name in [
         "leaderboard.md",

@@ -63,7 +63,8 @@ impl Leaderboard {
             .column("verdict", |(.., interval)| match interval {
                 Some(interval) if interval.high < 0.0 => "lower",
                 Some(interval) if interval.low > 0.0 => "higher",
-                _ => "no clear winner",
+                Some(_) => "no clear winner",
+                None => "too few runs",
             })
             .csv()
     }

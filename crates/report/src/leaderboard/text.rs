@@ -74,7 +74,8 @@ impl Leaderboard {
                 false => escape(&line.label),
             };
             let mean = |number: &Number| match number.mark {
-                Mark::Close => format!("\\underline{{{}}}", escape(&number.mean)),
+                // A comma would push the line down to the next row.
+                Mark::Close => format!("\\underline{{\\smash{{{}}}}}", escape(&number.mean)),
                 Mark::Plain => escape(&number.mean),
             };
             let row = |cells: Vec<String>| format!("{{}}{} \\\\\n", cells.join(" & "));
