@@ -17,6 +17,7 @@ from pool import Regrets, additions, choose
 Pools = tuple[frozenset[str], frozenset[str]]
 
 GRID_SEED, GRID_RUNS = 3101, 32
+RUNS = {"stochastic": 32, "corrupted": 32, "adversarial": 32, "strong-attacker": 10}
 HEADING = """\
 # The benchmark's suite v1, which docs/benchmark.md describes. experiments/suite/build.py writes it.
 # Each family is a column of the leaderboard. Tuning leaves out what has `tune = false`.
@@ -97,22 +98,12 @@ def wine() -> Iterator[Table]:
 def environments() -> Iterator[Table]:
     """The numbers of runs share 150 million rounds with tuning."""
     fixed, changing = pools(SMALL), pools(CHANGING)
-    for column, runs in [
-        ("stochastic", 48),
-        ("corrupted", 32),
-        ("adversarial", 32),
-        ("strong-attacker", 12),
-    ]:
+    for column, runs in RUNS.items():
         yield from family(SMALL, column, fixed, runs)
     for column in ["stochastic", "corrupted", "adversarial"]:
         yield from family(LARGE, column, fixed, 8)
     yield from wine()
-    for column, runs in [
-        ("stochastic", 32),
-        ("corrupted", 32),
-        ("adversarial", 16),
-        ("strong-attacker", 12),
-    ]:
+    for column, runs in RUNS.items():
         yield from family(CHANGING, column, changing, runs)
     contexts = {"file": "data/digits.csv", "label": "class", "normalise": "unit"}
     terms = {"horizons": [1797], "repetitions": 16, "tune": False}
