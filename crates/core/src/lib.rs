@@ -41,7 +41,7 @@ pub use error::{Error, Result, fail};
 pub use error::{failure_reason, panic_message};
 pub use metrics::record;
 #[doc(hidden)]
-pub use metrics::{forget_recorded, recorded};
+pub use metrics::{as_environment, forget_recorded, recorded};
 pub use offer::{Layout, Offer};
 pub use player::Player;
 pub use policy::{Diagnostics, LANES, Lockstep, Policy};

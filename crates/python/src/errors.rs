@@ -31,5 +31,6 @@ pub fn or_fail<T>(call: impl FnOnce(Python) -> PyResult<T>) -> T {
             describe(error).unwrap_or_else(|error: PyErr| error.to_string())
         })
     });
+    crate::metrics::take_waiting();
     outcome.unwrap_or_else(|reason| triworld_core::fail(reason))
 }

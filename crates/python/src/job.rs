@@ -16,8 +16,8 @@ use triworld::embed::{self, Effort, Failure, Request, StoredRun, Watch};
 
 use crate::errors::{input, raised};
 use crate::frame::Frame;
-use crate::registry;
 use crate::results::Results;
+use crate::{metrics, registry};
 
 /// Runs a command line. `plug` makes the kinds and the workers from the paths of the plug-ins.
 #[pyfunction]
@@ -212,7 +212,7 @@ impl Job {
     }
 }
 
-fn tell(line: &str) {
+pub fn tell(line: &str) {
     Python::attach(|python| {
         drop(
             python
@@ -235,8 +235,8 @@ impl Guest {
 
     /// Python code lets go of the interpreter by itself, so it is kept: that makes each call cheap.
     fn play(&mut self, cell: &str, repetitions: Vec<u32>) -> PyResult<String> {
-        let played =
-            catch_unwind(AssertUnwindSafe(|| self.0.play(cell, &repetitions).map_err(input)));
+        let play = || self.0.play(cell, &repetitions).map_err(input);
+        let played = metrics::playing(|| catch_unwind(AssertUnwindSafe(play)));
         played.map_err(|payload| input(triworld_core::failure_reason(&*payload)))?
     }
 }

@@ -2,9 +2,11 @@
 
 #![cfg(feature = "python")]
 
+mod arrays;
 mod errors;
 mod frame;
 mod job;
+mod metrics;
 mod player;
 mod policy;
 mod registry;
@@ -17,13 +19,13 @@ mod _engine {
     #[pymodule_export]
     use crate::job::{Guest, Job, main};
     #[pymodule_export]
+    use crate::metrics::record;
+    #[pymodule_export]
     use crate::player::{Player, check, check_world};
     #[pymodule_export]
     use crate::registry::is_real_range;
     #[pymodule_export]
     use crate::results::Results;
-    #[pymodule_export]
-    use crate::world::record;
     #[pymodule_export]
     const FROZEN_CODE: &str = triworld::embed::FROZEN_CODE;
     #[pymodule_export]

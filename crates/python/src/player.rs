@@ -1,8 +1,10 @@
 //! Code outside an experiment: algorithms in the user's own loop, and the tests of `check`.
 
+use std::cell::Cell;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-use numpy::PyReadonlyArray1;
+use numpy::Ix2;
 use pyo3::prelude::*;
 use triworld::arena::input::Files;
 use triworld::arena::{Plan, load_table};
@@ -11,8 +13,11 @@ use triworld::linalg::{greatest, norm};
 use triworld::prelude::{Arms, Problem, Registry};
 use triworld_core::Layout;
 
+use crate::arrays::Floats;
 use crate::errors::input;
-use crate::registry;
+use crate::{job, metrics, registry};
+
+const NEWS_PERIOD: Duration = Duration::from_secs(2);
 
 #[pyclass(frozen)]
 pub struct Player(Mutex<triworld_core::Player>);
@@ -49,8 +54,8 @@ impl Player {
         Ok(Self(Mutex::new(python.detach(start).map_err(input)?)))
     }
 
-    fn see_arms(&self, numbers: PyReadonlyArray1<f64>) -> PyResult<()> {
-        self.own().see_arms(numbers.as_slice()?).map_err(input)
+    fn see_arms(&self, arms: &Bound<PyAny>) -> PyResult<()> {
+        self.own().see_arms(Floats::<Ix2>::of(arms, "`arms`")?.numbers()).map_err(input)
     }
 
     fn choose(&self) -> usize {
@@ -80,7 +85,14 @@ pub fn check(
         .value;
     let said =
         |violation: Violation, is_bias| (violation.found.clone(), remedy(&violation), is_bias);
-    Ok(match contract::check_leniently(&*algorithm) {
+    let last_news = Cell::new(Instant::now());
+    let progress = |done: usize, all: usize, test: &str| {
+        if last_news.get().elapsed() > NEWS_PERIOD {
+            last_news.set(Instant::now());
+            job::tell(&format!("checking `{kind}`: test {} of {all}, with {test}", done + 1));
+        }
+    };
+    Ok(match metrics::playing(|| contract::check_watched(&*algorithm, &progress)) {
         Ok(bias) => bias.map(|bias| said(bias, true)),
         Err(violation) => Some(said(violation, false)),
     })
@@ -97,7 +109,10 @@ pub fn check_world(kinds: &Bound<PyAny>, experiment: &str) -> PyResult<Option<St
         if let Some(failure) = first.failures.first() {
             return Ok(Some(failure.reason.clone()));
         }
-        Ok((play()?.records != first.records).then(|| {
+        let second = play()?.records;
+        let is_repeated = second.len() == first.records.len()
+            && second.iter().zip(&first.records).all(|(new, old)| new.plays_like(old));
+        Ok((!is_repeated).then(|| {
             "the world played differently when it was given the same generators again; take all randomness from `rng`, and keep no state outside the world".into()
         }))
     })

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use numpy::{PyArray2, PyArrayMethods};
+use numpy::{Ix1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use triworld::prelude::{Algorithm, Arms, Offer, Policy, Problem, Result, RngExt, Stream};
 use triworld_core::fail;
 
+use crate::arrays::Floats;
 use crate::errors::or_fail;
 
 /// What a round of NumPy calls takes, in the units of [`Algorithm::cost`].
@@ -87,6 +88,10 @@ impl Run {
     }
 }
 
+fn vector(given: &Bound<PyAny>, what: &str) -> PyResult<Vec<f64>> {
+    Ok(Floats::<Ix1>::of(given, what)?.numbers().to_vec())
+}
+
 impl Policy for Run {
     fn see_arms(&mut self, arms: &Offer) {
         or_fail(|python| self.fill(python, |arm, row| arms.write_arm(arm, row)));
@@ -120,7 +125,10 @@ impl Policy for Run {
 
     fn theta_estimate(&self) -> Option<Vec<f64>> {
         let estimate = self.methods.as_ref()?.2.as_ref()?;
-        let theta: Option<Vec<f64>> = or_fail(|python| estimate.bind(python).call0()?.extract());
+        let theta = or_fail(|python| {
+            let given = Some(estimate.bind(python).call0()?).filter(|given| !given.is_none());
+            given.map(|given| vector(&given, "the result of `theta_estimate`")).transpose()
+        });
         let sign = if self.algorithm.wants_rewards { -1.0 } else { 1.0 };
         Some(theta?.iter().map(|entry| sign * entry).collect())
     }
@@ -133,7 +141,9 @@ impl Policy for Run {
                 .enumerate()
                 .for_each(|(arm, chance)| *chance = f64::from(arm == self.choice));
         };
-        let chances: Vec<f64> = or_fail(|python| distribution.bind(python).call0()?.extract());
+        let chances = or_fail(|python| {
+            vector(&distribution.bind(python).call0()?, "the result of `distribution`")
+        });
         if chances.len() != probabilities.len() {
             fail(format!(
                 "`distribution` gave {} chances for {} arms",

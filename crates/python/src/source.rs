@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use numpy::PyReadonlyArray1;
+use numpy::Ix1;
 use pyo3::prelude::*;
 use triworld::prelude::{ArmSource, Draw, RngExt};
+use triworld_core::as_environment;
 
+use crate::arrays::Floats;
 use crate::errors::or_fail;
 
 /// A `SourceKind` of the package, which checks the shape and the numbers of each draw.
@@ -25,18 +27,20 @@ impl ArmSource for PythonSource {
     fn start(&self, _dimension: usize) -> Draw<'_> {
         let mut next: Option<Py<PyAny>> = None;
         Box::new(move |vectors, stream| {
-            or_fail(|python| {
-                let draw = match next.take() {
-                    Some(draw) => draw,
-                    None => self.kind.call_method1(
-                        python,
-                        "start",
-                        (&self.parameters, stream.random::<[u64; 4]>()),
-                    )?,
-                };
-                let drawn = next.insert(draw).bind(python).call0()?;
-                vectors.copy_from_slice(drawn.extract::<PyReadonlyArray1<f64>>()?.as_slice()?);
-                Ok(())
+            as_environment(|| {
+                or_fail(|python| {
+                    let draw = match next.take() {
+                        Some(draw) => draw,
+                        None => self.kind.call_method1(
+                            python,
+                            "start",
+                            (&self.parameters, stream.random::<[u64; 4]>()),
+                        )?,
+                    };
+                    let drawn = next.insert(draw).bind(python).call0()?;
+                    vectors.copy_from_slice(Floats::<Ix1>::of(&drawn, "the draw")?.numbers());
+                    Ok(())
+                })
             });
         })
     }

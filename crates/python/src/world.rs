@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{Ix1, Ix2};
 use pyo3::prelude::*;
 use triworld::arena::Objective;
 use triworld::arena::description::WorldKind;
@@ -10,6 +10,7 @@ use triworld::arena::world::{World, WorldRun};
 use triworld::prelude::{RngExt, Stream};
 use triworld_core::fail;
 
+use crate::arrays::Floats;
 use crate::errors::or_fail;
 
 /// After this many rounds, the package knows whether the world uses the global generators.
@@ -85,24 +86,26 @@ impl WorldRun for Run {
                 self.methods = self.run.call_method0(python, "later_methods")?.extract(python)?;
             }
             let given = self.methods.0.bind(python).call1((round,))?;
-            // Anything but two arrays of floats is converted, or refused, in Python.
-            let (arms, means): (PyReadonlyArray2<f64>, PyReadonlyArray1<f64>) = match given
-                .extract()
-            {
-                Ok(arrays) => arrays,
-                Err(_) => self.run.bind(python).call_method1("as_arrays", (given,))?.extract()?,
-            };
-            let (arms, means) = (arms.as_array(), means.as_array());
-            self.arms.resize(arms.nrows(), Vec::new());
-            for (own, row) in self.arms.iter_mut().zip(arms.rows()) {
-                own.clear();
-                match row.as_slice() {
-                    Some(numbers) => own.extend_from_slice(numbers),
-                    None => own.extend(row),
+            let plain =
+                given.extract::<(Bound<PyAny>, Bound<PyAny>)>().ok().and_then(|(arms, means)| {
+                    Floats::<Ix2>::as_given(&arms).zip(Floats::<Ix1>::as_given(&means))
+                });
+            let (arms, means) = match plain {
+                Some(arrays) => arrays,
+                None => {
+                    let arrays = self.run.bind(python).call_method1("as_arrays", (given,))?;
+                    (
+                        Floats::of(&arrays.get_item(0)?, "arms")?,
+                        Floats::of(&arrays.get_item(1)?, "means")?,
+                    )
                 }
+            };
+            let (count, width) = (arms.shape()[0], arms.shape()[1]);
+            self.arms.resize(count, Vec::new());
+            for (index, arm) in self.arms.iter_mut().enumerate() {
+                arms.numbers()[index * width..][..width].clone_into(arm);
             }
-            self.means.clear();
-            self.means.extend(means);
+            means.numbers().clone_into(&mut self.means);
             Ok(())
         });
         (&self.arms, &self.means)
@@ -139,23 +142,4 @@ impl WorldRun for Run {
     fn longest_arm(&self) -> Option<f64> {
         self.attribute("longest_arm")
     }
-}
-
-/// Sets metrics of the current run, as in `record(updates=3)`. A policy or a world may call it at any time.
-///
-/// Each point of the curves keeps the latest value, unless that is NaN or infinite.
-#[pyfunction]
-#[pyo3(signature = (**values))]
-pub fn record(values: Option<&Bound<pyo3::types::PyDict>>) -> PyResult<()> {
-    for (name, value) in values.into_iter().flatten() {
-        let name: pyo3::pybacked::PyBackedStr = name.extract()?;
-        let value = value.extract().map_err(|_| {
-            crate::errors::input(format!(
-                "the metric `{name}` is not a number; record one number for each name"
-            ))
-        })?;
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| triworld::record(&name, value)))
-            .map_err(|payload| crate::errors::input(triworld_core::failure_reason(&*payload)))?;
-    }
-    Ok(())
 }

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -59,6 +60,16 @@ def ladder(*algorithms, horizon=100, repetitions=1, **keys):
 
 def regrets(experiment, out="out", workers=1):
     return tw.run(experiment, out, workers=workers).runs.regret.round(6).tolist()
+
+
+def arms_of(out="out", **keys):
+    """The arms that a policy is shown in an environment with these keys."""
+    shown = []
+    keeper = policy(lambda self, arms: shown.append(arms) or 0)
+    world = {"theta": {"generate": "cube", "scale": 0.001}, "unbounded": True} | keys
+    shutil.rmtree(out, ignore_errors=True)
+    tw.run(study(keeper, horizon=1, repetitions=1, **world), out, workers=0)
+    return shown[0]
 
 
 def policy(choose, name="Mine", **members):

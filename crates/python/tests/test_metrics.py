@@ -1,5 +1,7 @@
 """Metrics, traces, timings, and `Player` on changing arms."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from conftest import ladder, policy, study
@@ -99,3 +101,56 @@ def test_a_large_array_reaches_the_workers_and_is_stored_once():
     found = tw.run(experiment | {"algorithm": [{"kind": first}]}, "out", workers=1)
     assert found.runs.dynamic_regret.item() == (table[:, -1] != 0).sum()
     assert len(list(found.folder.glob("tables/*.npy"))) == 1
+
+
+def test_a_metric_may_be_recorded_by_another_thread_or_by_a_function_of_arms(capsys):
+    def choose(self, arms):
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(tw.record, depth=3)
+        return 0
+
+    def arms(rng):
+        while True:
+            tw.record(largest=2)
+            yield rng.uniform(-0.5, 0.5, (3, 2))
+
+    found = tw.run(study(policy(choose), "linucb", arms=arms, horizon=20), "out", workers=1)
+    last = found.metrics.query("round == 20").groupby(["algorithm", "metric"]).value.sum()
+    assert last.tolist() == [8, 12, 8] and "warning" not in capsys.readouterr().err
+
+
+def test_a_line_ends_where_runs_lose_their_value_and_a_warning_counts_them():
+    class Unstable(tw.Policy):
+        def __init__(self, problem, rng):
+            self.t, self.diverges = 0, rng.random() < 0.5
+
+        def choose(self, arms):
+            return 0
+
+        def observe(self, arm, value):
+            self.t += 1
+            tw.record(loss=np.inf if self.diverges and self.t > 100 else 1)
+
+    found = tw.run(study(Unstable, repetitions=8), "out", workers=1)
+    lacking = 8 - len(found.metrics.query("round == 200"))
+    assert 0 < lacking < 8 and found.plot("loss").lines[0].get_xdata().max() == 100
+    assert f"`loss`, for unstable (up to {lacking} of 8, first in round 1" in repr(found)
+
+
+def test_a_metric_keeps_its_name_in_labels_and_files():
+    names = {"reward": 1, "KL": 2, "train/loss": 3, "train loss": 4}
+    found = tw.run(ladder(policy(lambda *_: tw.record(**names) or 0)), "out", workers=1)
+    stems = sorted(file.stem[:18] for file in found.folder.glob("figures/metric-*.pdf"))
+    assert stems == ["metric-KL", "metric-reward", "metric-train-loss-", "metric-train-loss-"]
+    assert found.plot("reward").get_ylabel() == "reward"
+
+
+def test_a_policy_cannot_replace_a_metric_of_the_world():
+    class Flat(tw.World):
+        def round(self, t):
+            tw.record(norm=100)
+            return np.eye(2), [0.7, 0.2]
+
+    mine = policy(lambda *_: tw.record(norm=1) or 0)
+    with pytest.raises(tw.RunError, match="the policy and the environment both record `norm`"):
+        tw.run(ladder(mine, world=Flat, arms=None, theta=None), "out", workers=1)

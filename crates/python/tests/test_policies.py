@@ -1,6 +1,7 @@
 """What a policy is given, and the functions around it."""
 
 import random
+import time
 from pathlib import Path
 
 import numpy as np
@@ -212,3 +213,21 @@ def test_the_contract_passes_the_example_and_names_each_fault(monkeypatch):
     ]:
         with pytest.raises(tw.ContractError, match=said):
             tw.check(type("Faulty", (LinUCB,), members))
+
+
+def test_a_slow_check_says_how_far_it_has_come(capsys):
+    starts = []
+
+    class Slow(tw.Policy):
+        def __init__(self, problem, rng):
+            starts.append(time.sleep(0 if starts else 2.1))
+
+        def choose(self, arms):
+            return 0
+
+        def observe(self, arm, value):
+            pass
+
+    with pytest.raises(tw.ContractError):
+        tw.check(Slow)
+    assert "checking `slow`: test 2 of " in capsys.readouterr().err

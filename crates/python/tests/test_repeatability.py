@@ -1,6 +1,7 @@
 """What no hash of the code can know is found by playing a run again."""
 
 import os
+import time
 from pathlib import Path
 
 import numpy as np
@@ -184,3 +185,68 @@ def test_the_page_gives_only_commands_that_work():
     page = Path("out/index.html").read_text()
     assert "triworld report ." in page and "triworld run manifest.json" not in page
     assert "10.0" in python("-m", "triworld", "report", "out")
+
+
+def test_a_recorded_clock_is_allowed(capsys):
+    timed = policy(lambda self, arms: tw.record(seconds=time.perf_counter()) or 1)
+    first, second = (tw.run(ladder(timed, repetitions=2), "out", workers=1) for _ in range(2))
+    assert "reused 2 of 2" in capsys.readouterr().err and first.metrics.equals(second.metrics)
+    assert len(second.trace("w", "mine")) == 100
+
+
+@pytest.mark.doubted
+def test_a_metric_with_a_new_value_is_computed_again_although_the_plays_are_the_same():
+    reader = policy(lambda self, arms: tw.record(size=int(Path("size").read_text())) or 1)
+    for size in (1, 2):
+        write("size", str(size))
+        assert set(tw.run(ladder(reader), "out", workers=1).metrics.value) == {size}
+
+
+@pytest.mark.doubted
+def test_each_check_takes_another_run_so_an_edit_to_any_one_is_found():
+    def start(self, problem, rng):
+        key = str(rng.integers(1e9))
+        with open("started", "a") as log:
+            print(key, file=log)
+        self.arm = 2 if Path(key).exists() else 1
+
+    experiment = ladder(policy(lambda self, arms: self.arm, __init__=start), repetitions=4)
+    assert regrets(experiment) == [10] * 4
+    keys = Path("started").read_text().split()
+    Path(keys[3]).touch()
+    assert [regrets(experiment)[3] for _ in range(3)] == [10, 10, 20]
+    assert Path("started").read_text().split()[4:8] == keys[:4]
+
+
+@pytest.mark.doubted
+def test_the_timings_lose_the_runs_that_are_computed_again():
+    experiment = ladder(policy(lambda *_: int(Path("arm").read_text())), repetitions=2)
+    for arm in "12":
+        write("arm", arm)
+        assert tw.run(experiment, "out", workers=1).timings.rounds.tolist() == [200]
+
+
+def test_a_run_that_is_cut_short_is_compared_by_round(capsys):
+    slow = {"kind": policy(lambda *_: time.sleep(0.006) or 1), "repetitions": 1}
+    # With more than 2,000 planned runs, the curves have fewer rounds.
+    for repetitions in (2000, 2001):
+        regrets(ladder(slow, horizon=1000, repetitions=repetitions))
+    assert "reused 1 of 1" in capsys.readouterr().err
+
+
+def test_tuning_withdraws_nothing_when_a_check_fails():
+    def start(self, problem, rng, arm=0):
+        self.arm = arm * int(Path("data").read_text())
+
+    def tune():
+        mine = policy(lambda self, arms: self.arm, __init__=start, tune={"arm": (0, 2)})
+        tw.tune(ladder(mine), "tuned", workers=1, trials=4, runs=2)
+        return Path("tuned/tuning.jsonl").read_text()
+
+    write("data", "1")
+    journal = tune()
+    Path("data").unlink()
+    with pytest.raises(tw.TriworldError, match="nothing is removed"):
+        tune()
+    write("data", "1")
+    assert tune() == journal

@@ -313,3 +313,21 @@ def test_discounting_follows_the_random_walk_and_its_error_is_plotted():
     )
     assert errors["d-linucb"] < errors["linucb"] / 2
     assert "stimation error" in Path("out/figures/metric-estimation_error.svg").read_text()
+
+
+def test_a_misspelt_member_gets_a_warning_and_a_helper_does_not(capsys):
+    class Misspelt(tw.World):
+        fixed_arm = True
+
+        def round(self, t):
+            return np.eye(2), self.settings()
+
+        def settings(self):
+            return [0, 1]
+
+        def feedbak(self, arm, mean, rng):
+            return 0
+
+    tw.check(Misspelt)
+    said = capsys.readouterr().err
+    assert said.count("warning") == 2 and "mean `feedback`" in said and "mean `fixed_arms`" in said

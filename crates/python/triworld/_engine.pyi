@@ -3,9 +3,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ._arrays import Array
 from ._frames import Frame
 from ._kinds import Kinds
-from ._policy import Array
 from ._workers import Host
 
 Source = tuple[str | PathLike[str], str | None, dict[str, Frame]]
@@ -76,7 +76,7 @@ class Player:
         noise_bound: float,
         seed: int,
     ) -> None: ...
-    def see_arms(self, numbers: Array) -> None: ...
+    def see_arms(self, arms: Array) -> None: ...
     def choose(self) -> int: ...
     def observe(self, arm: int, loss: float) -> None: ...
     def distribution(self) -> list[float]: ...

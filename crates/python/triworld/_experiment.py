@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _engine
+from ._arrays import floats, plain_array
 from ._errors import InputError
 from ._frames import Frame, frame_of, is_plain, is_table
 from ._kinds import Kinds, is_world
@@ -85,6 +86,8 @@ class Translation:
                     if name.startswith(f"{key}.") and _is_list(values)
                 }
                 return self._generated(key, given, first)
+            if key == "edges":
+                return self._edges(given)
             if key in _TABLES:
                 return self._table(key, given)
             if key == "file" and is_table(given):
@@ -134,11 +137,21 @@ class Translation:
         keys = _given(given) if isinstance(given, Mapping) else {"file": given}
         place = "file" if "file" in keys else "rows"
         table, rest = keys.get(place), {key: one for key, one in keys.items() if key != place}
+        if "edges" in keys:
+            others = {key: one for key, one in keys.items() if key != "edges"}
+            return {**plain(others, role), "edges": self._edges(keys["edges"])}
         if not is_table(table):
             return plain(given, role)
         if not is_plain(table) or set(_engine.READER_KEYS) & set(rest) or _is_large(table):
             return {"file": self._frame(role, table), **plain(rest, role)}
         return plain({"rows": table, **rest} if rest else table, role)
+
+    def _edges(self, given: Any) -> Any:
+        keys = _given(given) if isinstance(given, dict) else {"file": given}
+        if not is_table(keys.get("file")):
+            return plain(given, "edges")
+        rest = {key: one for key, one in keys.items() if key != "file"}
+        return {"file": self._frame("edges", keys["file"]), **plain(rest, "edges")}
 
     def _frame(self, role: str, table: Any) -> str:
         name = f"the table of {role}"
@@ -150,14 +163,19 @@ class Translation:
 
 def plain(value: Any, key: str) -> Any:
     """`value` as a file would have it. A key with the value None is left out."""
+    # The edges of a graph of networkx are a mapping too, but what counts is their keys.
+    if type(value).__name__.endswith("EdgeView"):
+        value = list(value)
     if isinstance(value, Mapping):
         return {str(name): plain(item, str(name)) for name, item in _given(value).items()}
-    if hasattr(value, "__array__"):
-        array = np.asarray(value)
+    if is_table(value) or isinstance(value, np.generic):
+        array, mask = plain_array(value)
+        if mask is not None:
+            raise InputError(f"{NAME}: `{key}` has a masked entry; give a number for each entry")
         # Numbers need no look at each of them.
         if array.dtype.kind in "biuf" and array.ndim and np.isfinite(array).all():
-            return (array.astype(float) if array.dtype.kind == "b" else array).tolist()
-        value = array.tolist()
+            return (array if array.dtype.kind in "iu" else floats(array, key)).tolist()
+        value = (floats(array, key) if array.dtype.kind == "f" else array).tolist()
     if isinstance(value, list | tuple | range):
         return [plain(item, key) for item in value]
     if isinstance(value, os.PathLike):

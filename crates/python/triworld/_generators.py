@@ -4,6 +4,7 @@ A policy, a world, and each function that draws for an environment, has its own 
 them. So the environment's draws are the same for every algorithm, whatever the algorithm draws.
 """
 
+import pickle
 import random
 import sys
 import threading
@@ -22,12 +23,13 @@ class State:
 
     current: "State | None" = None
     of_policy: "State | None" = None
+    _is_shared = False
+    _may_share = True
 
     def __init__(self, seed: list[int]) -> None:
-        self._seed: list[int] | None = seed
-        self._numpy = np.random.MT19937(0)
-        self._python: Any = None
-        self._torch: Any = None
+        self._seed = seed
+        self._start: bytes | None = None
+        self._saved: _Saved | None = None
 
     def give_to_policy(self) -> None:
         """Makes it the state that holds whenever no environment is drawing."""
@@ -43,53 +45,87 @@ class State:
             State.of_policy._activate()
         _lock.release()
 
-    @staticmethod
-    def position() -> object:
-        """A value that changes whenever one of the global generators is used."""
-        numpy = repr(_numpy.get_bit_generator().state), _numpy.get_state(legacy=False)["gauss"]
-        torch = _torch_generator()
-        return numpy, random.getstate(), torch and torch.get_state().tolist()
+    def needs_switching(self) -> bool:
+        """Whether a world that has played its first rounds must go on entering this state.
+
+        Switching is slow. So if neither the world nor the policy has used the generators so far,
+        the two share one state. Should either use it after all, `was_shared_wrongly` says so.
+        """
+        if State.of_policy is None:
+            return False
+        State._is_shared = State._may_share and not (self._is_used() or State.of_policy._is_used())
+        return not State._is_shared
+
+    def _is_used(self) -> bool:
+        with self:
+            return _position() != self._start
 
     def _activate(self) -> None:
-        last, torch = State.current, _torch_generator()
-        if last is self:
+        if State.current is self:
             return
-        if last:
-            last._python = random.getstate()
-            last._torch = torch.get_state() if torch else None
+        if State.current:
+            State.current._saved = _Saved()
         State.current = self
-        _numpy.set_bit_generator(self._numpy)
-        if seed := self._seed:
-            random.seed(seed[0])
-            np.random.seed([seed[1] & 0xFFFFFFFF, seed[1] >> 32])
-            if torch:
-                sys.modules["torch"].manual_seed(seed[2])
-            self._seed = None
+        if self._saved:
+            self._saved.restore()
             return
+        random.seed(self._seed[0])
+        _numpy.set_bit_generator(np.random.MT19937(0))
+        np.random.seed([self._seed[1] & 0xFFFFFFFF, self._seed[1] >> 32])
+        if _torch_generator():
+            sys.modules["torch"].manual_seed(self._seed[2])
+        self._start = _position()
+
+
+class _Saved:
+    """The whole state of the generators, with the second Gaussian that two of them keep."""
+
+    def __init__(self) -> None:
+        self._bits, self._numpy = _numpy.get_bit_generator(), _numpy.get_state(legacy=False)
+        self._python, torch = random.getstate(), _torch_generator()
+        self._torch = torch.get_state() if torch else None
+
+    def restore(self) -> None:
+        # The bits are in their object. Setting that drops the Gaussian, which is slow to set.
+        _numpy.set_bit_generator(self._bits)
+        if self._numpy["has_gauss"]:
+            _numpy.set_state(self._numpy)
         random.setstate(self._python)
         if self._torch is not None:
-            torch.set_state(self._torch)
+            _torch_generator().set_state(self._torch)
+
+
+def _position() -> bytes:
+    """A value that changes whenever one of the global generators is used."""
+    torch = _torch_generator()
+    of_torch = torch and torch.get_state().numpy().tobytes()
+    return pickle.dumps((_numpy.get_state(legacy=False), random.getstate(), of_torch))
+
+
+def was_shared_wrongly() -> bool:
+    """Whether the last run used a state that its world and its policy shared.
+
+    That run must then be played again. No later run shares a state.
+    """
+    is_wrong = bool(State._is_shared and State.of_policy and State.of_policy._is_used())
+    State._may_share &= not is_wrong
+    return is_wrong
 
 
 def end_run() -> None:
-    State.current = State.of_policy = None
+    State.current, State.of_policy, State._is_shared = None, None, False
 
 
 @contextmanager
 def preserved() -> Iterator[None]:
     """Afterwards, the caller's global generators are as they were before."""
-    bits, state = _numpy.get_bit_generator(), _numpy.get_state(legacy=False)
-    python, torch = random.getstate(), _torch_generator()
-    of_torch = torch.get_state() if torch else None
+    saved = _Saved()
     try:
         yield
     finally:
         end_run()
-        _numpy.set_bit_generator(bits)
-        _numpy.set_state(state)
-        random.setstate(python)
-        if torch:
-            torch.set_state(of_torch)
+        State._may_share = True
+        saved.restore()
 
 
 def by_library(library: str) -> Any:

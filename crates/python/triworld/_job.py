@@ -1,10 +1,11 @@
 """An experiment that the engine works on while Python shows progress and listens for Ctrl-C."""
 
 import os
+import signal
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -12,7 +13,7 @@ from . import _engine, _errors, _generators, _progress
 from ._errors import InputError
 from ._experiment import NAME, Translation
 from ._kinds import Kinds, Plugin
-from ._workers import CallingThread, Workers
+from ._workers import CallingThread, Host, Workers
 
 Experiment = str | os.PathLike[str] | Mapping[str, Any]
 T = TypeVar("T")
@@ -32,6 +33,26 @@ def kinds_of(plugins: Iterable[Plugin] | Kinds) -> Kinds:
     for plugin in [plugins] if isinstance(plugins, type | str | os.PathLike) else plugins:
         kinds.add(plugin)
     return kinds
+
+
+@contextmanager
+def _closed_on_signal(host: Host) -> Iterator[None]:
+    """SIGTERM ends Python without any cleaning up, which would leave large tables on the disk."""
+
+    def end(number: int, _: object) -> None:
+        host.close()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, end)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 class Job:
@@ -65,7 +86,7 @@ class Job:
         ended = threading.Event()
         done.add_done_callback(lambda _: ended.set())
         draws_here = self.kinds.sources or self.kinds.worlds or isinstance(self.host, CallingThread)
-        with _generators.preserved() if draws_here else nullcontext():
+        with _generators.preserved() if draws_here else nullcontext(), _closed_on_signal(self.host):
             # Only the main thread hears Ctrl-C, so it must not be the one that works.
             threading.Thread(target=work, daemon=True).start()
             try:

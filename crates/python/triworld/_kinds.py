@@ -12,13 +12,15 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from . import _engine
+from ._arrays import Array, floats
 from ._digest import digest, unrepeatable
 from ._errors import InputError, one_line
 from ._generators import State
 from ._local import Snapshot, load_plugin
 from ._parameters import Signature, Values, is_scalar
-from ._policy import Array, Policy, Problem
+from ._policy import Policy, Problem
 from ._progress import tell
+from ._spelling import warn_of_misspelt_members
 from ._world import World
 from ._world_kind import WorldKind
 
@@ -131,8 +133,8 @@ class SourceKind:
     def _draws(self, parameters: str, rng: np.random.Generator) -> Iterator[tuple[Array, bool]]:
         arguments = self.signature.arguments(parameters, self.values)
         while not isinstance(drawn := self.function(rng, **arguments), Iterator):
-            yield np.asarray(drawn, dtype=np.float64), False
-        yield from ((np.asarray(item, dtype=np.float64), True) for item in drawn)
+            yield floats(drawn, "its draw"), False
+        yield from ((floats(item, "its draw"), True) for item in drawn)
         raise ValueError(f"{self.name} has no more draws; yield one for every round")
 
     def start(self, parameters: str, seed: list[int]) -> Callable[[], Array]:
@@ -213,6 +215,7 @@ class Kinds:
             if known.world is world:
                 return known
             raise InputError(f"two worlds have the kind `{known.name}`; give each its own `kind`")
+        warn_of_misspelt_members(world)
         self.worlds.append(WorldKind(world, name, self._code(world, name), self.values))
         return self.worlds[-1]
 
@@ -230,6 +233,7 @@ class Kinds:
             if known.policy is policy:
                 return known
             raise InputError(f"two policies have the kind `{known.name}`; give each its own `kind`")
+        warn_of_misspelt_members(policy)
         self.policies.append(PolicyKind(policy, name, self._code(policy, name), self.values))
         return self.policies[-1]
 

@@ -7,6 +7,7 @@ import hashlib
 import importlib.util
 import json
 import os
+import re
 import site
 import sys
 import sysconfig
@@ -36,7 +37,20 @@ _INSTALLED = [
 @functools.cache
 def is_installed(path: str | Path) -> bool:
     """Whether it belongs to Python or to an installed package, and so is not the user's own."""
-    return any(map(Path(path).resolve().is_relative_to, _INSTALLED))
+    place = Path(path).resolve()
+    return any(map(place.is_relative_to, _INSTALLED)) or any(
+        part.name in _installed_in(part.parent) for part in [place, *place.parents]
+    )
+
+
+@functools.cache
+def _installed_in(folder: Path) -> set[str]:
+    """What pip has put into `folder`, as with `--target`, or for the modules of a cluster."""
+    try:
+        records = [file.read_text(errors="replace") for file in folder.glob("*.dist-info/RECORD")]
+    except OSError:
+        return set()
+    return {re.split("[/,]", line)[0] for record in records for line in record.splitlines()} - {""}
 
 
 def files_of(name: str) -> list[Path]:
@@ -51,10 +65,11 @@ def files_of(name: str) -> list[Path]:
 
 
 def _find_spec(name: str, path: Sequence[str] | None = None) -> ModuleSpec | None:
-    """Asks Python's own finders, and those that `pip install -e` adds."""
+    """Asks Python's own finders, that of a worker, and those that `pip install -e` adds."""
     for finder in sys.meta_path:
         is_editable = "editable" in getattr(finder, "__module__", "").lower()
-        if (finder is PathFinder or is_editable) and (spec := finder.find_spec(name, path)):
+        finds_files = finder is PathFinder or is_editable or hasattr(finder, "finds_files")
+        if finds_files and (spec := finder.find_spec(name, path)):
             return spec
     return None
 

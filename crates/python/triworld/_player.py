@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _engine
+from ._arrays import Array, floats
 from ._errors import InputError
 from ._experiment import plain
-from ._policy import Array
 
 
 class Player:
@@ -55,7 +55,7 @@ class Player:
             self._own, self._shape = self._start(rows), rows.shape
         if rows.shape != self._shape:
             raise InputError(f"`arms` have the shape {rows.shape}, after {self._shape}; keep one")
-        self._own.see_arms(rows.ravel())
+        self._own.see_arms(rows)
         self._has_arms = True
 
     def choose(self, arms: ArrayLike | None = None) -> int:
@@ -82,9 +82,6 @@ class Player:
 
 def _table(arms: ArrayLike) -> Array:
     try:
-        rows = np.asarray(arms, dtype=float)
+        return floats(arms, "it", 2)
     except (TypeError, ValueError) as error:
         raise InputError(f"`arms` are not a table of numbers: {error}") from None
-    if rows.ndim != 2:
-        raise InputError(f"`arms` have the shape {rows.shape}; give one arm a row")
-    return rows

@@ -7,9 +7,9 @@ from types import MappingProxyType
 from typing import ClassVar, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from ._arrays import Array, plain_array
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,13 @@ class Policy(ABC):
 
 
 def argmax(scores: ArrayLike, rng: np.random.Generator) -> int:
-    """The place of the highest score. Unlike `numpy.argmax`, it breaks ties at random."""
-    values = np.asarray(scores)
+    """The place of the highest score. Unlike `numpy.argmax`, it breaks ties at random.
+
+    A masked score is never chosen.
+    """
+    values, mask = plain_array(scores)
+    if mask is not None:
+        return int(np.flatnonzero(~mask)[argmax(values[~mask], rng)])
     first = values.argmax()
     best = values[first]
     if best != best:

@@ -1,24 +1,27 @@
-"""A worker process. It reads pickled requests, and answers with marked lines of JSON.
+"""A worker process. It reads pickled requests, and plays their runs."""
 
-Whatever else it writes to its standard output was printed by the user's code.
-"""
-
+import bdb
+import contextlib
 import copy
-import json
+import gc
+import io
 import os
 import pickle
 import queue
+import shutil
+import signal
 import sys
 import threading
 from pathlib import Path
 from typing import Any, BinaryIO
+
+import numpy as np
 
 from . import _engine, _errors, _generators, _values
 from ._errors import InputError, users_traceback
 from ._kinds import Kinds
 from ._local import Snapshot, SnapshotFinder, load_plugin
 
-MARK = b"\x00triworld\x00"
 Failure = tuple[str, str]
 
 
@@ -28,7 +31,11 @@ def play(
     """The engine's answer if it has one, and the last exception that the user's code raised."""
     _generators.end_run()
     try:
-        return guest.play(cell, repetitions), _errors.take()
+        answer, raised = guest.play(cell, repetitions), _errors.take()
+        is_interrupted = isinstance(raised, KeyboardInterrupt | bdb.BdbQuit)
+        if _generators.was_shared_wrongly() and not is_interrupted:
+            return play(guest, cell, repetitions)
+        return answer, raised
     except InputError as error:
         return None, _errors.take() or error
 
@@ -42,43 +49,71 @@ def describe(raised: BaseException | None) -> Failure | None:
     return f"{type(raised)} {places}", text
 
 
-def main() -> None:
-    parent = _Parent()
+def main(channel: int) -> None:
+    """Returns when the parent has no more requests, so that Python exits in its normal way."""
+    parent = _Parent(channel)
     guest: _engine.Guest | BaseException
     try:
         guest = _begin(parent, *parent.requests.get())
     except BaseException as error:
         guest = error
-    while True:
-        request = parent.requests.get()
+    for cell, repetitions, scratch in iter(parent.requests.get, None):
+        parent.scratch = scratch
         answer, raised = (
-            (None, guest) if isinstance(guest, BaseException) else play(guest, *request)
+            (None, guest) if isinstance(guest, BaseException) else play(guest, cell, repetitions)
         )
         parent.send("answer", answer, describe(raised))
+    _flush_files()
+
+
+def _flush_files() -> None:
+    """At its exit, Python may close a file in a cycle of references without flushing it."""
+    for thing in gc.get_objects():
+        if type(thing) in (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom):
+            with contextlib.suppress(OSError, ValueError):
+                thing.flush()
 
 
 class _Parent:
-    def __init__(self) -> None:
+    def __init__(self, channel: int) -> None:
         self.requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._output, self._lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+        self.scratch: str | None = None
+        """The parent's folder of large tables."""
+        if sys.platform == "win32":
+            import msvcrt
+
+            channel = msvcrt.open_osfhandle(channel, 0)
+        else:
+            # The parent sees that this process has died only when no child holds the pipe open.
+            os.register_at_fork(after_in_child=lambda: os.dup2(nothing, channel, inheritable=False))
+        nothing = os.open(os.devnull, os.O_RDWR)
+        os.set_inheritable(channel, False)
+        self._output, self._lock = os.fdopen(channel, "wb"), threading.Lock()
         # The user's code must not read the requests.
         own_input = os.fdopen(os.dup(0), "rb")
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(nothing, 0)
         threading.Thread(target=self._listen, args=(own_input,), daemon=True).start()
 
     def _listen(self, own_input: BinaryIO) -> None:
-        """The pipe closes when the parent ends in any way, and then so does this process."""
         try:
-            while True:
+            message = ()
+            while message is not None:
                 is_reply, message = pickle.load(own_input)
                 (self.replies if is_reply else self.requests).put(message)
-        finally:
+        except BaseException:
+            # The parent was killed, so nobody else will clean up.
+            if self.scratch:
+                shutil.rmtree(self.scratch, ignore_errors=True)
+            if sys.platform != "win32":
+                os.killpg(0, signal.SIGKILL)
             os._exit(1)
 
     def send(self, *message: object) -> None:
-        sys.stdout.flush()
-        self._output.write(MARK + json.dumps(message).encode() + b"\n")
+        # The user's code may have closed or replaced its standard output.
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            sys.stdout.flush()
+        self._output.write(pickle.dumps(message))
         self._output.flush()
 
     def ask_for_values(self, module: str, hashes: _values.Hashes) -> Any:
@@ -92,10 +127,12 @@ def _begin(
     pickled: bytes,
     plugins: list[Path],
     snapshot: Snapshot,
-    path: list[str],
-    argv: list[str],
+    settings: tuple[list[str], int, Any],
 ) -> _engine.Guest:
-    sys.path[:], sys.argv[:] = path, argv
+    sys.argv[:], recursion_limit, float_errors = settings
+    sys.setrecursionlimit(recursion_limit)
+    # A function that handles errors stays in the parent.
+    np.seterr(**{kind: way for kind, way in float_errors.items() if way not in ("call", "log")})
     sys.stdout.reconfigure(encoding="utf-8", errors="replace", line_buffering=True)  # type: ignore[union-attr]
     receiver = _values.Receiver(parent.ask_for_values, lambda text: parent.send("warning", text))
     sys.meta_path.insert(0, SnapshotFinder(snapshot, receiver.importing))

@@ -1,12 +1,8 @@
 """Where the runs of Python code are played: in worker processes, or in the calling thread."""
 
 import bdb
-import contextlib
-import json
-import os
 import pickle
 import queue
-import subprocess
 import sys
 import tempfile
 import threading
@@ -14,27 +10,18 @@ import time
 from concurrent.futures import Future
 from typing import Any
 
+import numpy as np
+
 from . import _engine, _values, _worker
 from ._errors import InputError, one_line
 from ._kinds import Kinds
-from ._local import freeze, is_installed
+from ._local import freeze
 from ._pickling import dumps
+from ._process import Process
 from ._progress import tell
 
-_BLAS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
-_ENVIRONMENT = {
-    **{f"{library}_NUM_THREADS": "1" for library in _BLAS},
-    "VECLIB_MAXIMUM_THREADS": "1",
-    # The order of a set of strings must not depend on the worker.
-    "PYTHONHASHSEED": "0",
-}
-# The path is set first, so that no file in the current folder hides a library.
-# Ctrl-C reaches the whole group of processes, and the parent ends its workers.
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "from triworld._worker import main; main()"
-)
+# The seconds that a worker has to close its files and exit.
+_EXIT_SECONDS = 5
 
 
 class Host:
@@ -93,24 +80,28 @@ class Workers(Host):
 
     def __init__(self, kinds: Kinds) -> None:
         super().__init__(kinds)
-        self._all: list[subprocess.Popen[bytes]] = []
-        self._idle: list[subprocess.Popen[bytes]] = []
-        self._path = [os.fspath(entry) for entry in sys.path]
-        self._start = (_pickled(kinds), kinds.plugins, kinds.snapshot, self._path, sys.argv)
+        self._all: list[Process] = []
+        self._idle: list[Process] = []
+        settings = sys.argv, sys.getrecursionlimit(), np.geterr()
+        self._start = (_pickled(kinds), kinds.plugins, kinds.snapshot, settings)
 
     def play(self, cell: str, repetitions: list[int]) -> str:
         with self._lock:
             if self._is_closed:
                 raise RuntimeError("it was stopped")
             is_new = not self._idle
-            worker = self._launch() if is_new else self._idle.pop()
+            worker = Process() if is_new else self._idle.pop()
+            self._all += [worker] if is_new else []
         try:
             if is_new:
-                _send(worker, self._start)
-            _send(worker, (cell, repetitions))
+                worker.begin()
+                worker.send(self._start)
+            worker.send((cell, repetitions, self._scratch and self._scratch.name))
             answer, failure = self._answer_of(worker)
-        except (OSError, ValueError, EOFError):
-            _end(worker)
+        except (OSError, ValueError, EOFError, pickle.UnpicklingError):
+            with self._lock:
+                self._all = [other for other in self._all if other is not worker]
+            worker.close()
             message = "its worker died, as from a crash, an exit or a lack of memory"
             raise RuntimeError(message) from None
         with self._lock:
@@ -121,36 +112,25 @@ class Workers(Host):
         with self._lock:
             super().close()
             workers, idle, self._all, self._idle = self._all, self._idle, [], []
-        for worker in workers:
-            worker.kill()
         # The thread that waits for a busy worker closes that one's pipes.
+        for worker in workers:
+            (worker.ask_to_exit if worker in idle else worker.kill)()
+        deadline = time.monotonic() + _EXIT_SECONDS
         for worker in idle:
-            _end(worker)
+            worker.close(deadline)
 
-    def _launch(self) -> subprocess.Popen[bytes]:
-        path = sorted(self._path, key=lambda entry: not is_installed(entry))
-        words, pipe = [sys.executable, "-c", _START, *path], subprocess.PIPE
-        worker = subprocess.Popen(words, stdin=pipe, stdout=pipe, env=os.environ | _ENVIRONMENT)
-        self._all.append(worker)
-        return worker
-
-    def _answer_of(self, worker: subprocess.Popen[bytes]) -> Any:
+    def _answer_of(self, worker: Process) -> Any:
         def warn(warning: str) -> None:
             self._show_once(warning, f"warning: {warning}")
 
-        for line in worker.stdout or ():
-            printed, _, message = line.partition(_worker.MARK)
-            if printed:
-                with contextlib.suppress(OSError, ValueError):
-                    print(printed.decode(errors="replace"), end="", flush=True)
-            match json.loads(message) if message else None:
+        while True:
+            match worker.receive():
                 case ["answer", *answer]:
                     return answer
                 case ["values", module, hashes]:
-                    _send(worker, _values.differing(module, hashes, warn), is_reply=True)
+                    worker.send(_values.differing(module, hashes, warn), is_reply=True)
                 case ["warning", warning]:
                     warn(warning)
-        raise EOFError
 
 
 class CallingThread(Host):
@@ -193,17 +173,6 @@ class CallingThread(Host):
         for answer in self._open:
             if not answer.done():
                 answer.set_exception(RuntimeError("it was stopped"))
-
-
-def _send(worker: subprocess.Popen[bytes], message: object, is_reply: bool = False) -> None:
-    assert worker.stdin
-    pickle.dump((is_reply, message), worker.stdin)
-    worker.stdin.flush()
-
-
-def _end(worker: subprocess.Popen[bytes]) -> None:
-    with contextlib.suppress(OSError), worker:
-        worker.kill()
 
 
 def _pickled(kinds: Kinds) -> bytes:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ._arrays import Array, floats
 from ._errors import InputError
 from ._generators import State
 from ._parameters import Signature, Values, is_scalar
-from ._policy import Array
 from ._world import World
 
 _CHOICES = {
@@ -64,8 +64,7 @@ class WorldKind:
 class WorldRun:
     """What the engine calls in one run of a world.
 
-    The world has its own state of the global generators. Switching to that state is slow, so it
-    stops after the first rounds if the world has not used them.
+    The world has its own state of the global generators.
     """
 
     generator = staticmethod(np.random.default_rng)
@@ -75,7 +74,6 @@ class WorldRun:
     ) -> None:
         self._state = State(seed) if kind.seeds_global_generators else None
         with self._own_generators():
-            self._unused = State.position()
             self._world: Any = kind.world(horizon, np.random.default_rng(seed), **arguments)
         for key in _CHOICES:
             if getattr(self._world, key) != getattr(kind, key):
@@ -96,22 +94,23 @@ class WorldRun:
         return watched(self._world.round), self._feedback and watched(self._feedback)
 
     def later_methods(self) -> Methods:
-        with self._own_generators():
-            is_used = State.position() != self._unused
-        return self.watched_methods() if is_used else (self._world.round, self._feedback)
+        if self._state and self._state.needs_switching():
+            return self.watched_methods()
+        return self._world.round, self._feedback
 
     def attribute(self, name: str) -> Any:
-        return getattr(self._world, name)
+        with self._own_generators():
+            return getattr(self._world, name, None)
 
     def theta(self) -> list[float] | None:
-        theta = getattr(self._world, "theta", None)
-        return None if theta is None else np.asarray(theta, dtype=float).ravel().tolist()
+        theta = self.attribute("theta")
+        return None if theta is None else floats(theta, "`theta`").ravel().tolist()
 
     @staticmethod
     def as_arrays(given: Any) -> tuple[Array, Array]:
         if not (isinstance(given, tuple | list) and len(given) == 2):
             raise ValueError(f"`round` returned {given!r:.40}; return the arms and their means")
-        arms, means = (np.array(part, dtype=np.float64) for part in given)
+        arms, means = floats(given[0], "the table of arms"), floats(given[1], "the vector of means")
         if (arms.ndim, means.ndim) != (2, 1):
             raise ValueError(
                 f"`round` returned arms of shape {arms.shape} and means of shape {means.shape}; "

@@ -46,6 +46,7 @@ pub use triworld_arena::Journal;
 pub const RUNS: &str = "runs.csv";
 const CURVES: &str = "curves.parquet";
 const METRICS: &str = "metrics.parquet";
-const JOURNAL: &str = "journal.jsonl";
+#[doc(hidden)]
+pub const JOURNAL: &str = "journal.jsonl";
 /// The folder of the large tables that a manifest names.
 const TABLES: &str = "tables";

@@ -20,7 +20,7 @@ impl Results {
                 return Err(InputError::new(folder, message).into());
             }
             if let Some(record) = other.records.iter().chain(&other.rejected).find(|record| {
-                merged.find(record.place()).is_some_and(|known| !known.agrees_with(record))
+                merged.find(record.place()).is_some_and(|known| !known.plays_like(record))
             }) {
                 let (environment, algorithm, horizon, repetition) = record.place();
                 let message = format!(

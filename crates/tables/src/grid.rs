@@ -3,7 +3,7 @@ use std::borrow::Cow;
 use crate::error::{excerpt, listed};
 use crate::options::resolve;
 use crate::values::Values;
-use crate::{Column, Error, Result, Value};
+use crate::{Column, ColumnType, Error, Result, Value};
 
 const DROP_MISSING: &str = "leave such rows out with `missing = \"drop\"`";
 pub(crate) const ONE_HOT: &str = "encode text with `text = \"one-hot\"`";
@@ -15,6 +15,8 @@ pub struct Grid {
     pub(crate) header_line: Option<usize>,
     pub(crate) width: usize,
     pub(crate) cells: Values,
+    /// The type of each column. It may be empty until [`Grid::settle_types`] is called.
+    pub(crate) types: Vec<ColumnType>,
     /// Each row's line, where the format has lines.
     pub(crate) lines: Vec<usize>,
     /// The columns that the format itself calls an index.
@@ -43,6 +45,35 @@ impl Grid {
         grid
     }
 
+    /// A grid without rows, whose columns have these `types`. The `indexes` are never features.
+    #[doc(hidden)]
+    pub fn typed(names: Option<Vec<String>>, types: Vec<ColumnType>, indexes: Vec<usize>) -> Self {
+        Self { names, width: types.len(), types, indexes, ..Self::default() }
+    }
+
+    /// Adds the next cell to a [typed](Grid::typed) grid. NaN is a missing cell.
+    #[doc(hidden)]
+    pub fn push_number(&mut self, number: f64) {
+        self.cells.push(if number.is_nan() {
+            Value::Text("".into())
+        } else {
+            Value::Number(number)
+        });
+    }
+
+    /// Adds the next cell to a [typed](Grid::typed) grid. Empty text is a missing cell.
+    #[doc(hidden)]
+    pub fn push_text(&mut self, text: &str) {
+        let value = Value::of_name(text.trim(), false);
+        match self.types[self.cells.len() % self.width] {
+            ColumnType::Numbers | ColumnType::Words => {
+                self.cells.push_named(value, &crate::name_of(text));
+            }
+            ColumnType::Text | ColumnType::Category => self.cells.push_named(value, text),
+            ColumnType::Time => self.cells.push(Value::Text(text.into())),
+        }
+    }
+
     /// With a name for each row.
     #[doc(hidden)]
     #[must_use]
@@ -69,32 +100,42 @@ impl Grid {
             let mut kept = kept.iter();
             items.retain(|_| kept.next() == Some(&true));
         }
-        let mut cells = Values::default();
-        for row in (0..self.height()).filter(|&row| kept[row]) {
-            cells.extend((0..self.width).map(|column| self.cell(row, column).into_owned()));
-        }
-        self.cells = cells;
+        let rows = (0..self.height()).filter(|&row| kept[row]);
+        self.cells =
+            self.cells.select(rows.flat_map(|row| row * self.width..(row + 1) * self.width));
         retain(&mut self.lines, kept);
         self.row_names.iter_mut().for_each(|names| retain(names, kept));
     }
 
-    /// Whether `column` has a cell that is neither a number nor missing.
-    pub(crate) fn has_text(&self, column: usize) -> bool {
-        self.cells.has_text()
-            && self.column(column).any(|cell| cell.number().is_none() && !cell.is_missing())
+    /// Gives each column without a declared type the type of its cells. That is done once, so it does
+    /// not depend on which rows are left out later.
+    pub(crate) fn settle_types(&mut self) {
+        self.types.resize(self.width, ColumnType::Numbers);
+        for (place, text) in self.cells.texts() {
+            let column_type = &mut self.types[place % self.width];
+            if *column_type == ColumnType::Numbers && !text.is_missing() {
+                *column_type = ColumnType::Words;
+            }
+        }
+        for column in 0..self.width {
+            if matches!(self.types[column], ColumnType::Words | ColumnType::Text)
+                && self.column(column).any(|cell| cell.is_date())
+                && self.column(column).all(|cell| cell.is_date() || cell.is_missing())
+            {
+                self.types[column] = ColumnType::Time;
+            }
+        }
     }
 
     /// For each row, whether its cell in `column` is missing.
     pub(crate) fn missing(&self, column: usize) -> impl Iterator<Item = bool> {
-        let is_text = self.has_text(column);
-        self.column(column).map(move |cell| cell.is_missing_in(is_text))
+        self.column(column).map(move |cell| cell.is_missing_in(self.types[column]))
     }
 
-    pub(crate) fn require_filled(&self, column: usize, can_drop: bool) -> Result<()> {
-        let otherwise = if can_drop { DROP_MISSING } else { "remove the row" };
+    pub(crate) fn require_filled(&self, column: usize) -> Result<()> {
         self.missing(column).position(|is_missing| is_missing).map_or(Ok(()), |row| {
             let called = self.called(column);
-            Err(self.error(row, &format!("{called} has no value; fill it in, or {otherwise}")))
+            Err(self.error(row, &format!("{called} has no value; fill it in, or {DROP_MISSING}")))
         })
     }
 
@@ -108,6 +149,24 @@ impl Grid {
 
     pub(crate) fn cell(&self, row: usize, column: usize) -> Cow<'_, Value> {
         self.cells.get(row * self.width + column)
+    }
+
+    /// The cells of `column`, as names.
+    pub(crate) fn names_in(&self, column: usize) -> impl Iterator<Item = Cow<'_, str>> + Clone {
+        (0..self.height()).map(move |row| self.cells.name(row * self.width + column))
+    }
+
+    /// Refuses a column whose cells cannot serve as names.
+    pub(crate) fn require_names(&self, column: usize) -> Result<()> {
+        self.require_filled(column)?;
+        let rounded =
+            (0..self.height()).find(|row| self.cells.is_rounded(row * self.width + column));
+        rounded.map_or(Ok(()), |row| {
+            let (called, number) = (self.called(column), self.cell(row, column));
+            Err(self.error(row, &format!(
+                "{called} holds {number}, which is too large to tell from its neighbours; save the column as text"
+            )))
+        })
     }
 
     pub(crate) fn name(&self, column: usize) -> Option<&str> {

@@ -14,6 +14,7 @@
 //! # Ok::<(), triworld_tables::Error>(())
 //! ```
 
+mod column_type;
 mod encoding;
 mod error;
 mod formats;
@@ -21,11 +22,14 @@ mod grid;
 mod layout;
 mod limits;
 mod lines;
+mod names;
 mod options;
 mod table;
 mod value;
 mod values;
 
+#[doc(hidden)]
+pub use column_type::ColumnType;
 pub use encoding::decode_text;
 pub use error::{Error, Result};
 #[doc(hidden)]
@@ -34,6 +38,8 @@ pub use formats::{decode, is_parquet};
 pub use grid::Grid;
 pub use layout::Cells;
 pub use limits::Limits;
+#[doc(hidden)]
+pub use names::{doubt_of_twins, name_of};
 pub use options::{Column, Options};
 pub use table::Table;
 pub use value::Value;

@@ -10,6 +10,9 @@ pub struct Lines {
     text: String,
     ends: Vec<u32>,
     pub rows: Vec<Line>,
+    /// The comments that could be rows whose first cell starts with #.
+    pub marked_rows: Vec<Line>,
+    pub delimiter: Option<char>,
     pub decimal_comma: bool,
     /// Whether the format rules out a header.
     pub is_array: bool,
@@ -19,6 +22,7 @@ pub struct Lines {
     pub comment: Option<(usize, Vec<String>)>,
 }
 
+#[derive(Clone)]
 pub struct Line {
     pub number: usize,
     cells: Range<usize>,
@@ -59,6 +63,13 @@ impl Lines {
         filled
     }
 
+    /// The row that starts in the line `number`.
+    pub fn at(&self, number: usize) -> Option<&Line> {
+        [&self.rows, &self.marked_rows]
+            .into_iter()
+            .find_map(|rows| rows.get(rows.binary_search_by_key(&number, |line| line.number).ok()?))
+    }
+
     pub fn cell_count(&self) -> usize {
         self.ends.len()
     }
@@ -67,10 +78,19 @@ impl Lines {
         &self,
         line: &Line,
     ) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator + Clone + use<'_> {
-        line.cells.clone().map(|cell| {
-            let start = cell.checked_sub(1).map_or(0, |before| self.ends[before]);
-            &self.text[start as usize..self.ends[cell] as usize]
-        })
+        line.cells.clone().map(|cell| self.text_of(cell))
+    }
+
+    /// The cell of `line` in `column`. It is empty if the line is too short.
+    pub fn cell(&self, line: &Line, column: usize) -> &str {
+        let cell = line.cells.clone().nth(column);
+        cell.map_or("", |cell| self.text_of(cell))
+    }
+
+    #[inline]
+    fn text_of(&self, cell: usize) -> &str {
+        let start = cell.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start as usize..self.ends[cell] as usize]
     }
 
     pub fn values(&self, line: &Line) -> impl Iterator<Item = Value> + use<'_> {

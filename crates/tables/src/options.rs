@@ -20,9 +20,10 @@ pub struct Options {
     pub one_hot: bool,
     /// Whether a row with a missing feature or target is left out, and not refused.
     pub drop_missing: bool,
-    /// Whether no features are looked for, and no header is guessed. The table then has only its cells.
+    /// If this is given, the rows are the edges of a graph that has these nodes among others. The
+    /// features are then the two columns that name the nodes of each edge.
     #[doc(hidden)]
-    pub cells_only: bool,
+    pub nodes: Option<Vec<String>>,
 }
 
 /// A column of the file.

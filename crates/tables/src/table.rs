@@ -2,8 +2,8 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use crate::error::{counted, listed};
-use crate::layout::Remarks;
-use crate::{Column, Error, Grid, Result, Value};
+use crate::layout::{Remarks, named_ends};
+use crate::{Column, ColumnType, Error, Grid, Result, Value};
 
 /// A file's features, and an account of how they were found.
 #[derive(Clone, Debug)]
@@ -14,6 +14,8 @@ pub struct Table {
     pub(crate) labels: Option<usize>,
     pub(crate) target: Option<usize>,
     pub(crate) remarks: Remarks,
+    /// Whether its features are the two ends of edges.
+    pub(crate) has_edges: bool,
     /// The columns that [`Table::cells`] has been asked for.
     columns: Vec<OnceLock<Vec<Value>>>,
 }
@@ -22,7 +24,7 @@ pub struct Table {
 #[derive(Clone, Debug)]
 pub(crate) struct Feature {
     pub column: usize,
-    pub category: Option<Value>,
+    pub category: Option<String>,
 }
 
 impl From<usize> for Feature {
@@ -43,6 +45,7 @@ impl Table {
             grid,
             features,
             labels: None,
+            has_edges: false,
             target,
             remarks,
         }
@@ -65,14 +68,18 @@ impl Table {
 
     /// The features, row after row. Each must be a finite number.
     pub fn numbers(&self) -> Result<Vec<f64>> {
-        let number = |row: usize, &Feature { column, ref category }: &Feature| match category {
-            Some(category) => Ok(f64::from(*self.grid.cell(row, column) == *category)),
-            None => self.grid.number(row, column),
-        };
+        let columns = Vec::from_iter(self.features.chunk_by(|a, b| a.column == b.column));
         let mut numbers = Vec::with_capacity(self.height() * self.width());
         for row in 0..self.height() {
-            for feature in &self.features {
-                numbers.push(number(row, feature)?);
+            for &features in &columns {
+                let column = features[0].column;
+                if features[0].category.is_none() {
+                    numbers.push(self.grid.number(row, column)?);
+                    continue;
+                }
+                let name = self.grid.cells.name(row * self.grid.width + column);
+                let is_present = |feature: &Feature| feature.category.as_deref() == Some(&name);
+                numbers.extend(features.iter().map(is_present).map(f64::from));
             }
         }
         Ok(numbers)
@@ -87,10 +94,14 @@ impl Table {
         self.features.iter().map(name).collect()
     }
 
-    /// The rows' names, if a column gives them.
+    /// The rows' names, if a column gives them. A row that has the two nodes of an edge is called `a->b`.
     pub fn row_names(&self) -> Option<Vec<String>> {
-        let of_column =
-            || Some(self.grid.column(self.labels?).map(|cell| cell.to_string()).collect());
+        let is_feature = |column: &usize| self.features.iter().any(|used| used.column == *column);
+        let ends = named_ends(&self.grid, &[]).filter(|ends| !ends.iter().any(is_feature));
+        if let Some([from, to]) = ends.map(|ends| ends.map(|end| self.grid.names_in(end))) {
+            return Some(from.zip(to).map(|(from, to)| format!("{from}->{to}")).collect());
+        }
+        let of_column = || Some(self.grid.names_in(self.labels?).map(String::from).collect());
         self.grid.row_names.clone().or_else(of_column)
     }
 
@@ -114,10 +125,31 @@ impl Table {
     /// One column's cells, whatever they hold, if none is missing.
     pub fn cells(&self, column: &Column) -> Result<Vec<&Value>> {
         let column = self.grid.find(column)?;
-        // `missing` has no effect on a table that is read without features.
-        self.grid.require_filled(column, !self.features.is_empty())?;
+        self.grid.require_filled(column)?;
         let cells = || self.grid.column(column).map(Cow::into_owned).collect();
         Ok(self.columns[column].get_or_init(cells).iter().collect())
+    }
+
+    /// The target's cells, each with the name that it has as a class.
+    #[doc(hidden)]
+    pub fn classes(&self) -> Result<Vec<(Option<f64>, Cow<'_, str>)>> {
+        let Some(column) = self.target else { return Ok(Vec::new()) };
+        self.grid.require_names(column)?;
+        let numbers = self.grid.column(column).map(|cell| cell.number());
+        Ok(numbers.zip(self.grid.names_in(column)).collect())
+    }
+
+    /// Whether the target is a column of numbers, and not one of text in which some cells look like numbers.
+    #[doc(hidden)]
+    pub fn has_target_of_numbers(&self) -> bool {
+        self.target.is_some_and(|column| self.grid.types[column] == ColumnType::Numbers)
+    }
+
+    /// The nodes of each edge, if the table was read with [`Options::nodes`](crate::Options::nodes).
+    #[doc(hidden)]
+    pub fn edges(&self) -> impl Iterator<Item = [Cow<'_, str>; 2]> {
+        let [from, to] = [0, 1].map(|end| self.grid.names_in(self.features[end].column));
+        from.zip(to).map(Into::into)
     }
 
     /// How a message speaks of the target column, if one was asked for.
@@ -137,16 +169,20 @@ impl Table {
 
     /// One line: the rows, the features, and what was passed over and why.
     pub fn summary(&self) -> String {
-        let Remarks { part, passed_over, .. } = &self.remarks;
+        let Remarks { part, comments, passed_over, .. } = &self.remarks;
+        let comments = (*comments > 0).then(|| counted(*comments, "comment line"));
+        let passed_over = Vec::from_iter(comments.into_iter().chain(passed_over.iter().cloned()));
         let layers = self.layers().unwrap_or(1);
         let mut text: String = part.iter().map(|part| format!("{part}: ")).collect();
         text.extend(self.layers().map(|layers| format!("{} of ", counted(layers, "table"))));
-        text += &format!(
-            "{} of {}",
-            counted(self.height() / layers, "row"),
-            counted(self.width(), "feature")
-        );
-        text.extend(self.feature_names().map(|names| format!(" ({})", listed(names))));
+        if self.has_edges {
+            let [from, to] = [0, 1].map(|end| self.grid.called(self.features[end].column));
+            text += &format!("{}, from {from} to {to}", counted(self.height(), "edge"));
+        } else {
+            let (rows, features) = (self.height() / layers, self.width());
+            text += &format!("{} of {}", counted(rows, "row"), counted(features, "feature"));
+            text.extend(self.feature_names().map(|names| format!(" ({})", listed(names))));
+        }
         if !passed_over.is_empty() {
             text += &format!("; passed over {}", passed_over.join(", "));
         }

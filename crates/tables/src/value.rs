@@ -1,5 +1,7 @@
+use crate::ColumnType;
+
 /// What programs write for a value that is missing.
-const MISSING: [&str; 9] = ["", "?", "-", ".", "na", "n/a", "null", "none", "missing"];
+const MISSING: [&str; 10] = ["", "?", "-", ".", "na", "nan", "n/a", "null", "none", "missing"];
 /// The words for a missing value that are ordinary values in a column of text, such as the class "None".
 const ALSO_CATEGORIES: [&str; 4] = ["-", ".", "none", "missing"];
 pub(crate) const SPREADSHEET_ERRORS: [&str; 7] =
@@ -38,6 +40,14 @@ impl Value {
             .map_or_else(|| Self::Text(cell.into()), Self::Number)
     }
 
+    /// [`Value::of`], for a cell that may be a name. So `nan` stays text.
+    pub(crate) fn of_name(cell: &str, decimal_comma: bool) -> Self {
+        match Self::of(cell, decimal_comma) {
+            Self::Number(number) if number.is_nan() => Self::Text(cell.into()),
+            value => value,
+        }
+    }
+
     /// What `cell` would be in a CSV file.
     #[doc(hidden)]
     pub fn of_text(cell: &str) -> Self {
@@ -64,11 +74,35 @@ impl Value {
         }
     }
 
-    /// [`Value::is_missing`], for a cell of a column that `is_text` or is not.
-    pub(crate) fn is_missing_in(&self, is_text: bool) -> bool {
-        let is_category =
-            |text: &str| ALSO_CATEGORIES.iter().any(|word| text.eq_ignore_ascii_case(word));
-        self.is_missing() && !matches!(self, Self::Text(text) if is_text && is_category(text))
+    /// [`Value::is_missing`], for a cell of a column of that type.
+    pub(crate) fn is_missing_in(&self, column_type: ColumnType) -> bool {
+        match self {
+            Self::Text(text) if column_type.is_declared() => text.is_empty(),
+            Self::Text(text) if column_type == ColumnType::Words => {
+                self.is_missing()
+                    && !ALSO_CATEGORIES.iter().any(|word| text.eq_ignore_ascii_case(word))
+            }
+            _ => self.is_missing(),
+        }
+    }
+
+    /// Whether it starts as a date or a time of day does: 2020-01-31, 31.1.2020, 1/31/20 or 23:59.
+    pub(crate) fn is_date(&self) -> bool {
+        let Self::Text(text) = self else { return false };
+        let start = text.split([' ', 'T']).next().unwrap_or_default();
+        let lengths = |mark: char| {
+            let digits =
+                |part: &str| part.bytes().all(|byte| byte.is_ascii_digit()).then_some(part.len());
+            start.splitn(4, mark).map(digits).collect::<Option<Vec<_>>>().unwrap_or_default()
+        };
+        let is_day = |mark| match lengths(mark)[..] {
+            [4, 1..=2, 1..=2] | [1..=2, 1..=2, 4] => true,
+            [1..=2, 1..=2, 2] => mark == '/',
+            _ => false,
+        };
+        text.starts_with(|first: char| first.is_ascii_digit())
+            && (['-', '/', '.'].into_iter().any(is_day)
+                || matches!(lengths(':')[..], [1..=2, 2] | [1..=2, 2, 2]))
     }
 
     /// Whether it is text that could be a name or a date, rather than a missing or misspelt number.
@@ -77,12 +111,13 @@ impl Value {
         let first = text.chars().find(|character| character.is_alphanumeric());
         let named = first.is_some_and(|first| !first.is_ascii_digit())
             || text.chars().filter(|character| character.is_alphabetic()).count() > 3;
-        let dated = first.is_some()
-            && (text.contains(':')
-                || ['-', '/']
-                    .iter()
-                    .any(|&mark| text.split(mark).filter(|part| !part.is_empty()).count() > 2));
-        (named || dated) && !self.is_missing()
+        // These are dates, ranges such as 10-19, and edges such as 1->2.
+        let has_parts = |mark: char, least: usize| {
+            text.split(mark).filter(|part| part.contains(char::is_alphanumeric)).count() >= least
+        };
+        let joined =
+            first.is_some() && text.contains(':') || has_parts('-', 2) || has_parts('/', 3);
+        (named || joined) && !self.is_missing()
     }
 }
 

@@ -26,3 +26,8 @@ pub const RUNS: u64 = 1_000_000;
 pub const VARIANTS: usize = 10_000;
 /// Characters in a name.
 pub const NAME: usize = 200;
+
+/// The most arms of `width` features that a generator may list.
+pub(crate) fn listed_arms(width: usize) -> usize {
+    ARMS.min(CELLS / width as u64) as usize
+}

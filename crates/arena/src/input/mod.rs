@@ -16,6 +16,8 @@ pub(crate) use hash::{StableHash, sha256};
 pub(crate) use node::{Document, Node};
 pub(crate) use rows::Rows;
 pub use sheet::{Shape, Sheet};
+#[doc(hidden)]
+pub use triworld_tables::ColumnType;
 pub use triworld_tables::{Column, Grid, Options, Value};
 
 /// Bad input: the file, the place in it, and a message that says what to do.

@@ -50,6 +50,15 @@ impl Rows {
         Self { numbers: numbers.into(), width, ..Self::default() }
     }
 
+    /// A row of `width` for each of `sets`, which is 1 at the members of that set and 0 elsewhere.
+    pub(crate) fn indicators(sets: &[Vec<usize>], width: usize) -> Self {
+        let mut numbers = vec![0.0; sets.len() * width];
+        for (row, set) in numbers.chunks_mut(width).zip(sets) {
+            set.iter().for_each(|&member| row[member] = 1.0);
+        }
+        Self::new(numbers, width)
+    }
+
     /// `None` unless the rows have one length.
     pub(crate) fn of(rows: &[Vec<f64>]) -> Option<Self> {
         let width = rows.first().map_or(0, Vec::len);

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use toml::Table;
 
+use super::feature_names::FeatureNames;
 use super::{Parser, environment, tables};
 use crate::input::{Node, Result, Rows, Shape};
 use crate::spec::description::KindDescription;
@@ -18,7 +19,7 @@ impl Parser<'_> {
         &mut self,
         node: &Node,
         signature: String,
-        features: Option<&[String]>,
+        features: Option<&FeatureNames>,
     ) -> Result<BTreeMap<String, Rows>> {
         let signature = format!("{signature} {features:?}");
         if let Some(tables) = self.adversary_tables.get(&signature) {
@@ -35,12 +36,9 @@ impl Parser<'_> {
             if parameter.get("file").is_some() {
                 parameter.table(&tables::KEYS)?;
                 let source = self.tables.read(&parameter, Shape::LOG, None)?;
-                let order =
-                    self.tables.order(&source, source.feature_names(), features, &parameter)?;
-                found.insert(
-                    key.clone(),
-                    order.map_or_else(|| source.rows.clone(), |order| source.rows.select(&order)),
-                );
+                let (rows, names) = (source.rows.clone(), source.feature_names());
+                let rows = source.in_order(rows, names, features, &parameter, &mut self.tables)?;
+                found.insert(key.clone(), rows);
             } else if key == "thetas" {
                 found.extend(
                     parameter.value.clone().try_into().ok().map(|rows| (key.clone(), rows)),

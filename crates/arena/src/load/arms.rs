@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use triworld_core::catalogue::unknown;
 
+use super::feature_names::FeatureNames;
 use super::sampler_options::{self, SamplerOptions};
 use super::sweep::Variant;
 use super::tables::inline_rows;
-use super::{Parser, combinatorial, generate, labels, sampler, tables};
+use super::{Parser, generate, labels, routes, sampler, subsets, tables};
 use crate::input::{Node, Result, Rows, Shape, StableHash, limits};
 use crate::world::Objective;
 use crate::world::sampler::{Redraw, Role, Sampler};
@@ -19,8 +20,8 @@ pub struct ParsedArms {
     pub sampler: Sampler,
     /// The arms if they are never redrawn, and otherwise the table that they are drawn from.
     pub rows: Rows,
-    /// The names of the features, if their file gives them.
-    pub features: Option<Vec<String>>,
+    /// The names of the features, if they are edges or their file gives them.
+    pub features: Option<FeatureNames>,
     /// θ, if it was fitted to a column of their file.
     pub fitted: Option<Vec<f64>>,
     /// The warnings about their file, to follow an error that one of them may explain.
@@ -63,11 +64,11 @@ impl Parser<'_> {
         }
         let mut arms = match (fit, node.get("generate")) {
             (Some(column), _) => self.fitted(&node, role, &column, objective)?,
-            (None, Some(name)) => self.generated(&node, role, &name)?.into(),
+            (None, Some(name)) => self.generated(&node, role, &name)?,
             (None, None) => self.stored(&node, role)?,
         };
         if let Some(names) = arms.features.as_mut().filter(|_| node.get("intercept").is_some()) {
-            names.push("intercept".into());
+            names.push("intercept");
         }
         if role == Role::Contexts
             && arms.sampler.source.is_some()
@@ -110,7 +111,7 @@ impl Parser<'_> {
         let source =
             self.tables.read_sets(node, shape, label.as_ref().map(tables::column).transpose()?)?;
         let mut doubts = source.doubts();
-        if let Some(doubt) = source.sheet.doubt_as_arms() {
+        if let Some(doubt) = source.sheet.doubt_as_arms().filter(|_| label.is_none()) {
             self.tables.warn(&source.name, &doubt);
             doubts += &format!(". {} {doubt}", source.name);
         }
@@ -118,14 +119,18 @@ impl Parser<'_> {
             label.map(|label| labels::read(&label, &source, &mut self.tables)).transpose()?;
         let sampler =
             self.of_rows(node, role, &source.rows, source.sheet.set_size(), classes.as_deref())?;
-        Ok(ParsedArms { features: source.feature_names(), doubts, ..sampler.into() })
+        Ok(ParsedArms {
+            features: source.feature_names().map(Into::into),
+            doubts,
+            ..sampler.into()
+        })
     }
 
-    fn generated(&mut self, node: &Node, role: Role, name: &Node) -> Result<Sampler> {
+    fn generated(&mut self, node: &Node, role: Role, name: &Node) -> Result<ParsedArms> {
         let (given, sources) = (name.text()?, &self.builder.registry.sources);
         if sources.find(given).is_ok() {
             let count = (role == Role::Contexts).then_some(1);
-            return sampler::generated(node, role, &self.builder, None, count);
+            return Ok(sampler::generated(node, role, &self.builder, None, count)?.into());
         }
         let keys =
             |own: &[&str]| node.table(&[&["generate"], own, &sampler_options::keys(role)].concat());
@@ -137,11 +142,13 @@ impl Parser<'_> {
         let rows = match PATTERNS.into_iter().find(|pattern| pattern.eq_ignore_ascii_case(given)) {
             Some("basis") => listed(generate::basis(dimension(limits::FEATURES)? as usize)),
             Some("hypercube") => listed(generate::hypercube(dimension(16)? as usize)),
-            Some("paths") => keys(&["grid", "edges", "from", "to"])
-                .and_then(|_| combinatorial::paths(node, &mut self.tables))?,
-            Some("subsets") => {
-                keys(&["dimension", "size"]).and_then(|_| combinatorial::subsets(node))?
+            Some("paths") => {
+                keys(&routes::KEYS)?;
+                let (rows, edges) = routes::routes(node, &mut self.tables)?;
+                let sampler = self.of_rows(node, role, &rows, None, None)?;
+                return Ok(ParsedArms { features: Some(edges), ..sampler.into() });
             }
+            Some("subsets") => keys(&["dimension", "size"]).and_then(|_| subsets::subsets(node))?,
             Some(_) => {
                 keys(&["epsilon", "slope"])?;
                 let epsilon = node.require("epsilon", "epsilon = 0.01")?;
@@ -163,7 +170,7 @@ impl Parser<'_> {
                 )));
             }
         };
-        self.of_rows(node, role, &rows, None, None)
+        Ok(self.of_rows(node, role, &rows, None, None)?.into())
     }
 
     fn fitted(
@@ -208,6 +215,10 @@ impl Parser<'_> {
             ),
         );
         let sampler = self.of_rows(node, role, &rows, None, None)?;
-        Ok(ParsedArms { features: source.feature_names(), fitted: Some(theta), ..sampler.into() })
+        Ok(ParsedArms {
+            features: source.feature_names().map(Into::into),
+            fitted: Some(theta),
+            ..sampler.into()
+        })
     }
 }

@@ -175,7 +175,7 @@ impl Parser<'_> {
         let (arms, adversary) =
             (self.arms(node, variant, described.objective)?, node.get("adversary"));
         let tables = adversary.as_ref().map(|node| {
-            self.adversary_tables(node, variant.signature("adversary"), arms.features.as_deref())
+            self.adversary_tables(node, variant.signature("adversary"), arms.features.as_ref())
         });
         let tables = tables.transpose()?.unwrap_or_default();
         let theta = self.theta(node, &arms, tables.get("thetas"), described.objective)?;

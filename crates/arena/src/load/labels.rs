@@ -1,55 +1,48 @@
 //! The classes of a labelled table.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use triworld_tables::Value;
+use triworld_tables::doubt_of_twins;
 
-use super::tables::{self, Source, Tables};
+use super::tables::{Source, Tables};
 use crate::input::{Node, Result};
 
 const MOST_NAMED: usize = 12;
 
 /// The class of each row of `source`. Classes are counted from 0, in the order of their labels.
 pub fn read(label: &Node, source: &Source, tables: &mut Tables) -> Result<Vec<usize>> {
-    let cells = source.sheet.named(source.sheet.table.cells(&tables::column(label)?))?;
-    if let Some(cell) =
-        cells.iter().find(|cell| cell.number().is_some_and(|number| number.fract() != 0.0))
+    let table = &source.sheet.table;
+    let cells = source.sheet.named(table.classes())?;
+    let is_fraction = |number: f64| number.fract() != 0.0;
+    if let Some((_, name)) = cells.iter().find(|(number, _)| number.is_some_and(is_fraction))
+        && table.has_target_of_numbers()
     {
         return Err(label.error(format!(
-            "this column holds {cell}, which is no class; choose one of names or whole numbers"
+            "this column holds {name}, which is no class; choose one of names or whole numbers"
         )));
     }
-    let key = |cell: &Value| (cell.number().map(|number| number as i64), cell.to_string());
-    let mut classes: Vec<_> = cells.iter().copied().map(key).collect();
-    classes.sort();
-    classes.dedup();
-    if classes.len() < 2 {
+    let keys = || cells.iter().map(|(number, name)| (number.map(|number| number as i64), &**name));
+    let classes: BTreeMap<_, usize> = BTreeSet::from_iter(keys()).into_iter().zip(0..).collect();
+    let names = Vec::from_iter(classes.keys().map(|(_, name)| *name));
+    if names.len() < 2 {
         return Err(
             label.error("this column has one class, so there is nothing to guess; choose another")
         );
     }
-    let labels: Vec<usize> =
-        cells.iter().map(|cell| classes.binary_search(&key(cell)).unwrap_or(0)).collect();
-    let mut names: Vec<&str> =
-        classes.iter().take(MOST_NAMED).map(|(_, name)| name.as_str()).collect();
-    names.extend((classes.len() > MOST_NAMED).then_some("…"));
-    tables.note(
-        &source.name,
-        &format!("the arms are its {} classes ({})", classes.len(), names.join(", ")),
-    );
-    doubt(&classes, &labels).iter().for_each(|doubt| tables.warn(&source.name, doubt));
+    let labels: Vec<usize> = keys().map(|key| classes[&key]).collect();
+    let shown = names.iter().copied().take(MOST_NAMED).chain(names.get(MOST_NAMED).map(|_| "…"));
+    let shown = Vec::from_iter(shown).join(", ").replace(char::is_control, " ");
+    tables.note(&source.name, &format!("the arms are its {} classes ({shown})", names.len()));
+    doubt(&names, &labels).iter().for_each(|doubt| tables.warn(&source.name, doubt));
     Ok(labels)
 }
 
 /// Why two of the classes may be one.
-fn doubt(classes: &[(Option<i64>, String)], labels: &[usize]) -> Option<String> {
-    let (mut sizes, mut folded) = (vec![0; classes.len()], HashMap::new());
+fn doubt(names: &[&str], labels: &[usize]) -> Option<String> {
+    let mut sizes = vec![0; names.len()];
     labels.iter().for_each(|&class| sizes[class] += 1);
-    let twins = classes
-        .iter()
-        .find_map(|(_, name)| Some((folded.insert(name.to_lowercase(), name)?, name)));
-    let lone = || sizes.iter().position(|&size| size == 1).map(|class| &classes[class].1);
-    twins.map(|(one, other)| format!("{one:?} and {other:?} are taken as two classes; if they are one, spell them alike")).or_else(|| {
-        Some(format!("the class {:?} has one row; check its spelling, and that `label` names the right column", lone()?))
+    doubt_of_twins(names.iter().copied(), "classes").or_else(|| {
+        let lone = names[sizes.iter().position(|&size| size == 1)?];
+        Some(format!("the class {lone:?} has one row; check its spelling, and that `label` names the right column"))
     })
 }

@@ -110,34 +110,25 @@ impl<'a> Tables<'a> {
         Ok(sheet)
     }
 
-    /// The first two columns of a table of edges. Unless `header` is given, the first row is a header if
-    /// neither of its names is one of `ends` or occurs again.
-    pub fn edges(&mut self, node: &Node, ends: [&String; 2]) -> Result<Vec<[String; 2]>> {
-        node.table(&["file", "header", "key"])?;
+    /// The name and the contents of a table of edges, in a graph that has these `nodes`.
+    pub fn edges(&mut self, node: &Node, nodes: Vec<String>) -> Result<(String, Sheet)> {
+        node.table(&Vec::from_iter(KEYS.into_iter().filter(|key| !["row", "text"].contains(key))))?;
         let (file, mut options) = (node.require("file", "file = \"edges.csv\"")?, options(node)?);
-        options.cells_only = true;
-        let sheet = self.sheet(&file, Shape::ARMS, &options)?;
-        let [from, to] =
-            [0, 1].map(|place| sheet.named(sheet.table.cells(&Column::Position(place))));
-        let mut edges = Vec::from_iter(
-            from?.iter().zip(to?).map(|(from, to)| [from.to_string(), to.to_string()]),
-        );
-        let is_known =
-            |name: &String| ends.contains(&name) || edges[1..].as_flattened().contains(name);
-        let may_have_header = options.header.is_none() && sheet.table.column_names().is_none();
-        let skipped = (may_have_header && !edges[0].iter().any(is_known)).then(|| edges.remove(0));
-        let header = skipped
-            .map(|names| format!(", under the header {}", names.join(", ")))
-            .unwrap_or_default();
-        self.note(file.text()?, &format!("{} edges{header}", edges.len()));
-        Ok(edges)
+        options.nodes = Some(nodes);
+        let (name, sheet) = (file.text()?, self.sheet(&file, Shape::ARMS, &options)?);
+        self.tell_reading(name, &sheet);
+        Ok((name.to_owned(), sheet))
     }
 
-    /// Takes the features of `sheet`, and notes how they were found.
+    /// Takes the features of `sheet`.
     fn source(&mut self, name: String, sheet: Sheet) -> Result<Rc<Source>> {
-        self.note(&name, &sheet.summary());
-        sheet.warnings().iter().for_each(|warning| self.warn(&name, warning));
+        self.tell_reading(&name, &sheet);
         Ok(Rc::new(Source { name, rows: sheet.stacked()?, sheet }))
+    }
+
+    fn tell_reading(&mut self, name: &str, sheet: &Sheet) {
+        self.note(name, &sheet.summary());
+        sheet.warnings().iter().for_each(|warning| self.warn(name, warning));
     }
 
     /// An earlier table that equals `rows`, if there is one, so that it is in memory only once.
@@ -151,57 +142,6 @@ impl<'a> Tables<'a> {
 
     pub fn warn(&mut self, file: &str, warning: &str) {
         add_once(&mut self.warnings, format!("{file}: {warning}"));
-    }
-
-    /// Where each of the arms' features is among `own`, the names in `source`, if that is not simply
-    /// its position. Names that agree only in part are refused where they contradict the positions.
-    pub fn order(
-        &mut self,
-        source: &Source,
-        own: Option<Vec<String>>,
-        features: Option<&[String]>,
-        node: &Node,
-    ) -> Result<Option<Vec<usize>>> {
-        let (Some(own), Some(features)) = (own, features) else { return Ok(None) };
-        if own == features || own.len() != features.len() {
-            return Ok(None);
-        }
-        let find = |feature: &String| {
-            let folded =
-                || own.iter().position(|name| name.to_lowercase() == feature.to_lowercase());
-            own.iter().position(|name| name == feature).or_else(folded)
-        };
-        let found: Vec<Option<usize>> = features.iter().map(find).collect();
-        let order: Vec<usize> = found.iter().flatten().copied().collect();
-        if (0..own.len()).all(|column| order.contains(&column)) {
-            self.note(&source.name, "matched to the arms' features by name");
-            return Ok(Some(order));
-        }
-        // Columns numbered from 1 in one file and from 0 in the other contradict nothing.
-        let stem = |name: &String| {
-            name.trim_end_matches(|character: char| character.is_ascii_digit()).to_owned()
-        };
-        let numbered = own
-            .iter()
-            .chain(features)
-            .all(|name| stem(name) == stem(&own[0]) && stem(name) != *name);
-        if let Some(moved) = (0..own.len())
-            .find(|&place| found[place].is_some_and(|column| column != place))
-            .filter(|_| !numbered)
-        {
-            let message = format!(
-                "{} has `{}` in another place than the arms have, but not all its names are theirs; give both the same names",
-                source.name, features[moved]
-            );
-            return Err(node.error(message));
-        }
-        let said = "its names are not those of the arms' features, so they are matched by position";
-        if order.is_empty() {
-            self.note(&source.name, said)
-        } else {
-            self.warn(&source.name, &format!("{said}; give both the same names"))
-        }
-        Ok(None)
     }
 }
 

@@ -129,8 +129,7 @@ impl Parser<'_> {
                 return Err(node.error(message + &source.doubts()));
             }
         };
-        let order = self.tables.order(&source, names, set.features.as_deref(), node)?;
-        let rows = order.map_or(rows.clone(), |order| rows.select(&order));
+        let rows = source.in_order(rows, names, set.features.as_ref(), node, &mut self.tables)?;
         let theta = if is_matrix { of_each_arm(&rows)? } else { rows.numbers().to_vec().into() };
         Ok(Theta { doubts: source.doubts(), ..theta })
     }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use triworld_core::{LANES, failure_reason, forget_recorded};
+use triworld_core::{LANES, failure_reason, forget_recorded, recorded};
 
 use super::hosting::{Hosting, Task};
 use super::trace::Tracer;
@@ -136,7 +136,8 @@ impl<'a> Batch<'a> {
         let in_step = self.repetitions.len() >= FEWEST_IN_STEP;
         let fault = match in_step.then(|| guarded(|| self.play_in_step(report))) {
             Some(Ok(Some(records))) => return Outcome { records, ..outcome },
-            Some(Err(fault)) => Some(fault),
+            // A metric does not say which lane it is of, so such runs are meant to be played one by one.
+            Some(Err(fault)) if recorded().is_empty() => Some(fault),
             _ => None,
         };
         for &repetition in &self.repetitions {

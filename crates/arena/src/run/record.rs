@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use triworld_core::Diagnostics;
@@ -94,23 +94,40 @@ impl Record {
 
     /// Whether the two are equal in all that both recorded.
     pub fn agrees_with(&self, other: &Self) -> bool {
+        self.plays_like(other) && self.differing_metrics(other).is_empty()
+    }
+
+    /// [`Record::agrees_with`], but for the metrics. One of those may be a clock, which never repeats.
+    #[doc(hidden)]
+    pub fn plays_like(&self, other: &Self) -> bool {
         let old = if self.format() <= other.format() { self } else { other };
-        let sparse = if self.curve.len() <= other.curve.len() { self } else { other };
         let common = |record: &Self| {
             let mut record = if self.format() == other.format() {
                 record.clone()
             } else {
                 record.limited_to(old)
             };
-            record.curve.retain(|point| sparse.point_at(point.round).is_some());
-            for points in record.metrics.values_mut() {
-                points.retain(|&(round, _)| sparse.point_at(round).is_some());
-            }
-            record
+            record.curve.retain(|point| self.shares_round(other, point.round));
+            Self { metrics: BTreeMap::new(), ..record }
         };
         let ends_alike =
             self.curve.last().map(|own| own.round) == other.curve.last().map(|own| own.round);
         self == other || ends_alike && common(self) == common(other)
+    }
+
+    /// The metrics that the two do not have alike, at the rounds that both recorded.
+    #[doc(hidden)]
+    pub fn differing_metrics(&self, other: &Self) -> BTreeSet<String> {
+        let common = |record: &Self, name: &String| {
+            let points = record.metrics.get(name).into_iter().flatten().copied();
+            Vec::from_iter(points.filter(|&(round, _)| self.shares_round(other, round)))
+        };
+        let names = self.metrics.keys().chain(other.metrics.keys());
+        names.filter(|name| common(self, name) != common(other, name)).cloned().collect()
+    }
+
+    fn shares_round(&self, other: &Self, round: u64) -> bool {
+        self.point_at(round).is_some() && other.point_at(round).is_some()
     }
 
     /// The point of its curve at `round`, if it has one.

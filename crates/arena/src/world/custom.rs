@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use triworld_core::catalogue::{Configured, short};
 use triworld_core::linalg::{greatest, norm};
-use triworld_core::{Arms, Layout, Player, Stream, failure_reason};
+use triworld_core::{Arms, Layout, Player, Stream, as_environment, failure_reason};
 
 use super::{Objective, WorldKind};
 use crate::input::{StableHash, limits};
@@ -252,7 +252,7 @@ impl CheckedRun {
 /// Calls the code of the world `name`. Round 0 stands for its start.
 #[inline]
 fn guarded<T>(name: &str, round: u64, call: impl FnOnce() -> Checked<T>) -> Checked<T> {
-    let outcome = catch_unwind(AssertUnwindSafe(call));
+    let outcome = as_environment(|| catch_unwind(AssertUnwindSafe(call)));
     outcome.unwrap_or_else(|payload| Err(failure_reason(&*payload))).map_err(|reason| match round {
         0 => format!("the world {name} failed when it started: {reason}"),
         _ => format!("the world {name} failed in round {round}: {reason}"),

@@ -11,7 +11,7 @@ const INSTANCES: &str = r#"arms
   { generate = "sphere", dimension = 5, count = 20 }             or any other generator
   { generate = "basis", dimension = 5 }                          an ordinary K-armed bandit
   { generate = "subsets", dimension = 9, size = 3 }              every choice of 3 of 9 items
-  { generate = "paths", grid = [6, 6] }                          routes across a grid; or give edges, from and to
+  { generate = "paths", grid = [6, 6] }                          routes across a grid; or give edges, from and to; directed, max_edges
   { generate = "hypercube", dimension = 5 }                      the corners {±1}ᵈ/√d
   { generate = "end-of-optimism", epsilon = 0.01, slope = 2 }    (1, 0), (0, 1), (1 − ε, slope · ε)
 

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use triworld_arena::repeatability::{Check, Differences, Part};
+use triworld_arena::repeatability::{Check, Part, Turn};
 use triworld_arena::{Place, Plan, Record};
-use triworld_store::{Folder, Manifest, Results};
+use triworld_store::{Folder, JOURNAL, Manifest, Results};
 
 use crate::console::say;
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 
 /// Takes back the stored runs of each algorithm or environment that no longer gives them, and returns those.
 pub fn before_reuse(
@@ -15,13 +15,7 @@ pub fn before_reuse(
     check: Check,
     folder: &Folder,
 ) -> Outcome<BTreeSet<Part>> {
-    let Differences { parts, failures } = check.changed(&results.records)?;
-    // A failure may pass, as when a data file is missing, so it must not cost the stored runs.
-    if let Some(failure) = failures.first() {
-        return Err(Failure::Other(format!(
-            "a stored run failed when it was played again, so nothing is reused, and nothing is removed: {failure}"
-        )));
-    }
+    let parts = check.stale(&results.records, &Turn::of(&folder.path().join(JOURNAL)))?;
     for part in &parts {
         say!(
             "the runs of {part} are computed again, because one of them now gives another result; \
@@ -37,9 +31,10 @@ pub fn withdraw(results: &mut Results, parts: &BTreeSet<Part>, folder: &Folder) 
         return Ok(());
     }
     let is_stale = |place: Place| parts.iter().any(|part| part.decides(place));
-    let Manifest { experiment, unrepeatable, .. } = &mut results.manifest;
+    let Manifest { experiment, unrepeatable, timings, .. } = &mut results.manifest;
     folder.journal(experiment)?.withdraw(is_stale).map_err(triworld_store::Error::from)?;
     unrepeatable.retain(|own| parts.iter().all(|part| experiment.fingerprint(part) != Some(own)));
+    timings.retain(|timing| !is_stale((&timing.environment, &timing.algorithm, 0, 0)));
     results.records.retain(|record| !is_stale(record.place()));
     Ok(folder.save(results)?)
 }
@@ -51,7 +46,7 @@ pub fn after_playing(
     plan: &Plan,
     records: &[Record],
 ) -> Outcome {
-    let parts = check.unrepeatable(plan, records)?.parts;
+    let parts = check.unrepeatable(plan, records)?;
     let fingerprints = parts.iter().filter_map(|part| manifest.experiment.fingerprint(part));
     manifest.unrepeatable.extend(fingerprints.cloned());
     Ok(())

@@ -60,11 +60,14 @@ pub fn trace_run(
     })?;
     let experiment = restore(&description, &folder.join(Manifest::FILE), registry)?;
     let again = Plan::new(&experiment).only(|own| own == place).trace(sink)?;
-    if !stored.agrees_with(&again) {
-        return Err(Failure::Other(format!(
-            "this trace is not the stored run, whose regret is {} and not {}; the code or its inputs have changed, so run the experiment again",
-            stored.regret, again.regret
-        )));
+    if stored.plays_like(&again) {
+        return Ok(());
     }
-    Ok(())
+    let difference = match stored.regret == again.regret {
+        true => "which has the same regret but another curve".into(),
+        false => format!("whose regret is {} and not {}", stored.regret, again.regret),
+    };
+    Err(Failure::Other(format!(
+        "this trace is not the stored run, {difference}; the code or its inputs have changed, so run the experiment again"
+    )))
 }

@@ -55,7 +55,12 @@ pub fn verify(
         .collect();
     for (old, new) in differing.iter().take(MOST_LISTED) {
         let (environment, algorithm, horizon, repetition) = old.place();
-        let what = if old.regret == new.regret {
+        let what = if old.plays_like(new) {
+            let names = Vec::from_iter(old.differing_metrics(new)).join("`, `");
+            format!(
+                "the plays are the same, but `{names}` has other values, as a recorded clock would"
+            )
+        } else if old.regret == new.regret {
             "the same regret, but another column or the curve differs".into()
         } else {
             format!("regret {} was recorded, and is now {}", old.regret, new.regret)

@@ -12,6 +12,7 @@ mod large_tables;
 mod league_tables;
 mod metrics;
 mod model;
+mod names;
 mod own_algorithms;
 mod own_worlds;
 mod print;

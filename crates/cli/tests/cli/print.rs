@@ -205,3 +205,31 @@ fn a_users_own_results_file_stays_and_runs_with_sparser_curves_are_reused() {
     let (mixed, fresh) = (curve("mixed"), curve("fresh"));
     assert!(mixed.len() == 15 && mixed.iter().all(|point| fresh.contains(point)));
 }
+
+#[test]
+fn a_tie_is_marked_only_after_a_comparison() {
+    let world = "environment = [{ name = 'e', arms = [[1, 0], [0, 1]], theta = [0.1, 0.3], noise = { kind = 'gaussian', scale = 0.5 } }]";
+    let few = run(&format!(
+        "horizons = [1000]\nrepetitions = 5\n{world}\nalgorithm = [{{ kind = 'linucb' }}, {{ kind = 'uniform' }}]"
+    ));
+    let table = few.read("out/results.tex");
+    assert!(
+        !table.contains("underline") && table.contains("not compared, since that needs 6 runs")
+    );
+    assert!(few.read("out/index.html").contains("a comparison needs 6 runs"));
+
+    let ridges = Vec::from_iter((1..=24).map(|step| 1.0 + f64::from(step) / 100.0));
+    let many = run(&format!(
+        "horizons = [200]\nrepetitions = 8\n{world}\nalgorithm = [{{ kind = 'lints', sweep.ridge = {ridges:?} }}, {{ kind = 'uniform', repetitions = 3 }}]"
+    ));
+    let (table, pairs) = (many.read("out/results.md"), many.rows("out/comparisons.csv"));
+    let with_lowest =
+        || pairs.iter().filter(|pair| pair.text("algorithm") == pairs[0].text("algorithm"));
+    let clear = with_lowest().filter(|pair| pair.text("verdict") == "lower").count();
+    let unmarked = table.lines().filter(|line| line.starts_with("| lints") && !line.contains('*'));
+    assert_eq!((with_lowest().count(), unmarked.count()), (24, clear));
+    assert!(
+        table.lines().any(|line| line.starts_with("| uniform") && line.ends_with(" ? |")),
+        "{table}"
+    );
+}

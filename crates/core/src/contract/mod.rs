@@ -55,22 +55,51 @@ fn ensure(holds: bool, found: impl FnOnce() -> String, rule: Rule) -> Outcome {
     if holds { Ok(()) } else { Err(Violation::of(rule, found())) }
 }
 
+/// One test, and the instance that it plays.
+type Test<'a> = (Instance, Box<dyn Fn(&Instance) -> Outcome + 'a>);
+
 /// [`check_rules`], and that it has under half the regret of uniform play on an easy instance.
 pub fn check(algorithm: &dyn Algorithm) -> Result<(), Violation> {
     check_rules(algorithm)?;
-    check_learning(algorithm)
+    tests_of_learning(algorithm).iter().try_for_each(run)
 }
 
 /// [`check`], but a bias towards an arm's position is returned, and is no failure.
 pub fn check_leniently(algorithm: &dyn Algorithm) -> Result<Option<Violation>, Violation> {
-    check_play(algorithm)?;
-    check_learning(algorithm)?;
-    Ok(check_order(algorithm).err())
+    check_watched(algorithm, &|_, _, _| ())
 }
 
-fn check_learning(algorithm: &dyn Algorithm) -> Outcome {
-    let mut instances = [Instance::easy(100_000)].into_iter().chain(changing(algorithm, 20_000));
-    instances.try_for_each(|instance| guarded(&instance, |instance| learns(algorithm, instance)))
+/// [`check_leniently`]. Before each test, `progress` is told the tests that are done, the number of all
+/// tests, and the name of the next instance.
+#[doc(hidden)]
+pub fn check_watched(
+    algorithm: &dyn Algorithm,
+    progress: &dyn Fn(usize, usize, &str),
+) -> Result<Option<Violation>, Violation> {
+    let mut tests = tests_of_play(algorithm);
+    tests.extend(tests_of_learning(algorithm));
+    let strict = tests.len();
+    tests.extend(tests_of_order(algorithm));
+    for (done, test) in tests.iter().enumerate() {
+        progress(done, tests.len(), test.0.name);
+        if let Err(violation) = run(test) {
+            return if done < strict { Err(violation) } else { Ok(Some(violation)) };
+        }
+    }
+    Ok(None)
+}
+
+/// `test` on each of `instances`.
+fn on_each<'a>(
+    instances: impl IntoIterator<Item = Instance>,
+    test: impl Fn(&Instance) -> Outcome + Copy + 'a,
+) -> Vec<Test<'a>> {
+    instances.into_iter().map(|instance| (instance, Box::new(test) as _)).collect()
+}
+
+fn tests_of_learning(algorithm: &dyn Algorithm) -> Vec<Test<'_>> {
+    let instances = [Instance::easy(100_000)].into_iter().chain(changing(algorithm, 20_000));
+    on_each(instances, |instance| learns(algorithm, instance))
 }
 
 fn changing(algorithm: &dyn Algorithm, horizon: u64) -> impl Iterator<Item = Instance> {
@@ -83,38 +112,36 @@ fn changing(algorithm: &dyn Algorithm, horizon: u64) -> impl Iterator<Item = Ins
 /// that its lockstep path, if it has one, gives the bits of the plain one. If it
 /// [takes changing arms](Algorithm::takes_changing_arms), it is checked on those too.
 pub fn check_rules(algorithm: &dyn Algorithm) -> Result<(), Violation> {
-    check_play(algorithm)?;
-    check_order(algorithm)
+    tests_of_play(algorithm).iter().chain(&tests_of_order(algorithm)).try_for_each(run)
 }
 
-fn check_order(algorithm: &dyn Algorithm) -> Outcome {
-    for instance in Instance::tied() {
-        guarded(&instance, |instance| favours_no_position(algorithm, instance))?;
-    }
+fn tests_of_order(algorithm: &dyn Algorithm) -> Vec<Test<'_>> {
+    let mut tests = on_each(Instance::tied(), |instance| favours_no_position(algorithm, instance));
     let [plain, reordered, _] = Instance::equivalent();
-    guarded(&reordered, |instance| has_one_law(algorithm, &plain, instance, Rule::IgnoresOrder))
+    let test =
+        move |instance: &Instance| has_one_law(algorithm, &plain, instance, Rule::IgnoresOrder);
+    tests.push((reordered, Box::new(test)));
+    tests
 }
 
-fn check_play(algorithm: &dyn Algorithm) -> Outcome {
-    for instance in [Instance::easy(5000)].into_iter().chain(changing(algorithm, 5000)) {
-        guarded(&instance, |instance| is_deterministic(algorithm, instance))?;
-    }
-    for instance in [1, 2, 5000, 1_000_000_000].into_iter().flat_map(Instance::degenerate) {
-        guarded(&instance, |instance| instance.play(algorithm, 1, 5000).map(drop))?;
-    }
-    let [plain, _, rescaled] = Instance::equivalent();
+fn tests_of_play(algorithm: &dyn Algorithm) -> Vec<Test<'_>> {
+    let easy = [Instance::easy(5000)].into_iter().chain(changing(algorithm, 5000));
+    let mut tests = on_each(easy, |instance| is_deterministic(algorithm, instance));
+    let degenerate = [1, 2, 5000, 1_000_000_000].into_iter().flat_map(Instance::degenerate);
+    tests.extend(on_each(degenerate, |instance| instance.play(algorithm, 1, 5000).map(drop)));
     if algorithm.is_unit_free() {
-        guarded(&rescaled, |instance| {
-            has_one_law(algorithm, &plain, instance, Rule::IgnoresUnits)
-        })?;
+        let [plain, _, rescaled] = Instance::equivalent();
+        let test =
+            move |instance: &Instance| has_one_law(algorithm, &plain, instance, Rule::IgnoresUnits);
+        tests.push((rescaled, Box::new(test)));
     }
-    let mut instances = Instance::irregular().into_iter().chain(changing(algorithm, 2000));
-    instances
-        .try_for_each(|instance| guarded(&instance, |instance| lanes_agree(algorithm, instance)))
+    let irregular = Instance::irregular().into_iter().chain(changing(algorithm, 2000));
+    tests.extend(on_each(irregular, |instance| lanes_agree(algorithm, instance)));
+    tests
 }
 
-/// Runs `test`, and says on which instance it failed or panicked.
-fn guarded(instance: &Instance, test: impl FnOnce(&Instance) -> Outcome) -> Outcome {
+/// Runs a test, and says on which instance it failed or panicked.
+fn run((instance, test): &Test) -> Outcome {
     let outcome = catch_unwind(AssertUnwindSafe(|| test(instance))).unwrap_or_else(|payload| {
         Err(Violation::of(Rule::DoesNotFail, crate::failure_reason(&*payload)))
     });

@@ -81,16 +81,17 @@ impl Page<'_> {
         let Setting { series, comparisons, .. } = setting;
         let row = |(index, series): (usize, &Series)| {
             let regret = &series.longest()?.regret;
-            let against = comparisons.differences.iter().find(|pair| {
-                Some(&pair.lower) == comparisons.leaders.first() && pair.higher == index
-            });
-            let excess = against.map_or(String::new(), |pair| {
+            let excess = comparisons.with_lowest(index).map_or(String::new(), |pair| {
                 let ends = pair.interval.map(|ends| {
                     format!(" [{}, {}]", number::regret(-ends.high), number::regret(-ends.low))
                 });
                 number::regret(-pair.mean)
                     + &ends.unwrap_or_default()
-                    + if pair.is_clear() { "" } else { ", not clear" }
+                    + match (pair.is_clear(), pair.is_tested()) {
+                        (true, _) => "",
+                        (false, true) => ", not clear",
+                        (false, false) => ", too few runs to compare",
+                    }
             });
             let figures =
                 [regret.mean(), regret.quantile(0.5), regret.quantile(0.9), regret.quantile(1.0)]

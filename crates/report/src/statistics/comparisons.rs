@@ -2,7 +2,8 @@
 
 use super::{Cell, Crossing, Interval, Series, paired_interval};
 
-/// Only this many algorithms, those with the lowest means, are compared in an environment.
+/// This many algorithms, those with the lowest means, are all compared with each other. The rest are
+/// compared only with the lowest.
 const MOST_RIVALS: usize = 20;
 
 /// The algorithms of one environment, compared in pairs. They are named by their index.
@@ -25,6 +26,11 @@ pub struct Difference {
 }
 
 impl Difference {
+    /// Whether there were enough pairs of runs to compare the two.
+    pub fn is_tested(&self) -> bool {
+        self.interval.is_some()
+    }
+
     pub fn is_clear(&self) -> bool {
         self.interval.is_some_and(|interval| interval.high < 0.0)
     }
@@ -38,12 +44,14 @@ impl Comparisons {
             .filter_map(|(index, series)| Some((index, series.at(horizon)?)))
             .collect();
         ranked.sort_by(|a, b| a.1.regret.mean().total_cmp(&b.1.regret.mean()));
-        ranked.truncate(MOST_RIVALS);
-        let comparisons = ranked.len() * ranked.len().saturating_sub(1) / 2;
+        let rivals = |rank: usize| {
+            rank + 1..if rank == 0 { ranked.len() } else { ranked.len().min(MOST_RIVALS) }
+        };
+        let comparisons = (0..ranked.len()).map(|rank| rivals(rank).len()).sum();
 
         let (mut differences, mut crossings) = (Vec::new(), Vec::new());
         for (rank, &(lower, ours)) in ranked.iter().enumerate() {
-            for &(higher, theirs) in &ranked[rank + 1..] {
+            for &(higher, theirs) in rivals(rank).map(|rival| &ranked[rival]) {
                 let gaps: Vec<f64> = pairs(ours, theirs).iter().map(|(a, b)| a - b).collect();
                 let mean = if gaps.is_empty() {
                     ours.regret.mean() - theirs.regret.mean()
@@ -72,6 +80,18 @@ impl Comparisons {
             .filter(|difference| Some(difference.lower) == first && !difference.is_clear());
         let leaders = first.into_iter().chain(close.map(|difference| difference.higher)).collect();
         Self { differences, crossings, leaders }
+    }
+
+    /// The comparison of the algorithm `index` with the one that has the lowest mean.
+    pub fn with_lowest(&self, index: usize) -> Option<&Difference> {
+        let lowest = *self.leaders.first()?;
+        self.differences.iter().find(|pair| pair.lower == lowest && pair.higher == index)
+    }
+
+    /// The leaders, or none if one of them has too few runs to be compared with the lowest.
+    pub fn tested_leaders(&self) -> Vec<usize> {
+        let mut pairs = self.leaders.iter().filter_map(|&index| self.with_lowest(index));
+        if pairs.all(Difference::is_tested) { self.leaders.clone() } else { Vec::new() }
     }
 
     pub fn clear_winner(&self) -> Option<usize> {

@@ -6,7 +6,7 @@ use triworld_core::Stream;
 use super::{Interval, Sample};
 
 /// With fewer, too many resamples repeat one value.
-const FEWEST_PAIRS: usize = 6;
+pub const FEWEST_PAIRS: usize = 6;
 /// Beyond this many, repetitions are pooled in groups, so the cost stays bounded.
 const MOST_GROUPS: usize = 128;
 

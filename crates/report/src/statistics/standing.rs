@@ -30,8 +30,8 @@ impl<'a> Standings<'a> {
             analysis.main_settings().partition(|setting| setting.horizons.contains(&horizon));
 
         let leaders = |setting: &&Setting| match setting.longest_horizon() == horizon {
-            true => setting.comparisons.leaders.clone(),
-            false => Comparisons::at(&setting.series, horizon).leaders,
+            true => setting.comparisons.tested_leaders(),
+            false => Comparisons::at(&setting.series, horizon).tested_leaders(),
         };
         let leaders: Vec<Vec<usize>> = settings.iter().map(leaders).collect();
         let standing = |index: usize| {

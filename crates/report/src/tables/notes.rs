@@ -1,12 +1,14 @@
 //! What must be said beside the table.
 
+use std::collections::BTreeSet;
+
 use triworld_arena::{Description, Measure};
 use triworld_core::Guarantees;
 
 use super::claim::{Violation, stated_bound};
 use super::number;
 use crate::names::Names;
-use crate::statistics::{Analysis, Series, Setting, Spread};
+use crate::statistics::{Analysis, FEWEST_PAIRS, MetricPoint, Series, Setting, Spread};
 
 const MOST_LISTED: usize = 6;
 
@@ -48,7 +50,8 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
         let said = missing_runs(setting)
             .into_iter()
             .chain(broken_assumptions(analysis, setting, Names::exact(analysis.experiment)))
-            .chain(imprecise_means(setting));
+            .chain(imprecise_means(setting))
+            .chain(incomplete_metrics(setting));
         warnings.extend(said.map(|warning| format!("In {}, {warning}.", setting.name)));
     }
     warnings
@@ -84,8 +87,10 @@ pub fn outcome(setting: &Setting, names: Names) -> Option<String> {
     )?;
     Some(if setting.comparisons.clear_winner().is_some() {
         format!("winner: {names}")
-    } else {
+    } else if !setting.comparisons.tested_leaders().is_empty() {
         format!("no clear winner among {names}")
+    } else {
+        format!("no winner is named, since a comparison needs {FEWEST_PAIRS} runs")
     })
 }
 
@@ -99,6 +104,30 @@ fn missing_runs(setting: &Setting) -> Option<String> {
         (missing > 0).then(|| format!("{} ({missing} of {planned})", series.algorithm.name))
     });
     Some(format!("runs are missing for {}", listed(missing)?))
+}
+
+/// The metrics whose mean lacks some runs at some round.
+fn incomplete_metrics(setting: &Setting) -> Vec<String> {
+    let cells =
+        || setting.series.iter().filter_map(|series| Some((series.algorithm, series.longest()?)));
+    let sentence = |name: &str| {
+        let lacking = cells().filter_map(|(algorithm, cell)| {
+            let points = MetricPoint::all(cell, name);
+            let first = points.iter().find(|point| point.lacking > 0)?.round;
+            let most = points.iter().map(|point| point.lacking).max()?;
+            Some(format!(
+                "{} (up to {most} of {}, first in round {first})",
+                algorithm.name,
+                cell.records.len()
+            ))
+        });
+        Some(format!(
+            "some runs have no finite value of the metric `{name}`, for {}. Its figure leaves out the rounds in which a run has lost its value, and elsewhere shows the mean of the runs that have one",
+            listed(lacking)?
+        ))
+    };
+    let names: BTreeSet<&str> = cells().flat_map(|(_, cell)| MetricPoint::names(cell)).collect();
+    names.into_iter().filter_map(sentence).collect()
 }
 
 fn broken_assumptions(analysis: &Analysis, setting: &Setting, names: Names) -> Vec<String> {

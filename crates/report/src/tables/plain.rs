@@ -2,7 +2,7 @@
 
 use super::{Heading, interval, latex, markdown, number};
 use crate::names::{Names, regret_name};
-use crate::statistics::{Analysis, Role, Setting};
+use crate::statistics::{Analysis, FEWEST_PAIRS, Role, Setting};
 
 /// About as many characters in `\small` as fit into a column, and into the narrowest usual page.
 const COLUMN_WIDTH: usize = 46;
@@ -30,14 +30,17 @@ struct Number {
     mean: String,
     interval: String,
     rank: Rank,
-    lacks_runs: bool,
+    /// The runs that there are and the runs that were planned, if some are lacking.
+    shortfall: Option<(usize, usize)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Rank {
     Lowest,
-    /// Not clearly above the lowest.
+    /// Compared with the lowest, and not clearly above it.
     Close,
+    /// With too few runs to be compared with the lowest.
+    Untested,
     Other,
 }
 
@@ -63,7 +66,7 @@ impl PlainTable {
                 cells: (0..setting.series.len()).map(|index| Number::of(setting, index)).collect(),
             }
         };
-        Self {
+        let mut table = Self {
             algorithms: analysis
                 .experiment
                 .algorithms
@@ -73,7 +76,14 @@ impl PlainTable {
             columns: settings.iter().zip(facts).map(column).collect(),
             has_families: settings.iter().any(|setting| setting.role == Role::Family),
             shared,
+        };
+        if table.has_tested_means() {
+            let numbers = table.columns.iter_mut().flat_map(|column| &mut column.cells).flatten();
+            numbers
+                .filter(|number| number.rank == Rank::Untested)
+                .for_each(|number| number.interval += " ?");
         }
+        table
     }
 
     /// `close` is how a number of [`Rank::Close`] is marked.
@@ -90,6 +100,12 @@ impl PlainTable {
         );
         let close =
             format!("A mean is {close} if paired comparisons do not show that it is higher.");
+        let untested = match self.has_tested_means() {
+            true => format!(
+                "A question mark says that a mean was not compared with the lowest, which needs {FEWEST_PAIRS} runs of both."
+            ),
+            false => format!("The means were not compared, since that needs {FEWEST_PAIRS} runs."),
+        };
         let sentences = [
             (true, &*first),
             (horizon.is_none(), "T is the number of rounds."),
@@ -99,10 +115,20 @@ impl PlainTable {
             ),
             (any(|own| own.rank == Rank::Lowest), "The lowest mean of a column is in bold."),
             (any(|own| own.rank == Rank::Close), &close),
-            (any(|own| own.lacks_runs), "A star marks a mean over fewer runs than were planned."),
+            (any(|own| own.rank == Rank::Untested), &untested),
+            (
+                any(|own| own.shortfall.is_some()),
+                "Where runs are missing, the brackets say how many of the planned runs the mean has.",
+            ),
             (cells().any(Option::is_none), "A dash means that the algorithm has no runs there."),
         ];
         Vec::from_iter(sentences.iter().filter(|own| own.0).map(|own| own.1)).join(" ")
+    }
+
+    /// Whether any mean was compared with the lowest. Only then do the others need a mark.
+    fn has_tested_means(&self) -> bool {
+        let mut numbers = self.columns.iter().flat_map(|column| &column.cells).flatten();
+        numbers.any(|number| matches!(number.rank, Rank::Close | Rank::Other))
     }
 
     pub fn markdown(&self) -> String {
@@ -184,19 +210,20 @@ impl PlainTable {
 impl Column {
     /// `marks` stand around a mean that is the lowest, and around one that is close to it.
     fn cell(&self, index: usize, marks: [(&str, &str); 2], escape: fn(&str) -> String) -> String {
-        let Some(Number { mean, interval, rank, lacks_runs }) = &self.cells[index] else {
+        let Some(Number { mean, interval, rank, shortfall }) = &self.cells[index] else {
             return "–".into();
         };
         let (before, after) = match rank {
             Rank::Lowest => marks[0],
             Rank::Close => marks[1],
-            Rank::Other => ("", ""),
+            Rank::Untested | Rank::Other => ("", ""),
         };
         format!(
             "{before}{}{after}{}{}",
             escape(mean),
             escape(interval),
-            escape(if *lacks_runs { " *" } else { "" })
+            shortfall
+                .map_or(String::new(), |(runs, planned)| format!(" ({runs} of {planned} runs)"))
         )
     }
 
@@ -213,16 +240,18 @@ impl Number {
         let (series, leaders) = (&setting.series[index], &setting.comparisons.leaders);
         let (cell, lowest) =
             (series.longest()?, leaders.first().and_then(|&own| setting.series[own].longest()));
-        let planned = cell.environment.repetitions_of(series.algorithm, cell.horizon);
+        let planned = cell.environment.repetitions_of(series.algorithm, cell.horizon) as usize;
         Some(Self {
             mean: number::regret(cell.regret.mean()),
             interval: interval(cell),
-            rank: match lowest {
-                Some(lowest) if lowest.regret.mean() == cell.regret.mean() => Rank::Lowest,
-                _ if leaders.contains(&index) => Rank::Close,
-                _ => Rank::Other,
+            rank: match (lowest, setting.comparisons.with_lowest(index)) {
+                (Some(lowest), _) if lowest.regret.mean() == cell.regret.mean() => Rank::Lowest,
+                (_, Some(pair)) if pair.is_clear() => Rank::Other,
+                (_, Some(pair)) if pair.is_tested() => Rank::Close,
+                (Some(_), _) => Rank::Untested,
+                (None, _) => Rank::Other,
             },
-            lacks_runs: cell.regret.count() < planned as usize,
+            shortfall: Some((cell.regret.count(), planned)).filter(|(runs, _)| *runs < planned),
         })
     }
 }

@@ -25,11 +25,17 @@ libfuzzer_sys::fuzz_target!(init: stop_at_own_panics(), |bytes: &[u8]| {
         2 => options.columns = Some(vec![Column::Position(-1)]),
         3 => options.transpose = Some(true),
         4 => options.row = Some(1),
+        5 => (options.one_hot, options.drop_missing) = (true, true),
+        6 => (options.one_hot, options.target) = (true, Some(Column::Position(-1))),
         _ => {}
     }
     for options in [&Options::default(), &options] {
         if let Ok(table) = read(bytes, options, LIMITS) {
-            let _ = (table.numbers(), table.summary());
+            let _ = (table.numbers(), table.summary(), table.classes(), table.row_names());
         }
+    }
+    options.nodes = Some(vec!["a".into(), "1".into()]);
+    if let Ok(table) = read(bytes, &options, LIMITS) {
+        let _ = (table.edges().count(), table.summary());
     }
 });

@@ -1,25 +1,49 @@
-//! gzip and zip. NumPy's .npz is a zip of arrays, and a workbook is one too.
+//! gzip, bzip2 and zip. NumPy's .npz is a zip of arrays, and a workbook is one too.
 
 use std::io::{self, Cursor, Read};
 
+use bzip2::read::MultiBzDecoder;
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::{choose, foreign, unpacked, xlsx};
 use crate::{Cells, Error, Limits, Result};
 
-pub const GZIP: &[u8] = b"\x1f\x8b";
 pub const ZIP: &[u8] = b"PK\x03\x04";
 const FORMAT: &str = "a zip archive";
 /// A workbook needs much more time and memory for each cell than any other format.
 const WORKBOOK_BYTES: u64 = 128 << 20;
 const WORKBOOK_CELLS: u64 = 5_000_000;
 
-pub fn gzip(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
-    // A first pass only counts, so that a file that is too large is refused without filling the memory.
-    let mut counted = MultiGzDecoder::new(bytes).take(limits.bytes.saturating_add(1));
-    limits.admit_bytes(io::copy(&mut counted, &mut io::sink()).unwrap_or(0))?;
-    unpacked(&limits.unpack("gzip", MultiGzDecoder::new(bytes))?, key, limits)
+/// A way to pack one file.
+#[derive(Clone, Copy)]
+pub enum Compression {
+    Gzip,
+    Bzip2,
+}
+
+impl Compression {
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            [b'B', b'Z', b'h', b'1'..=b'9', b'1' | 0x17, ..] => Some(Self::Bzip2),
+            _ => None,
+        }
+    }
+
+    pub fn decode(self, bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
+        let open = || -> (&str, Box<dyn Read>) {
+            match self {
+                Self::Gzip => ("gzip", Box::new(MultiGzDecoder::new(bytes))),
+                Self::Bzip2 => ("bzip2", Box::new(MultiBzDecoder::new(bytes))),
+            }
+        };
+        // A first pass only counts, so that a file that is too large is refused without filling the memory.
+        let mut counted = open().1.take(limits.bytes.saturating_add(1));
+        limits.admit_bytes(io::copy(&mut counted, &mut io::sink()).unwrap_or(0))?;
+        let (format, reader) = open();
+        unpacked(&limits.unpack(format, reader)?, key, limits)
+    }
 }
 
 pub fn zip(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {

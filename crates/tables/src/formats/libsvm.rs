@@ -3,9 +3,6 @@
 use crate::error::excerpt;
 use crate::{Error, Grid, Limits, Result};
 
-/// The format is told from this many first rows.
-const SAMPLE: usize = 20;
-
 /// A feature's index and its value.
 type Pair = (u32, f64);
 
@@ -13,8 +10,21 @@ type Pair = (u32, f64);
 pub fn decode(text: &str, limits: Limits) -> Option<Result<Grid>> {
     let lines = (1..).zip(text.lines().map(|line| line.split('#').next().unwrap_or_default()));
     let lines = lines.filter(|(_, line)| !line.trim().is_empty());
-    let mut sample = lines.clone().take(SAMPLE).map_while(|(_, line)| row(line).ok());
-    sample.any(|(_, pairs)| !pairs.is_empty()).then(|| read(lines, limits))
+    // A row may have no pair. It may also break a rule of the format, and should then be told which.
+    let is_label = |word: &str| word.split(',').all(|label| label.parse::<f64>().is_ok());
+    let is_pair = |word: &str| word.starts_with("qid:") || pair(word).is_some();
+    let fits = |line: &str| {
+        let mut words = line.split_whitespace();
+        words.next().is_some_and(is_label) && words.all(is_pair)
+    };
+    let has_colon = memchr::memchr(b':', text.as_bytes()).is_some();
+    let mut fitting = lines.clone().take_while(|(_, line)| has_colon && fits(line));
+    fitting.any(|(_, line)| line.contains(':')).then(|| read(lines, limits))
+}
+
+fn pair(word: &str) -> Option<Pair> {
+    let (index, value) = word.split_once(':')?;
+    index.parse().ok().zip(value.parse().ok())
 }
 
 fn read<'a>(lines: impl Iterator<Item = (usize, &'a str)>, limits: Limits) -> Result<Grid> {
@@ -47,10 +57,8 @@ fn row(line: &str) -> std::result::Result<(f64, Vec<Pair>), &str> {
     let label = words.next().unwrap_or_default();
     let (label, mut pairs) = (label.parse().map_err(|_| label)?, Vec::<Pair>::new());
     for word in words {
-        let pair = word.split_once(':');
-        let pair = pair.and_then(|(index, value)| index.parse().ok().zip(value.parse().ok()));
         let ascends = |&(index, _): &(u32, f64)| pairs.last().is_none_or(|last| last.0 < index);
-        pairs.push(pair.filter(ascends).ok_or(word)?);
+        pairs.push(pair(word).filter(ascends).ok_or(word)?);
     }
     Ok((label, pairs))
 }

@@ -6,6 +6,7 @@ mod array;
 mod foreign;
 mod libsvm;
 mod mat;
+mod networkx;
 mod npy;
 mod octave;
 mod parquet;
@@ -22,8 +23,8 @@ use crate::{Cells, Error, Limits, Result};
 
 /// Decodes a file. `key` chooses among its arrays, sheets or members.
 pub fn decode(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
-    if bytes.starts_with(archive::GZIP) {
-        return archive::gzip(bytes, key, limits);
+    if let Some(compression) = archive::Compression::of(bytes) {
+        return compression.decode(bytes, key, limits);
     }
     if bytes.starts_with(archive::ZIP) {
         return guarded("a zip archive", || archive::zip(bytes, key, limits));
@@ -61,10 +62,13 @@ fn unpacked(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
         mat::decode(bytes, key, limits)
     } else {
         let text = text_of(bytes)?;
+        foreign::refuse_text(&text)?;
         octave::decode(&text, key, limits).unwrap_or_else(|| {
             keyless()?;
             let own_format = arff::decode(&text, limits).or_else(|| libsvm::decode(&text, limits));
-            own_format.map_or_else(|| text::decode(&text, 1, limits), |grid| Ok(grid?.into()))
+            (own_format.map(|grid| Ok(grid?.into())))
+                .or_else(|| networkx::decode(&text, limits))
+                .unwrap_or_else(|| text::decode(&text, 1, limits))
         })
     }
 }

@@ -5,7 +5,8 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
 
 use super::parquet_types;
-use crate::{Cells, Error, Grid, Limits, Result, Value};
+use crate::values::{INEXACT, Values};
+use crate::{Cells, ColumnType, Error, Grid, Limits, Result, Value};
 
 pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
     let damaged = |error| Error::damaged("Parquet", error);
@@ -23,15 +24,14 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
     limits.admit_bytes(total(|chunk| chunk.uncompressed_size()))?;
     limits.admit_cells(total(|chunk| chunk.num_values()))?;
 
-    let (indexes, times) = (parquet_types::indexes(file), parquet_types::times(file));
+    let (indexes, types) = (parquet_types::indexes(file), parquet_types::types(file));
     let (mut grid, mut text_bytes) = (Grid::default(), 0);
     for (index, row) in reader.get_row_iter(None).map_err(damaged)?.enumerate() {
         let (row, start, mut names) = (row.map_err(damaged)?, grid.cells.len(), Vec::new());
-        for ((name, field), &is_time) in row.get_column_iter().zip(&times) {
+        for ((name, field), &column_type) in row.get_column_iter().zip(&types) {
             match field {
                 Field::ListInternal(list) => grid.cells.extend(list.elements().iter().map(value)),
-                _ if is_time => grid.cells.push(Value::Text(format!("time {field}").into())),
-                _ => grid.cells.push(value(field)),
+                _ => push(field, column_type, &mut grid.cells),
             }
             if index == 0 {
                 let (first, end) = (names.len(), grid.cells.len());
@@ -41,6 +41,7 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
                         if is_list { format!("{name}[{place}]") } else { name.clone() }
                     }),
                 );
+                grid.types.resize(end, column_type);
                 grid.indexes.extend((first..end).filter(|_| indexes.contains(name)));
             }
         }
@@ -63,6 +64,18 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<Cells> {
         limits.admit(index as u64 + 1, grid.width as u64)?;
     }
     Ok(grid.into())
+}
+
+fn push(field: &Field, column_type: ColumnType, cells: &mut Values) {
+    match (field, value(field)) {
+        (_, Value::Number(_)) if column_type == ColumnType::Time => {
+            cells.push(Value::Text(field.to_string().into()));
+        }
+        (Field::Long(_) | Field::ULong(_), Value::Number(number)) if number.abs() >= INEXACT => {
+            cells.push_named(Value::Number(number), &field.to_string());
+        }
+        (_, value) => cells.push(value),
+    }
 }
 
 fn value(field: &Field) -> Value {

@@ -2,8 +2,10 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use parquet::basic::LogicalType;
+use parquet::basic::{ConvertedType, LogicalType, Type};
 use parquet::file::metadata::FileMetaData;
+
+use crate::ColumnType;
 
 /// The numbers of Arrow's types Interval and Duration.
 const ARROW_TIMES: [u8; 2] = [11, 18];
@@ -23,27 +25,47 @@ pub fn indexes(file: &FileMetaData) -> Vec<String> {
     names.filter_map(|name| Some(name.as_str()?.to_owned())).collect()
 }
 
-/// For each column, whether its numbers stand for times, periods or durations.
-pub fn times(file: &FileMetaData) -> Vec<bool> {
+/// The type that is declared for each column.
+pub fn types(file: &FileMetaData) -> Vec<ColumnType> {
+    use ConvertedType as Old;
     let (pandas, arrow) = (pandas(file), arrow_types(file).unwrap_or_default());
-    let is_period = |name: &str| {
+    let pandas_says = |name: &str, key: &str, starts: &[&str]| {
         pandas["columns"].as_array().into_iter().flatten().any(|column| {
-            let kind = column["numpy_type"].as_str().unwrap_or_default();
-            column["field_name"] == name
-                && ["period", "timedelta"].iter().any(|own| kind.starts_with(own))
+            let kind = column[key].as_str().unwrap_or_default();
+            column["field_name"] == name && starts.iter().any(|start| kind.starts_with(start))
         })
     };
     let columns = file.schema().get_fields().iter().enumerate().map(|(place, column)| {
-        let kind = column.get_basic_info().logical_type_ref();
-        matches!(kind, Some(LogicalType::Timestamp { .. } | LogicalType::Time { .. }))
-            || is_period(column.name())
-            || arrow.get(place).is_some_and(|kind| ARROW_TIMES.contains(kind))
+        let (info, name) = (column.get_basic_info(), column.name());
+        let (arrow_type, is_dictionary) = arrow.get(place).copied().unwrap_or_default();
+        if matches!(
+            info.logical_type_ref(),
+            Some(LogicalType::Timestamp { .. } | LogicalType::Time { .. })
+        ) || matches!(
+            info.converted_type(),
+            Old::DATE | Old::TIMESTAMP_MILLIS | Old::TIMESTAMP_MICROS
+        ) || column.is_primitive() && column.get_physical_type() == Type::INT96
+            || pandas_says(name, "numpy_type", &["period", "timedelta"])
+            || ARROW_TIMES.contains(&arrow_type)
+        {
+            ColumnType::Time
+        } else if is_dictionary
+            || info.converted_type() == Old::ENUM
+            || pandas_says(name, "pandas_type", &["categorical"])
+        {
+            ColumnType::Category
+        } else if info.converted_type() == Old::UTF8 {
+            ColumnType::Text
+        } else {
+            ColumnType::Numbers
+        }
     });
     columns.collect()
 }
 
-/// The type of each column in Arrow's schema, which is a message in the FlatBuffers format.
-fn arrow_types(file: &FileMetaData) -> Option<Vec<u8>> {
+/// The type of each column in Arrow's schema, and whether it is a dictionary of values. The schema is
+/// a message in the FlatBuffers format.
+fn arrow_types(file: &FileMetaData) -> Option<Vec<(u8, bool)>> {
     let bytes = BASE64_STANDARD.decode(note(file, "ARROW:schema")?).ok()?;
     let message = bytes.strip_prefix(&[0xff; 4]).unwrap_or(&bytes).get(4..)?;
     let word = |at: usize| Some(i32::from_le_bytes(*message.get(at..)?.first_chunk()?) as isize);
@@ -56,8 +78,11 @@ fn arrow_types(file: &FileMetaData) -> Option<Vec<u8>> {
             half(offsets + place).filter(|&offset| offset > 0 && Some(place) < half(offsets));
         Some(table + offset?)
     };
-    // These are Message.header, Schema.fields and Field.type_type.
+    // These are Message.header, Schema.fields, Field.type_type and Field.dictionary.
     let columns = follow(field(follow(field(follow(0)?, 2)?)?, 1)?)?;
-    let kind = |place| message.get(field(follow(columns + 4 * place)?, 2)?).copied();
+    let kind = |place| {
+        let column = follow(columns + 4 * place)?;
+        Some((*message.get(field(column, 2)?)?, field(column, 4).is_some()))
+    };
     (1..=usize::try_from(word(columns)?).ok()?).map(kind).collect()
 }

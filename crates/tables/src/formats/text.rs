@@ -55,6 +55,10 @@ pub fn decode(text: &str, first_line: usize, limits: Limits) -> Result<Cells> {
                     .any(|name| !is_number(name))
                     .then(|| (number, names.into_iter().map(Cow::into_owned).collect()));
             }
+            if cells.len() == model.len() && !comment.starts_with([' ', '\t', '#']) {
+                lines.push(number, cells, Style::default());
+                lines.marked_rows.extend(lines.rows.pop());
+            }
             continue;
         }
         let style = Style {
@@ -65,16 +69,9 @@ pub fn decode(text: &str, first_line: usize, limits: Limits) -> Result<Cells> {
     }
     lines.trim_empty_edges();
     lines.decimal_comma = has_decimal_commas(&lines, splitter.delimiter)?;
-    if splitter.delimiter == Some(',') && could_be_one_column(&lines) {
-        remarks.warnings.push("it is taken as two columns, but could be one with decimal commas; write its numbers with decimal points".into());
-    }
-    let skipped = [(comments, "comment line"), (blanks, "empty row")];
-    remarks.passed_over.extend(
-        skipped
-            .into_iter()
-            .filter(|(count, _)| *count > 0)
-            .map(|(count, what)| counted(count, what)),
-    );
+    lines.delimiter = splitter.delimiter;
+    remarks.comments = comments;
+    remarks.passed_over.extend((blanks > 0).then(|| counted(blanks, "empty row")));
     Ok(Cells { content: Content::Lines(lines), remarks })
 }
 
@@ -141,21 +138,4 @@ fn has_decimal_commas(lines: &Lines, delimiter: Option<char>) -> Result<bool> {
         ));
     }
     Ok(true)
-}
-
-/// Whether every row reads like 0,25 or -1,5, and one is unlike a pair of whole numbers.
-fn could_be_one_column(lines: &Lines) -> bool {
-    let halves =
-        || {
-            lines.rows.iter().filter(|line| line.width() == 2).map(|line| lines.cells(line)).map(
-                |mut cells| (cells.next().unwrap_or_default(), cells.next().unwrap_or_default()),
-            )
-        };
-    let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
-    halves().all(|(whole, rest)| {
-        is_digits(whole.trim_start_matches('-'))
-            && rest.split(['e', 'E']).next().is_some_and(is_digits)
-    }) && (halves().any(|(whole, rest)| {
-        whole == "-0" || rest.len() > 5 || rest.len() > 1 && rest.starts_with('0')
-    }) || halves().count() > 1 && halves().all(|(whole, _)| whole == "0"))
 }

@@ -79,7 +79,10 @@ fn shown(cell: &DataRef) -> Option<String> {
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
             text.trim().to_owned()
         }
-        DataRef::DateTime(moment) => format!("date {moment}"),
+        DataRef::DateTime(moment) => {
+            let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
+            format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
+        }
         DataRef::Error(error) => error.to_string(),
     };
     (!text.is_empty()).then_some(text)

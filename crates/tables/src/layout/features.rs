@@ -1,66 +1,105 @@
 //! Rows with missing cells, and columns of text as one-hot features.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
-use crate::error::counted;
+use crate::error::{counted, excerpt, listed};
 use crate::table::Feature;
-use crate::{Error, Limits, Result, Table};
+use crate::{ColumnType, Error, Grid, Limits, Result, Table, Value, doubt_of_twins};
 
 /// Leaves out the rows in which a feature or the target is missing.
 pub fn drop_missing(Table { grid, features, target, remarks, .. }: &mut Table) -> Result<()> {
     if grid.layers.is_some() {
         return Err(Error::new("has 3 dimensions, so no row can be left out; remove `missing`"));
     }
+    let columns = || features.iter().map(|feature| feature.column).chain(*target);
     let mut kept = vec![true; grid.height()];
-    for column in features.iter().map(|feature| feature.column).chain(*target) {
+    for column in columns() {
         kept.iter_mut()
             .zip(grid.missing(column))
             .for_each(|(kept, is_missing)| *kept &= !is_missing);
     }
     let dropped = kept.iter().filter(|&&kept| !kept).count();
     if dropped == kept.len() {
-        return Err(Error::new(
-            "has a missing cell in every row; leave the empty columns out with `drop`",
-        ));
+        let gaps = |column| grid.missing(column).filter(|&is_missing| is_missing).count();
+        let most = columns().map(gaps).max().unwrap_or(0);
+        let emptiest = columns().filter(|&column| gaps(column) == most);
+        return Err(Error::new(format!(
+            "has a missing cell in every row, and {most} of {dropped} are missing in {}; leave such columns out with `drop`",
+            listed(emptiest.map(|column| grid.called(column)))
+        )));
     }
-    grid.retain_rows(&kept);
-    remarks
-        .passed_over
-        .extend((dropped > 0).then(|| format!("{} with a missing cell", counted(dropped, "row"))));
+    if dropped > 0 {
+        grid.retain_rows(&kept);
+        remarks.passed_over.push(format!("{} with a missing cell", counted(dropped, "row")));
+    }
     Ok(())
+}
+
+/// A column that is declared as text is believed. But a program may have declared it only because it
+/// did not know a file's word for a missing value.
+pub fn warn_of_declared_text(Table { grid, features, target, remarks, .. }: &mut Table) {
+    let columns = features.iter().map(|feature| feature.column).chain(*target);
+    let doubt = |column: usize| {
+        let is_doubtful = |cell: &Value| {
+            cell.is_missing_in(ColumnType::Words) && !cell.is_missing_in(ColumnType::Text)
+        };
+        let word = grid.column(column).find(|cell| is_doubtful(cell))?.to_string();
+        Some(format!(
+            "{} is declared as text, so its `{}` is a value; if it is a missing one, mark it as missing, as `na_values` of `pandas.read_csv` does",
+            grid.called(column),
+            excerpt(&word, 40)
+        ))
+    };
+    let texts = columns.filter(|&column| grid.types[column] == ColumnType::Text);
+    remarks.warnings.extend(texts.filter_map(doubt));
 }
 
 /// Replaces each feature that is text by one indicator for each of its values, in sorted order.
 pub fn one_hot(Table { grid, features, remarks, .. }: &mut Table, limits: Limits) -> Result<()> {
     for feature in std::mem::take(features) {
-        let column = feature.column;
-        if !grid.has_text(column) {
+        let (column, column_type) = (feature.column, grid.types[feature.column]);
+        if column_type == ColumnType::Numbers {
             features.push(feature);
             continue;
         }
-        grid.require_filled(column, true)?;
-        let values: BTreeMap<String, _> =
-            grid.column(column).map(|cell| (cell.to_string(), cell)).collect();
-        let called = grid.called(column);
-        limits.admit(grid.height() as u64, (features.len() + values.len()) as u64).map_err(
-            |error| {
-                Error::new(format!(
-                    "{}, or `drop` {called}, which has {} values",
-                    error.message,
-                    values.len()
-                ))
-            },
-        )?;
-        if values.values().any(|value| value.number().is_some()) {
+        grid.require_names(column)?;
+        let (categories, called) = (categories(grid, column), grid.called(column));
+        let count = categories.len();
+        limits.admit(grid.height() as u64, (features.len() + count) as u64).map_err(|error| {
+            Error::new(format!("{}, or `drop` {called}, which has {count} values", error.message))
+        })?;
+        let is_fraction = |number: f64| number.fract() != 0.0;
+        let mut numbers = grid.column(column).filter_map(|cell| cell.number());
+        if column_type == ColumnType::Words && numbers.clone().next().is_some() {
             remarks.warnings.push(format!(
                 "{called} has numbers and text, and each value becomes a feature; if it should be one number, mend the cells of text"
             ));
+        } else if column_type == ColumnType::Text && numbers.any(is_fraction) {
+            remarks.warnings.push(format!(
+                "{called} is declared as text, so each value becomes a feature; if it should be one number, convert it, as `pandas.to_numeric` does"
+            ));
         }
-        features.extend(
-            values
-                .into_values()
-                .map(|value| Feature { column, category: Some(value.into_owned()) }),
-        );
+        if column_type != ColumnType::Category {
+            let names = categories.iter().map(String::as_str);
+            remarks.warnings.extend(doubt_of_twins(names, &format!("values of {called}")));
+        }
+        features
+            .extend(categories.into_iter().map(|name| Feature { column, category: Some(name) }));
     }
     Ok(())
+}
+
+/// The names in `column`. They are sorted as numbers if all are numbers, and otherwise as text.
+fn categories(grid: &Grid, column: usize) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let cells = grid.column(column).zip(grid.names_in(column));
+    let distinct = cells.filter(|(_, name)| seen.insert(name.clone()));
+    let sorted: BTreeMap<_, _> = distinct
+        .map(|(cell, name)| ((cell.to_string(), name.into_owned()), cell.number()))
+        .collect();
+    let mut sorted = Vec::from_iter(sorted);
+    if sorted.iter().all(|(_, number)| number.is_some()) {
+        sorted.sort_by(|(_, a), (_, b)| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+    }
+    sorted.into_iter().map(|((_, name), _)| name).collect()
 }

@@ -17,6 +17,9 @@ pub fn find(
 ) -> Result<Grid> {
     let rows = &lines.rows[..];
     let Some(last) = rows.last() else { return Ok(Grid::default()) };
+    if lines.delimiter == Some(',') && could_be_one_column(lines) {
+        remarks.warnings.push("it is taken as two columns, but could be one with decimal commas; write its numbers with decimal points".into());
+    }
     let first = rows.iter().position(|line| is_data_like(lines, line, last));
     let is_all_text = lines.values(last).all(|value| value.number().is_none());
     let (first, told) = match first {
@@ -237,4 +240,21 @@ fn is_data_like(lines: &Lines, line: &Line, last: &Line) -> bool {
 /// A title fills its first cell alone.
 fn has_only_first_cell(lines: &Lines, line: &Line, last: &Line) -> bool {
     last.width() > 1 && lines.cells(line).skip(1).all(str::is_empty)
+}
+
+/// Whether every row reads like 0,25 or -1,5, and one is unlike a pair of whole numbers.
+fn could_be_one_column(lines: &Lines) -> bool {
+    let halves =
+        || {
+            lines.rows.iter().filter(|line| line.width() == 2).map(|line| lines.cells(line)).map(
+                |mut cells| (cells.next().unwrap_or_default(), cells.next().unwrap_or_default()),
+            )
+        };
+    let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
+    halves().all(|(whole, rest)| {
+        is_digits(whole.trim_start_matches('-'))
+            && rest.split(['e', 'E']).next().is_some_and(is_digits)
+    }) && (halves().any(|(whole, rest)| {
+        whole == "-0" || rest.len() > 5 || rest.len() > 1 && rest.starts_with('0')
+    }) || halves().count() > 1 && halves().all(|(whole, _)| whole == "0"))
 }

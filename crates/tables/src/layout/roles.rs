@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Remarks;
 use crate::error::counted;
-use crate::{Column, Error, Grid, Options, Result, Table};
+use crate::{Column, ColumnType, Error, Grid, Options, Result, Table, Value};
 
 /// Labels of a last row that sums up the others.
 const SUMMARY_LABELS: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
@@ -15,6 +15,7 @@ const COUNTER_NAMES: [&str; 6] = ["arm", "item", "row", "round", "t", "...1"];
 /// An index of several levels is looked for in this many first columns.
 const MOST_LEVELS: usize = 3;
 const MOST_LISTED: usize = 8;
+const CATEGORY: &str = "could be a category, which `text = \"one-hot\"` would encode";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -22,6 +23,7 @@ enum Role {
     Target,
     Index,
     Labels,
+    Time,
     Dropped,
 }
 
@@ -70,7 +72,8 @@ pub fn assign(grid: Grid, options: &Options, mut remarks: Remarks) -> Result<Tab
         .filter(|&column| ![Role::Feature, Role::Target].contains(&roles[column]))
         .collect();
     let labels = passed.iter().copied().find(|&column| {
-        roles[column] != Role::Dropped && grid.column(column).any(|cell| cell.is_word())
+        roles[column] == Role::Labels
+            || roles[column] != Role::Dropped && grid.column(column).any(|cell| cell.is_word())
     });
     let last_label =
         labels.and_then(|column| grid.column(column).last()).map(|cell| cell.to_string());
@@ -84,6 +87,7 @@ pub fn assign(grid: Grid, options: &Options, mut remarks: Remarks) -> Result<Tab
         let why = match roles[column] {
             Role::Index => "an index",
             Role::Labels => "labels",
+            Role::Time => "dates or times",
             _ => "as told",
         };
         format!("{} ({why})", grid.called(column))
@@ -107,9 +111,11 @@ impl Guesser<'_> {
         let (mut left, mut leading, mut labelled) = (self.features().count(), true, false);
         for column in self.features().collect::<Vec<_>>() {
             let labels = || self.as_labels(column, labelled).filter(|_| !one_hot);
-            let found = self.as_index(column, leading).or_else(labels);
+            let time = (self.grid.types[column] == ColumnType::Time).then_some((Role::Time, None));
+            let found = self.as_index(column, leading).or(time).or_else(labels);
             // A lone column is the data, whatever it looks like.
-            let Some((role, doubt)) = found.filter(|_| left > 1) else {
+            let Some((role, doubt)) = found.filter(|(role, _)| left > 1 || *role == Role::Time)
+            else {
                 leading = false;
                 continue;
             };
@@ -170,18 +176,26 @@ impl Guesser<'_> {
 
     /// `labelled` is whether another column holds labels already.
     fn as_labels(&self, column: usize, labelled: bool) -> Option<(Role, Option<&'static str>)> {
-        let cells = self.grid.cells.has_text().then(|| self.grid.column(column))?;
+        let column_type = self.grid.types[column];
+        let cells = (column_type != ColumnType::Numbers).then(|| self.grid.column(column))?;
         let words = cells.clone().filter(|cell| cell.is_word()).count();
-        if words == 0 {
-            return None;
-        }
-        let numbers = cells.filter(|cell| cell.number().is_some()).count();
-        let doubt = match numbers {
-            0 if labelled || !self.are_distinct(column..column + 1) => {
-                Some("could be a category, which `text = \"one-hot\"` would encode")
+        let numbers = cells.clone().filter(|cell| cell.number().is_some()).count();
+        // Two values that are 0 and 1, or false and true, are their own indicator.
+        let is_truth = |cell: &Value| {
+            matches!(cell, Value::Number(0.0 | 1.0)) || cell.is_missing_in(column_type)
+        };
+        let doubt = match (column_type, numbers) {
+            (ColumnType::Words, _) if words == 0 => return None,
+            _ if cells.clone().all(|cell| is_truth(&cell)) => return None,
+            (ColumnType::Text, 1..) if words == 0 => Some(
+                "holds numbers that are declared as text, which `text = \"one-hot\"` would encode",
+            ),
+            (ColumnType::Category, 1..) => Some(CATEGORY),
+            (_, 0) if labelled || !self.are_distinct(column..column + 1) => Some(CATEGORY),
+            (_, 0) => None,
+            _ if words > numbers || column_type.is_declared() => {
+                Some("some of its cells are numbers")
             }
-            0 => None,
-            _ if words > numbers => Some("some of its cells are numbers"),
             _ => return None,
         };
         Some((Role::Labels, doubt))
@@ -198,6 +212,7 @@ impl Guesser<'_> {
         };
         let is_whole = |column: &usize| {
             self.roles[*column] == Role::Feature
+                && !self.grid.types[*column].is_declared()
                 && self.grid.column(*column).all(|cell| cell.is_count())
         };
         let whole = (first..self.grid.width).take(MOST_LEVELS).take_while(is_whole).count();
@@ -234,7 +249,7 @@ impl Guesser<'_> {
 
     fn are_distinct(&self, columns: std::ops::Range<usize>) -> bool {
         let (mut seen, text) =
-            (HashSet::new(), |row, column| self.grid.cell(row, column).to_string());
+            (HashSet::new(), |row, column| self.grid.cells.name(row * self.grid.width + column));
         (0..self.grid.height())
             .all(|row| seen.insert(Vec::from_iter(columns.clone().map(|column| text(row, column)))))
     }

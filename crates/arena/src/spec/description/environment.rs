@@ -143,6 +143,12 @@ impl RedrawnArms {
 }
 
 impl EnvironmentDescription {
+    /// The names in its key `metrics`.
+    #[doc(hidden)]
+    pub fn standard_metrics(&self) -> impl Iterator<Item = &'static str> {
+        self.settings.metrics.iter().map(|metric| metric.name())
+    }
+
     pub(super) fn of(environment: &Environment, rows: Rows) -> Self {
         let curve_density = Some(environment.curve_density)
             .filter(|&density| density != Environment::USUAL_CURVE_DENSITY);

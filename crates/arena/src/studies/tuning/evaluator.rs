@@ -10,9 +10,9 @@ use triworld_core::linalg::{greatest, mean_and_error};
 use super::{Measured, Scope, Tuner};
 use crate::input::StableHash;
 use crate::load::{restore, restore_contender};
-use crate::run::repeatability::Check;
+use crate::run::repeatability::{Check, Turn};
 use crate::run::{Journal, JournalLine, Plan, Proof, Record, RunError};
-use crate::spec::description::{AlgorithmDescription, Description};
+use crate::spec::description::{AlgorithmDescription, Description, Place};
 use crate::spec::{Experiment, RepetitionRule};
 
 /// The runs that earlier attempts left, by their keys.
@@ -21,6 +21,7 @@ pub struct StoredRuns {
     runs: HashMap<String, Record>,
     /// The keys that this search has met, whose runs need not be checked or counted again.
     met: HashSet<String>,
+    turn: Turn,
     pub reused: u64,
     pub computed: u64,
 }
@@ -29,6 +30,7 @@ impl StoredRuns {
     pub fn read(journal: Option<&Path>) -> std::io::Result<Self> {
         let mut stored_runs = Self::default();
         if let Some(journal) = journal {
+            stored_runs.turn = Turn::of(journal);
             Journal::scan(journal, &|_| true, |line| match line {
                 JournalLine::Run(key, record, Proof::Sealed) => {
                     drop(stored_runs.runs.insert(key, *record))
@@ -154,12 +156,13 @@ impl<'a> Evaluator<'a> {
         let stored = Vec::from_iter(
             new.filter_map(|run| run.claim(stored_runs.runs.get(&keys[&run.place()])?)),
         );
-        if check.changed(&stored)?.parts.is_empty() {
-            stored_runs.reused += stored.len() as u64;
-        } else {
-            // All trials here have the same code, so none of their stored runs can be trusted.
-            journal.iter_mut().try_for_each(|journal| journal.withdraw(|_| true))?;
-            keys.values().for_each(|key| drop(stored_runs.runs.remove(key)));
+        let stale = check.stale(&stored, &stored_runs.turn)?;
+        let is_stale = |place: Place| stale.iter().any(|part| part.decides(place));
+        stored_runs.reused += stored.iter().filter(|run| !is_stale(run.place())).count() as u64;
+        if !stale.is_empty() {
+            journal.iter_mut().try_for_each(|journal| journal.withdraw(is_stale))?;
+            let withdrawn = keys.iter().filter(|(place, _)| is_stale(**place));
+            withdrawn.for_each(|(_, key)| drop(stored_runs.runs.remove(key)));
         }
         let plan = Plan::new(&self.experiment)
             .only(|place| !stored_runs.runs.contains_key(&keys[&place]))

@@ -1,17 +1,16 @@
 //! The panels of metrics.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::Content;
 use crate::figures::{Panel, Point};
-use crate::statistics::{Sample, Series, Setting};
+use crate::statistics::{MetricPoint, Sample, Series, Setting};
 
 impl<'a> Content<'a> {
     /// The names of the metrics that the longest runs have.
     pub fn metrics(&self) -> BTreeSet<&'a str> {
         let series = self.analysis.environments().flat_map(|setting| &setting.series);
-        let records = series.filter_map(Series::longest).flat_map(|cell| cell.records);
-        records.flat_map(|record| record.metrics.keys().map(String::as_str)).collect()
+        series.filter_map(Series::longest).flat_map(MetricPoint::names).collect()
     }
 
     /// `None` if no algorithm has the metric `name` in `setting`.
@@ -19,7 +18,7 @@ impl<'a> Content<'a> {
         let mut lines = self.lines(setting, &|series| self.values(series, name));
         lines.retain(|line| !line.points.is_empty());
         let x_label = self.options.x_label.as_deref().unwrap_or("round t");
-        let panel = self.panel_of(setting, x_label, &self.averaged(&label(name)), lines);
+        let panel = self.panel_of(setting, x_label, &self.averaged(&label(setting, name)), lines);
         (!panel.lines.is_empty()).then_some(Panel {
             x_log: false,
             y_log: false,
@@ -28,37 +27,39 @@ impl<'a> Content<'a> {
         })
     }
 
-    /// The metric at each round, over the longest runs that have a value there.
+    /// The metric at each round of the longest runs.
     fn values(&self, series: &Series, name: &str) -> Vec<Point> {
-        let mut values: BTreeMap<u64, Vec<f64>> = BTreeMap::new();
-        let records = series.longest().into_iter().flat_map(|cell| cell.records);
-        for &(round, value) in records.filter_map(|record| record.metrics.get(name)).flatten() {
-            values.entry(round).or_default().push(value);
-        }
-        let point = |(round, values): (u64, Vec<f64>)| {
-            Some(Point::of_sample(
-                round as f64,
-                &Sample::new(values)?,
-                f64::NEG_INFINITY,
-                self.options.band,
-            ))
+        let points = series.longest().into_iter().flat_map(|cell| MetricPoint::all(cell, name));
+        let drawn = |MetricPoint { round, values, .. }| {
+            let (sample, band) = (Sample::new(values)?, self.options.band);
+            Some(Point::of_sample(round as f64, &sample, f64::NEG_INFINITY, band))
         };
-        values.into_iter().filter_map(point).collect()
+        points.filter(|point| !point.has_lost_runs).filter_map(drawn).collect()
     }
 }
 
-fn label(name: &str) -> String {
-    match name {
-        "best_arm_share" => "share of plays on a best arm".into(),
-        "arm_changes" => "changes of arm".into(),
-        "reward" => "cumulative reward".into(),
-        own => own.replace('_', " "),
+/// A recorded metric may have the name of a standard one that is not asked for.
+fn label(setting: &Setting, name: &str) -> String {
+    match setting.environments[0].standard_metrics().find(|standard| *standard == name) {
+        Some("best_arm_share") => "share of plays on a best arm".into(),
+        Some("arm_changes") => "changes of arm".into(),
+        Some("reward") => "cumulative reward".into(),
+        _ => name.replace('_', " "),
     }
 }
 
-/// The stem of a metric's files. A name that is not safe in a file name is replaced by its hash.
-pub fn stem(name: &str) -> String {
-    let is_safe = name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'));
-    let hash = || triworld_arena::sha256(name.as_bytes())[..8].to_owned();
-    format!("metric-{}", if is_safe { name.to_owned() } else { hash() })
+/// The stem of the files of the metric `name`, which is one of `all`. A character that is not safe in a
+/// file name becomes a hyphen. A hash is added if another metric would then have the same file.
+pub fn stem(name: &str, all: &BTreeSet<&str>) -> String {
+    let safe = |name: &str| {
+        name.replace(|character: char| !character.is_ascii_alphanumeric() && character != '_', "-")
+    };
+    let readable = safe(name);
+    // Some file systems ignore the case of letters.
+    let is_shared =
+        all.iter().any(|other| *other != name && safe(other).eq_ignore_ascii_case(&readable));
+    match is_shared && name != readable.to_lowercase() {
+        true => format!("metric-{readable}-{}", &triworld_arena::sha256(name.as_bytes())[..8]),
+        false => format!("metric-{readable}"),
+    }
 }

@@ -90,10 +90,11 @@ impl<'a> Content<'a> {
         Self { analysis, styles, visibility, names, options: &experiment.report }
     }
 
-    /// Every figure with its file's stem, which never holds users' text.
+    /// Every figure with its file's stem, which has only characters that are safe in any file name.
     pub fn all(&self) -> Vec<(String, Figure)> {
+        let names = self.metrics();
         let of_metrics =
-            self.metrics().into_iter().map(|name| (Subject::Metric(name), metrics::stem(name)));
+            names.iter().map(|name| (Subject::Metric(name), metrics::stem(name, &names)));
         let subjects = FILES.map(|(subject, stem)| (subject, stem.to_owned()));
         let pages = subjects.into_iter().chain(of_metrics).flat_map(|(subject, stem)| {
             let pages = match (subject == Subject::Regret).then(|| self.headline()).flatten() {

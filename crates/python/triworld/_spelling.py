@@ -1,0 +1,37 @@
+"""Optional members of a policy or a world whose names are nearly right, and so have no effect."""
+
+import difflib
+from collections.abc import Iterator
+from types import CodeType
+
+from ._policy import Policy
+from ._progress import tell
+from ._world import World
+
+_OPTIONAL = {
+    Policy: ("distribution", "theta_estimate", "needs_fixed_arms", "objective"),
+    World: ("feedback", "fixed_arms", "noise_bound", "longest_arm", "objective", "setting"),
+}
+
+
+def warn_of_misspelt_members(given: type[Policy] | type[World]) -> None:
+    base = World if issubclass(given, World) else Policy
+    parents = [parent for parent in given.__mro__ if parent not in base.__mro__]
+    members = {name: member for parent in parents for name, member in vars(parent).items()}
+    codes = (getattr(member, "__code__", None) for member in members.values())
+    used = {name for code in codes if isinstance(code, CodeType) for name in _names_in(code)}
+    lacking = [name for name in _OPTIONAL[base] if name not in members]
+    # A member that the class uses itself is its own affair.
+    for name in sorted(members.keys() - used):
+        for meant in difflib.get_close_matches(name.lower(), lacking, n=1, cutoff=0.8):
+            tell(
+                f"warning: {given.__name__} has `{name}`, which has no effect; "
+                f"if you mean `{meant}`, rename it"
+            )
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _names_in(inner)
