@@ -94,6 +94,8 @@ pub trait Lockstep<const N: usize>: Send {
     }
 }
 
+// A hook that a wrapper forgets would silently have its default.
+#[deny(clippy::missing_trait_methods)]
 impl<P: Lockstep<1>> Policy for P {
     fn see_arms(&mut self, arms: &Offer) {
         self.see_each(arms);
@@ -127,6 +129,7 @@ impl<P: Lockstep<1>> Policy for P {
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Lockstep<1> for Box<dyn Policy> {
     fn see_each(&mut self, arms: &Offer) {
         self.as_mut().see_arms(arms);

@@ -11,11 +11,11 @@ from ._benchmark import benchmark as benchmark
 from ._check import check
 from ._engine import VERSION as __version__
 from ._engine import record as record
-from ._errors import ContractError, InputError, RunError, TriworldError
+from ._errors import ContractError, InputError, TriworldError
 from ._player import Player
 from ._policy import Policy, Problem, argmax
 from ._run import run
-from ._study import Study, open
+from ._study import RunError, Study, open
 from ._tune import tune
 from ._world import World as World
 

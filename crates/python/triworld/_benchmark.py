@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ._errors import InputError, RunError
+from ._errors import InputError
 from ._job import Job
 from ._kinds import Plugin
 from ._policy import Policy
-from ._study import Study
+from ._study import RunError, Study
 
 
 def benchmark(

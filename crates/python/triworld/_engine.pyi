@@ -5,9 +5,10 @@ from typing import Any
 
 from ._arrays import Array
 from ._frames import Frame
-from ._kinds import Kinds
-from ._workers import Host
 
+# The modules that define these two import this one.
+Kinds = object
+Host = object
 Source = tuple[str | PathLike[str], str | None, dict[str, Frame]]
 
 VERSION: str

@@ -1,13 +1,7 @@
 """The package's errors, and the exceptions of users' code."""
 
-from __future__ import annotations
-
 import traceback
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ._study import Study
 
 
 class TriworldError(Exception):
@@ -20,14 +14,6 @@ class InputError(TriworldError, ValueError):
 
 class ContractError(TriworldError, AssertionError):
     """A policy broke a rule of the contract."""
-
-
-class RunError(TriworldError):
-    """Some runs failed. The rest are kept, and are in `study`."""
-
-    def __init__(self, message: str, study: Study | None = None) -> None:
-        super().__init__(message)
-        self.study = study
 
 
 _kept: list[BaseException] = []

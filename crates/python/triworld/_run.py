@@ -3,10 +3,9 @@
 import os
 from collections.abc import Iterable
 
-from ._errors import RunError
 from ._job import Experiment, Job
 from ._kinds import Plugin
-from ._study import Study
+from ._study import RunError, Study
 
 
 def run(

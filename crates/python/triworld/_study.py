@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _engine
-from ._errors import InputError
+from ._errors import InputError, TriworldError
 from ._job import Job, whole
 from ._kinds import Kinds, Plugin
 from ._plot import draw
@@ -162,6 +162,14 @@ class Study:
 
     def _repr_html_(self) -> str:
         return self._results.html()
+
+
+class RunError(TriworldError):
+    """Some runs failed. The rest are kept, and are in `study`."""
+
+    def __init__(self, message: str, study: Study | None = None) -> None:
+        super().__init__(message)
+        self.study = study
 
 
 def open(folder: str | os.PathLike[str]) -> Study:

@@ -158,7 +158,7 @@ pub fn sweeps(analysis: &Analysis) -> Csv {
     Frame::of(&rows)
         .names("environment", |(sweep, ..)| &sweep.environment)
         .names("algorithm", |(sweep, ..)| &sweep.algorithm)
-        .names("parameter", |(sweep, ..)| sweep.parameter)
+        .names("parameter", |(sweep, ..)| &sweep.parameter)
         .column("value", |(_, (value, _), ..)| *value)
         .column("mean", |(_, (_, cell), ..)| cell.regret.mean())
         .interval(|(_, (_, cell), ..)| cell.interval)

@@ -6,7 +6,7 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 use triworld_core::catalogue::{Catalogue, unknown};
 
-use super::{InputError, Result, Text};
+use super::{InputError, Result, Text, limits};
 
 pub struct Document {
     text: Text,
@@ -125,6 +125,38 @@ impl<'a> Node<'a> {
             Step::Key(key.to_owned()),
             self.value.get(key).or_else(|| self.fallback?.get(key))?,
         ))
+    }
+
+    /// What `read` makes of the value of `key`, if there is one.
+    pub fn optional<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    /// The `seed` of this table.
+    pub fn seed(&self) -> Result<Option<u64>> {
+        self.optional("seed", |node| node.count(0..=i64::MAX.cast_unsigned()))
+    }
+
+    /// The `name` of this table.
+    pub fn name_or(&self, default: &str) -> Result<String> {
+        self.get("name").map_or(Ok(default.replace(char::is_control, " ")), |node| node.one_line())
+    }
+
+    pub fn one_line(&self) -> Result<String> {
+        let name = self.text()?;
+        let is_unprintable =
+            |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
+        if name.trim().is_empty()
+            || name.contains(is_unprintable)
+            || name.chars().count() > limits::NAME
+        {
+            return Err(self.expected(&format!("one line of 1 to {} characters", limits::NAME)));
+        }
+        Ok(name.to_owned())
     }
 
     /// The value of `key`, or an error that shows `example`.

@@ -5,26 +5,22 @@ use std::collections::BTreeMap;
 use toml::Table;
 
 use super::feature_names::FeatureNames;
-use super::{Parser, environment, tables};
+use super::reader::Reader;
+use super::{kinds, tables};
 use crate::input::{Node, Result, Rows, Shape};
 use crate::spec::description::KindDescription;
 
 /// A table of more numbers than this is shared and not copied, if its adversary allows that.
 const LARGE: usize = 10_000;
 
-impl Parser<'_> {
+impl Reader<'_> {
     /// The tables among the adversary's parameters, from files or inline, with their columns in the
-    /// order of the arms' `features`. `signature` is equal for equal nodes.
+    /// order of the arms' `features`.
     pub fn adversary_tables(
         &mut self,
         node: &Node,
-        signature: String,
         features: Option<&FeatureNames>,
     ) -> Result<BTreeMap<String, Rows>> {
-        let signature = format!("{signature} {features:?}");
-        if let Some(tables) = self.adversary_tables.get(&signature) {
-            return Ok(tables.clone());
-        }
         let mut found = BTreeMap::new();
         for (key, parameter) in node
             .value
@@ -45,7 +41,7 @@ impl Parser<'_> {
                 );
             }
         }
-        Ok(self.adversary_tables.entry(signature).or_insert(found).clone())
+        Ok(found)
     }
 
     /// The adversary with its small `tables` among its parameters, and its large tables.
@@ -54,7 +50,7 @@ impl Parser<'_> {
         node: &Node,
         mut tables: BTreeMap<String, Rows>,
     ) -> Result<(KindDescription, BTreeMap<String, Rows>)> {
-        let mut kind = environment::kind(node, &self.builder.registry.adversaries, &[])?;
+        let mut kind = kinds::kind(node, &self.builder.registry.adversaries, &[])?;
         for (key, rows) in &tables {
             if rows.numbers().len() > LARGE {
                 kind.parameters.remove(key);

@@ -1,17 +1,14 @@
 //! The `arms` or `contexts` of an environment.
 
-use std::rc::Rc;
-
 use triworld_core::catalogue::unknown;
 
 use super::feature_names::FeatureNames;
-use super::sampler_options::{self, SamplerOptions};
-use super::sweep::Variant;
+use super::reader::Reader;
 use super::tables::inline_rows;
-use super::{Parser, generate, labels, routes, sampler, subsets, tables};
+use super::{generate, labels, routes, sampler, subsets, tables};
 use crate::input::{Node, Result, Rows, Shape, StableHash, limits};
 use crate::world::Objective;
-use crate::world::sampler::{Redraw, Role, Sampler};
+use crate::world::sampler::{Preprocessing, Redraw, Role, Sampler, Scheme};
 
 /// The generators that draw nothing.
 const PATTERNS: [&str; 5] = ["basis", "hypercube", "paths", "subsets", "end-of-optimism"];
@@ -30,7 +27,7 @@ pub struct ParsedArms {
 
 impl From<Sampler> for ParsedArms {
     fn from(sampler: Sampler) -> Self {
-        let rows = match sampler.redraw {
+        let rows = match sampler.spec.redraw {
             Redraw::Never => sampler.arms(0, 1),
             _ => sampler.table.clone(),
         };
@@ -38,14 +35,9 @@ impl From<Sampler> for ParsedArms {
     }
 }
 
-impl Parser<'_> {
-    /// The arms or contexts of an environment. The copies of a sweep share them.
-    pub fn arms(
-        &mut self,
-        environment: &Node,
-        variant: &Variant,
-        objective: Objective,
-    ) -> Result<Rc<ParsedArms>> {
+impl Reader<'_> {
+    /// The arms or contexts of an environment.
+    pub fn arms(&mut self, environment: &Node, objective: Objective) -> Result<ParsedArms> {
         let (role, node) = match (environment.get("contexts"), environment.get("arms")) {
             (Some(node), None) => (Role::Contexts, node),
             (Some(node), Some(_)) => {
@@ -54,14 +46,6 @@ impl Parser<'_> {
             (None, _) => (Role::Arms, environment.require("arms", "arms = [[1, 0], [0, 1]]")?),
         };
         let fit = environment.get("theta").and_then(|theta| theta.get("fit"));
-        let signature = format!(
-            "{} {:?}",
-            variant.signature(role.key()),
-            fit.as_ref().map(|fit| (fit.value, objective))
-        );
-        if let Some(arms) = self.arms.get(&signature) {
-            return Ok(Rc::clone(arms));
-        }
         let mut arms = match (fit, node.get("generate")) {
             (Some(column), _) => self.fitted(&node, role, &column, objective)?,
             (None, Some(name)) => self.generated(&node, role, &name)?,
@@ -72,13 +56,13 @@ impl Parser<'_> {
         }
         if role == Role::Contexts
             && arms.sampler.source.is_some()
-            && arms.sampler.keys.get("count").is_some_and(|count| count.as_integer() > Some(1))
+            && matches!(arms.sampler.spec.scheme, Scheme::Sequence { .. })
             && node.get("sample").is_none()
         {
             let doubt = "`count` makes a pool of that many contexts, while theta gives the number of arms; remove it, or add `sample = 1`";
             self.tables.warn("contexts", doubt);
         }
-        Ok(Rc::clone(self.arms.entry(signature).or_insert(Rc::new(arms))))
+        Ok(arms)
     }
 
     /// Preprocesses `rows` as `node` says, and makes their sampler.
@@ -90,7 +74,7 @@ impl Parser<'_> {
         set_size: Option<usize>,
         classes: Option<&[usize]>,
     ) -> Result<Sampler> {
-        let preprocessing = SamplerOptions::read(node)?.preprocessing;
+        let preprocessing = Preprocessing::read(node)?;
         let rows =
             preprocessing.apply_to_table(rows, classes, &mut StableHash::new("finish").stream());
         sampler::stored(node, role, self.tables.share(rows), set_size, self.builder.seed)
@@ -99,7 +83,7 @@ impl Parser<'_> {
     fn stored(&mut self, node: &Node, role: Role) -> Result<ParsedArms> {
         if node.value.is_table() {
             let own = ["generate", "rows", if role == Role::Arms { "count" } else { "label" }];
-            node.table(&[&tables::KEYS[..], &own, &sampler_options::keys(role)].concat())?;
+            node.table(&[&tables::KEYS[..], &own, &role.keys()].concat())?;
         }
         if !tables::needs_reader(node)? {
             let (rows, set_size) = inline_rows(&node.at("rows"))?;
@@ -130,10 +114,15 @@ impl Parser<'_> {
         let (given, sources) = (name.text()?, &self.builder.registry.sources);
         if sources.find(given).is_ok() {
             let count = (role == Role::Contexts).then_some(1);
-            return Ok(sampler::generated(node, role, &self.builder, None, count)?.into());
+            return Ok(sampler::generated(
+                node,
+                role,
+                (sources, self.builder.seed),
+                (None, count),
+            )?
+            .into());
         }
-        let keys =
-            |own: &[&str]| node.table(&[&["generate"], own, &sampler_options::keys(role)].concat());
+        let keys = |own: &[&str]| node.table(&[&["generate"], own, &role.keys()].concat());
         let dimension = |most| {
             keys(&["dimension"])
                 .and_then(|_| node.require("dimension", "dimension = 5")?.count(1..=most))

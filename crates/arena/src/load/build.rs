@@ -5,17 +5,18 @@ use std::sync::Arc;
 
 use rand::SeedableRng;
 use toml::{Table, Value};
-use triworld_core::catalogue::{Catalogue, Configured};
+use triworld_core::catalogue::Configured;
 use triworld_core::{Arms, Design, Layout, Stream};
 
-use super::{facts, sampler, theta};
+use super::kinds::configure;
+use super::{facts, sampler};
 use crate::input::{Document, Files, Node, Result, Rows, limits};
 use crate::spec::Registry;
 use crate::spec::description::{CorruptionDescription, EnvironmentDescription, KindDescription};
 use crate::world::custom::CheckedRun;
 use crate::world::sampler::{Redraw, Role, Sampler};
 use crate::world::{
-    Adversary, Attacker, Corruption, Environment, Facts, Measure, Objective, World,
+    Adversary, ArmSupply, Attacker, Corruption, Environment, Facts, Measure, Objective, World,
 };
 
 /// Builds the environments of one experiment.
@@ -48,37 +49,24 @@ impl<'a> Builder<'a> {
         section: &Node,
     ) -> Result<Environment> {
         let registry = self.registry;
-        let world = described.own_world.as_ref();
-        let world = world
-            .map(|own| configure(&own.world, &registry.worlds, &section.at("world")))
-            .transpose()?;
-        let objective = world.as_ref().map_or(described.objective, |world| world.value.objective());
-        let role = match &described.redrawn_arms {
-            Some(arms) if arms.are_contexts => Role::Contexts,
-            _ => Role::Arms,
-        };
-        let mut sampler = |role, keys, rows| self.sampler(role, keys, rows, section);
-        let (no_rows, arms_keys) = (Rows::default(), described.redrawn_arms.as_ref());
-        let arms_sampler = arms_keys.map(|arms| sampler(role, &arms.keys, &described.rows));
         let theta_sampler = described.redrawn_theta.as_ref();
-        let theta_sampler = theta_sampler.map(|keys| sampler(Role::Theta, keys, &no_rows));
-        let (arms_sampler, theta_sampler) = (arms_sampler.transpose()?, theta_sampler.transpose()?);
-        let theta = theta_sampler.as_ref().map_or(described.theta.clone(), |own| own.draw(0));
-        let arms = match (&world, &arms_sampler) {
-            (Some(world), _) => self.arms_of_world(world, described, section)?,
-            (_, Some(sampler)) => self.redrawn_arms(sampler, theta.len(), section)?,
-            _ => self.arms(&described.rows, &section.at("arms"))?,
+        let theta_sampler = theta_sampler
+            .map(|keys| self.sampler(Role::Theta, keys, &Rows::default(), section))
+            .transpose()?;
+        let theta =
+            theta_sampler.as_ref().map_or(described.theta.clone(), |sampler| sampler.draw(0));
+        let (supply, arms) = self.supply(described, theta.len(), section)?;
+        let (objective, length) = match &supply {
+            ArmSupply::World(world) => (world.value.objective(), 0),
+            _ if supply.sampler().is_some_and(|sampler| sampler.spec.is_labelled) => {
+                (described.objective, 0)
+            }
+            _ => (described.objective, arms.features()),
         };
-        let is_labelled = arms_sampler.as_ref().is_some_and(|sampler| sampler.classes().is_some());
-        if theta.len() != if is_labelled || world.is_some() { 0 } else { arms.features() } {
+        if theta.len() != length {
             return Err(section.at("theta").error("theta does not have the length of the arms"));
         }
-        if described.adversary.is_some() && described.draws_theta_in_each_round() {
-            return Err(section.at("adversary").error(
-                "theta is drawn in each round, so no adversary can set it; remove one of the two",
-            ));
-        }
-        if let Some(offset) = &described.settings.offset {
+        if let Some(offset) = &described.mean_function.offset {
             offset.check(&arms, &section.at("offset"))?;
         }
         let adversary = described.adversary.as_ref().map(|kind| {
@@ -87,10 +75,19 @@ impl<'a> Builder<'a> {
         let (adversary, adversary_tables) = adversary.transpose()?.unzip();
         let corruption = described.corruption.as_ref();
         let corruption = corruption.map(|own| self.corruption(own, objective, section));
+        let assumptions = described.assumptions_given(
+            supply.is_foreign() || theta_sampler.as_deref().is_some_and(Sampler::is_foreign),
+            adversary.as_ref().is_some_and(|adversary| !adversary.value.is_oblivious()),
+        );
+        if let (Some(_), Err(reason)) = (&adversary, assumptions.movable_theta) {
+            return Err(section
+                .at("adversary")
+                .error(format!("{reason}, so no adversary can set it; remove one of the two")));
+        }
         let mut environment = Environment {
             name: described.name.clone(),
             arms,
-            arms_sampler,
+            supply,
             theta,
             theta_sampler,
             noise: configure(&described.noise, &registry.noises, &section.at("noise"))?,
@@ -98,9 +95,10 @@ impl<'a> Builder<'a> {
             adversary_tables: adversary_tables.unwrap_or_default(),
             corruption: corruption.transpose()?,
             objective,
-            unbounded: described.unbounded || world.is_some(),
-            world,
-            settings: described.settings.clone(),
+            unbounded: described.unbounded || assumptions.known_world.is_err(),
+            mean_function: described.mean_function.clone(),
+            metrics: described.metrics.clone(),
+            assumptions,
             seed: self.seed,
             horizons: described.horizons.clone(),
             repetitions: described.repetitions,
@@ -146,15 +144,31 @@ impl<'a> Builder<'a> {
         Ok(self.arms.entry(key).or_insert(arms).clone())
     }
 
-    /// The arms of the first repetition, or only their sizes if they change in each round.
-    fn redrawn_arms(&mut self, sampler: &Sampler, theta: usize, section: &Node) -> Result<Arms> {
-        let node = section.at(sampler.role.key());
-        let layout = theta::layout(sampler, theta, section)?;
-        match sampler.redraw {
-            Redraw::Round => Arms::each_round(layout, sampler.typical_longest())
-                .map_err(|error| node.blame(&error)),
-            _ => self.arms(&sampler.arms(0, layout.blocks()), &node),
+    /// Where the arms come from, and those of the first repetition. `theta` is the length of θ.
+    fn supply(
+        &mut self,
+        described: &EnvironmentDescription,
+        theta: usize,
+        section: &Node,
+    ) -> Result<(ArmSupply, Arms)> {
+        if let Some(custom) = &described.own_world {
+            let world = configure(&custom.world, &self.registry.worlds, &section.at("world"))?;
+            let arms = self.arms_of_world(&world, described, section)?;
+            return Ok((ArmSupply::World(world), arms));
         }
+        let Some(redrawn) = &described.redrawn_arms else {
+            return Ok((ArmSupply::Given, self.arms(&described.rows, &section.at("arms"))?));
+        };
+        let sampler = self.sampler(redrawn.role(), &redrawn.keys, &described.rows, section)?;
+        let (node, layout) =
+            (section.at(redrawn.role().key()), sampler::layout(&sampler, theta, section)?);
+        if sampler.spec.redraw != Redraw::Round {
+            let arms = self.arms(&sampler.arms(0, layout.blocks()), &node)?;
+            return Ok((ArmSupply::EachRepetition(sampler), arms));
+        }
+        let arms = Arms::each_round(layout, sampler.typical_longest())
+            .map_err(|error| node.blame(&error))?;
+        Ok((ArmSupply::EachRound(sampler, layout), arms))
     }
 
     /// The arms of the world's first round. A world that fails there gets arms of length 1 and a warning,
@@ -212,7 +226,12 @@ impl<'a> Builder<'a> {
         }
         let document = Document::made("".as_ref(), keys.clone());
         let sampler = match rows.is_empty() {
-            true => sampler::generated(&document.root(), role, self, None, None),
+            true => sampler::generated(
+                &document.root(),
+                role,
+                (&self.registry.sources, self.seed),
+                (None, None),
+            ),
             false => sampler::stored(&document.root(), role, rows.clone(), None, self.seed),
         };
         let sampler = sampler.map_err(|error| section.at(role.key()).error(error.message))?;
@@ -261,30 +280,21 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// Finds `kind` in `catalogue` and checks its parameters. Errors point into `node`.
-pub fn configure<T: ?Sized>(
-    kind: &KindDescription,
-    catalogue: &Catalogue<T>,
-    node: &Node,
-) -> Result<Configured<T>> {
-    catalogue.configure(&kind.kind, kind.parameters.clone()).map_err(|error| node.blame(&error))
-}
-
 /// The measure that `environment` asks for, if that is defined in it.
 fn measure(environment: &Environment, node: &Node) -> Result<Measure> {
-    let attacker = environment.corruption.as_ref().map(|corruption| corruption.attacker);
-    match (environment.measure, environment.obstacle_to_estimates()) {
-        (Measure::Corrupted, _) if attacker == Some(Attacker::Strong) => Err(node.error(
+    let is_strong =
+        environment.corruption.as_ref().is_some_and(|attack| attack.attacker == Attacker::Strong);
+    let (name, defined) = match environment.measure {
+        Measure::Corrupted if is_strong => return Err(node.error(
             "corrupted regret needs an attacker that commits before the draw; add `attacker = \"weak\"` to `corruption`, or remove `measure`",
         )),
-        (Measure::Estimated, Some(obstacle)) => {
-            Err(node.error(format!("estimated regret is not defined here: {obstacle}; remove `measure`")))
-        }
-        (Measure::BestPolicy, _) if let Some(obstacle) = environment.obstacle_to_best_policy() => {
-            Err(node.error(format!("regret against the best policy is not defined here: {obstacle}; remove `measure`")))
-        }
+        Measure::Estimated => ("estimated regret", environment.assumptions.unbiased_estimates()),
+        Measure::BestPolicy => ("regret against the best policy", environment.assumptions.best_policy()),
         // Where the arms change there is no best fixed arm.
-        (Measure::Static, _) if environment.has_changing_arms() => Ok(Measure::Dynamic),
-        (measure, _) => Ok(measure),
-    }
+        Measure::Static if environment.has_changing_arms() => return Ok(Measure::Dynamic),
+        measure => return Ok(measure),
+    };
+    let refuse =
+        |reason| node.error(format!("{name} is not defined here: {reason}; remove `measure`"));
+    defined.map(|()| environment.measure).map_err(refuse)
 }

@@ -4,10 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use triworld_core::catalogue::unknown;
 
-use super::build::configure;
-use super::environment::kind;
+use super::kinds::{configure, kind};
+use super::ranges;
 use super::sweep::Variant;
-use super::{name, ranges};
 use crate::input::{Document, Node, Result, limits};
 use crate::spec::description::{AlgorithmDescription, answers_to};
 use crate::spec::{Contender, Registry, RepetitionRule};
@@ -29,7 +28,7 @@ pub fn read(
     let algorithm =
         configure(&kind(node, &registry.algorithms, &reserved)?, &registry.algorithms, node)?;
     let contender = Contender {
-        name: variant.name(&name(node, algorithm.kind)?),
+        name: variant.name(&node.name_or(algorithm.kind)?),
         figure: figure.map_or(Ok(true), |node| node.flag())?,
         environments: kept_to.map(|node| named(&node, environments)).transpose()?,
         tuned: tuned.map_or(Ok(false), |node| node.flag())?,

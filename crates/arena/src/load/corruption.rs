@@ -2,8 +2,7 @@
 
 use triworld_core::catalogue::Catalogue;
 
-use super::build::configure;
-use super::environment::kind;
+use super::kinds::{configure, kind};
 use crate::input::{Node, Result, limits};
 use crate::spec::description::CorruptionDescription;
 use crate::world::{Attack, Attacker};

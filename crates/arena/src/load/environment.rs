@@ -1,19 +1,22 @@
 //! The parser of an `[[environment]]` section.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
 use toml::Table;
-use triworld_core::catalogue::Catalogue;
 
+use super::arms::ParsedArms;
+use super::kinds::{configure, kind};
+use super::reader::Reader;
 use super::sweep::Variant;
-use super::{Parser, corruption, name, one_line, theta};
+use super::{corruption, sampler};
 use crate::input::{Node, Result, Rows, limits};
 use crate::spec::Registry;
 use crate::spec::description::{
     EnvironmentDescription, KindDescription, RedrawnArms, WorldDescription, WorldKind,
 };
 use crate::world::sampler::{Redraw, Role};
-use crate::world::{Environment, Facts, Measure, Objective, Settings};
+use crate::world::{Environment, Facts, MeanFunction, Measure, Metric, Objective};
 
 const KEYS: &[&str] = &[
     "name",
@@ -48,11 +51,12 @@ pub struct Inherited {
     repetitions: Option<u32>,
     curve_points: Option<u64>,
     curve_density: Option<u32>,
-    settings: Settings,
+    metrics: Vec<Metric>,
 }
 
 impl Inherited {
-    pub const KEYS: [&str; 4] = ["horizons", "repetitions", "curve_points", "curve_density"];
+    pub const KEYS: [&str; 5] =
+        ["horizons", "repetitions", "curve_points", "curve_density", "metrics"];
 
     fn repetitions(&self) -> u32 {
         self.repetitions.unwrap_or(16)
@@ -84,11 +88,24 @@ impl Inherited {
                 );
             }
         }
-        Ok(Self { settings: self.settings.overridden_by(table)?, ..self })
+        let metrics = table.optional("metrics", |node| Metric::read_list(&node))?;
+        Ok(Self { metrics: metrics.unwrap_or(self.metrics), ..self })
     }
 }
 
-impl Parser<'_> {
+/// Turns each `[[environment]]` into a description.
+pub struct Parser<'a> {
+    pub reader: Reader<'a>,
+    /// What has been read from each `arms` and each `adversary`, so that the copies of a sweep share it.
+    arms: HashMap<String, Rc<ParsedArms>>,
+    adversary_tables: HashMap<String, BTreeMap<String, Rows>>,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(reader: Reader<'a>) -> Self {
+        Self { reader, arms: HashMap::new(), adversary_tables: HashMap::new() }
+    }
+
     /// Reads the section and its files. Whatever is generated or fitted only once is written out.
     pub fn environment(
         &mut self,
@@ -96,7 +113,7 @@ impl Parser<'_> {
         variant: &Variant,
         inherited: &Inherited,
     ) -> Result<EnvironmentDescription> {
-        node.table(&[KEYS, &Inherited::KEYS, &Settings::KEYS].concat())?;
+        node.table(&[KEYS, &Inherited::KEYS, &MeanFunction::KEYS].concat())?;
         node.require("name", "name = \"stochastic\"")?;
         let own = inherited.clone().overridden_by(node)?;
         let runs = own.runs();
@@ -111,30 +128,29 @@ impl Parser<'_> {
                 "there are no horizons; add `horizons = [1e3, 1e4]` here or at the top of the file",
             ));
         }
-        let registry = self.builder.registry;
+        let registry = self.reader.builder.registry;
         let mut described = EnvironmentDescription {
-            name: variant.name(&name(node, "")?),
+            name: variant.name(&node.name_or("")?),
             noise: match node.get("noise") {
                 Some(noise) => kind(&noise, &registry.noises, &[])?,
                 None => KindDescription::new("none", Table::new()),
             },
             corruption: node
-                .get("corruption")
-                .map(|node| corruption::read(&node, &registry.attacks))
-                .transpose()?,
+                .optional("corruption", |node| corruption::read(&node, &registry.attacks))?,
             objective: objective(node)?,
             unbounded: node.get("unbounded").map_or(Ok(false), |node| node.flag())?,
             repetitions: own.repetitions(),
             horizons: own.horizons,
             curve_density: own.curve_density,
-            settings: own.settings,
+            metrics: own.metrics,
+            mean_function: MeanFunction::read(node)?,
             sweep: variant.swept.clone(),
             measure: node.get("measure").map_or(Ok(Measure::Static), |node| {
                 node.choice_of("measure", &Measure::ALL, Measure::name)
             })?,
             held_out: !node.get("tune").map_or(Ok(true), |node| node.flag())?,
-            family: node.get("family").map(|node| one_line(&node)).transpose()?,
-            own_world: node.get("world").map(|_| own_world(node, registry)).transpose()?,
+            family: node.optional("family", |node| node.one_line())?,
+            own_world: node.optional("world", |_| own_world(node, registry))?,
             // These are read below.
             rows: Rows::default(),
             redrawn_arms: None,
@@ -172,16 +188,21 @@ impl Parser<'_> {
         variant: &Variant,
         described: &mut EnvironmentDescription,
     ) -> Result<()> {
-        let (arms, adversary) =
-            (self.arms(node, variant, described.objective)?, node.get("adversary"));
-        let tables = adversary.as_ref().map(|node| {
-            self.adversary_tables(node, variant.signature("adversary"), arms.features.as_ref())
-        });
-        let tables = tables.transpose()?.unwrap_or_default();
-        let theta = self.theta(node, &arms, tables.get("thetas"), described.objective)?;
-        let (sampler, is_fixed) = (&arms.sampler, arms.sampler.redraw == Redraw::Never);
-        let layout = theta::layout(sampler, theta.numbers.len(), node)?;
-        described.rows = match sampler.role {
+        let (objective, adversary) = (described.objective, node.get("adversary"));
+        let fit = node.get("theta").and_then(|theta| Some((theta.get("fit")?.value, objective)));
+        let signature =
+            format!("{} {} {fit:?}", variant.signature("arms"), variant.signature("contexts"));
+        let arms =
+            cached(&mut self.arms, signature, || Ok(self.reader.arms(node, objective)?.into()))?;
+        let signature = format!("{} {:?}", variant.signature("adversary"), arms.features);
+        let tables = cached(&mut self.adversary_tables, signature, || match &adversary {
+            Some(node) => self.reader.adversary_tables(node, arms.features.as_ref()),
+            None => Ok(BTreeMap::new()),
+        })?;
+        let theta = self.reader.theta(node, &arms, tables.get("thetas"), described.objective)?;
+        let (sampler, is_fixed) = (&arms.sampler, arms.sampler.spec.redraw == Redraw::Never);
+        let layout = sampler::layout(sampler, theta.numbers.len(), node)?;
+        described.rows = match sampler.spec.role {
             Role::Contexts if is_fixed => sampler.arms(0, layout.blocks()),
             _ => arms.rows.clone(),
         };
@@ -191,17 +212,27 @@ impl Parser<'_> {
             None => described.theta = theta.numbers,
         }
         if let Some(node) = adversary {
-            let (adversary, tables) = self.adversary(&node, tables)?;
+            let (adversary, tables) = self.reader.adversary(&node, tables)?;
             (described.adversary, described.adversary_tables) = (Some(adversary), tables);
         }
         Ok(())
     }
 }
 
+fn cached<T: Clone>(
+    cache: &mut HashMap<String, T>,
+    key: String,
+    read: impl FnOnce() -> Result<T>,
+) -> Result<T> {
+    let value = cache.get(&key).cloned().map_or_else(read, Ok)?;
+    Ok(cache.entry(key).or_insert(value).clone())
+}
+
 /// The `world` of `section`. Its sizes are known only when it has been started.
 fn own_world(section: &Node, registry: &Registry) -> Result<WorldDescription> {
-    let replaced = ["arms", "contexts", "theta", "adversary", "offset", "objective", "unbounded"];
-    if let Some((key, node)) = replaced.into_iter().find_map(|key| Some((key, section.get(key)?))) {
+    let replaced = ["arms", "contexts", "theta", "adversary", "objective", "unbounded"];
+    let mut replaced = replaced.into_iter().chain(MeanFunction::KEYS);
+    if let Some((key, node)) = replaced.find_map(|key| Some((key, section.get(key)?))) {
         return Err(node.error(format!(
             "the `world` decides the arms, the means and the objective; remove `{key}`"
         )));
@@ -210,17 +241,9 @@ fn own_world(section: &Node, registry: &Registry) -> Result<WorldDescription> {
     if registry.worlds.entries().is_empty() {
         return Err(node.error("no world is known; name the file that defines it with --plugin, or in Rust add it with `Registry::with_world`"));
     }
-    Ok(WorldDescription { world: kind(&node, &registry.worlds, &[])?, fixed_arms: false, count: 0 })
-}
-
-/// Reads `{ kind = "…", … }`. The caller reads the `reserved` keys itself.
-pub fn kind<T: ?Sized>(
-    node: &Node,
-    catalogue: &Catalogue<T>,
-    reserved: &[&str],
-) -> Result<KindDescription> {
-    let (kind, parameters) = node.kind("kind", catalogue, reserved)?;
-    Ok(KindDescription::new(kind, parameters))
+    let world = kind(&node, &registry.worlds, &[])?;
+    let fixed_arms = configure(&world, &registry.worlds, &node)?.value.has_fixed_arms();
+    Ok(WorldDescription { world, fixed_arms, count: 0 })
 }
 
 /// The section's `objective`. A labelled table always gives rewards.

@@ -3,24 +3,21 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use triworld_core::catalogue::short;
+use triworld_core::kernels::Lanes;
 use triworld_core::linalg::{greatest, least, norm};
 use triworld_core::{Error, failure_reason};
 
 use super::generate;
 use crate::input::{Node, Result};
-use crate::world::Environment;
-use crate::world::{Facts, Offset, Scene};
-
-/// A smaller gap comes from rounding in ⟨x, θ⟩, and counts as a tie.
-const TIE: f64 = 1e-12;
+use crate::world::{Environment, Facts, Scene};
 
 /// Checks every θ_t that the environment can reach, and notes how large things get.
 pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
-    let Environment { arms, noise, corruption, .. } = environment;
+    let Environment { arms, noise, corruption, mean_function, .. } = environment;
     if let Some(corruption) = corruption {
         corruption.attack.value.suits(arms).map_err(|error| node.at("corruption").blame(&error))?;
     }
-    if environment.world.is_some() {
+    if environment.assumptions.known_world.is_err() {
         return Ok(Facts { dimension: arms.dimension(), ..Facts::default() });
     }
     let are_fixed = !environment.has_changing_arms();
@@ -32,15 +29,8 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
         {
             let means = means_to_check(environment, &extreme);
             if let Some(fault) = out_of_range(environment, &means, extreme != theta) {
-                return Err(node
-                    .at(if extreme != theta {
-                        "adversary"
-                    } else if environment.settings.offset.is_some() {
-                        "offset"
-                    } else {
-                        "theta"
-                    })
-                    .error(fault));
+                let key = if mean_function.offset.is_some() { "offset" } else { "theta" };
+                return Err(node.at(if extreme != theta { "adversary" } else { key }).error(fault));
             }
             largest_loss = largest_loss.max(largest_loss_at(environment, &means));
             theta_norm = theta_norm.max(norm(&extreme));
@@ -58,14 +48,15 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
     let moving = environment.theta_in_each_round();
     if let Some(sampler) = moving {
         theta_norm = sampler.longest() * (sampler.count as f64).sqrt();
-        let reach = environment.arms_sampler.as_ref().map_or_else(
+        let reach = environment.arms_sampler().map_or_else(
             || greatest((0..arms.count()).map(|arm| norm(arms.raw(arm)))),
             |arms| arms.longest(),
         ) * sampler.longest();
-        let reach = reach.min(environment.range_of_means().1);
-        let ends = with_offsets(environment, (-reach, reach));
+        let ((low, high), allowed) =
+            (mean_function.range((-reach, reach)), environment.range_of_means());
+        let ends = repeated(environment, (low.max(allowed.0), high.min(allowed.1)));
         largest_loss =
-            if reach < 1e12 { largest_loss_at(environment, &ends) } else { f64::INFINITY };
+            if ends[1] < 1e12 { largest_loss_at(environment, &ends) } else { f64::INFINITY };
     }
     let gap = || {
         generate::gap_of(
@@ -78,15 +69,15 @@ pub fn examine(environment: &Environment, node: &Node) -> Result<Facts> {
         gap: (!environment.is_redrawn())
             .then(gap)
             .filter(|gap| gap.is_finite())
-            .map(|gap| if gap < TIE { 0.0 } else { gap }),
+            .map(|gap| if gap < Facts::TIE { 0.0 } else { gap }),
         theta_norm: theta_norm.min(f64::MAX),
         largest_loss: Some(largest_loss).filter(|loss| loss.is_finite()),
         linear_corruption: corruption
             .as_ref()
-            .filter(|_| are_fixed && moving.is_none())
+            .filter(|_| are_fixed && moving.is_none() && mean_function.is_affine())
             .map(|_| linear),
         heavy_tails: !noise.value.is_sub_gaussian(),
-        has_offset: environment.settings.offset.is_some(),
+        has_offset: mean_function.offset.is_some(),
     })
 }
 
@@ -99,7 +90,7 @@ fn extremes(environment: &Environment, theta: &[f64]) -> triworld_core::Result<V
         let reached = catch_unwind(AssertUnwindSafe(|| adversary.value.extremes(scene)));
         let reached = reached.map_err(|payload| {
             let (kind, reason) = (adversary.kind, failure_reason(&*payload));
-            let remedy = match environment.changing_arms() {
+            let remedy = match environment.arms.changing() {
                 Some(_) => {
                     "the arms change each round, so it cannot use their vectors before the run"
                 }
@@ -122,40 +113,31 @@ fn extremes(environment: &Environment, theta: &[f64]) -> triworld_core::Result<V
 
 /// The arms' means, as losses or rewards. For arms that are redrawn, the two ends of their range, repeated.
 fn means_to_check(environment: &Environment, theta: &[f64]) -> Vec<f64> {
-    let Some(sampler) = &environment.arms_sampler else {
-        let (means, offset) =
-            (Vec::from_iter(environment.arms.means(theta)), &environment.settings.offset);
-        return match offset {
-            Some(offset) if offset.is_random() => {
-                with_offsets(environment, (least(means.clone()), greatest(means)))
-            }
-            Some(offset) => {
-                (0..means.len()).map(|arm| means[arm] + offset.of(0, arm, [].into_iter())).collect()
-            }
-            None => means,
-        };
+    let (arms, function) = (&environment.arms, &environment.mean_function);
+    let ends = match environment.arms_sampler() {
+        None if function.is_random() => {
+            function.range((least(arms.means(theta)), greatest(arms.means(theta))))
+        }
+        None => {
+            let mean = |(product, offset)| function.mean(Lanes([product]), Lanes([offset]))[0];
+            return arms.means(theta).zip(function.offsets(arms, 0)).map(mean).collect();
+        }
+        Some(sampler) if !sampler.is_foreign() => function.range(sampler.reach(theta)),
+        // The draws of a Python function are checked during the run.
+        Some(_) if environment.range_of_means().1 > 1.0 => (f64::NEG_INFINITY, f64::INFINITY),
+        Some(_) => environment.range_of_means(),
     };
-    // The draws of a Python function are checked during the run.
-    let (low, high) = match environment.range_of_means() {
-        _ if !sampler.is_foreign() => return with_offsets(environment, sampler.reach(theta)),
-        (_, high) if high > 1.0 => (f64::NEG_INFINITY, f64::INFINITY),
-        range => range,
-    };
+    repeated(environment, ends)
+}
+
+/// The two ends of a range, repeated so that there is one for each arm.
+fn repeated(environment: &Environment, (low, high): (f64, f64)) -> Vec<f64> {
     [low, high].into_iter().cycle().take(environment.arms.count().max(2)).collect()
 }
 
-/// The ends of a range of means, widened by the offset, and repeated so that there is one for each arm.
-fn with_offsets(environment: &Environment, (low, high): (f64, f64)) -> Vec<f64> {
-    let (below, above) = environment.settings.offset.as_ref().map_or((0.0, 0.0), Offset::range);
-    [low + below, high + above].into_iter().cycle().take(environment.arms.count().max(2)).collect()
-}
-
 fn out_of_range(environment: &Environment, means: &[f64], is_moved: bool) -> Option<String> {
-    let (noise, is_drawn) = (
-        &environment.noise,
-        environment.arms_sampler.is_some()
-            || environment.settings.offset.as_ref().is_some_and(Offset::is_random),
-    );
+    let noise = &environment.noise;
+    let is_drawn = environment.arms_sampler().is_some() || environment.mean_function.is_random();
     let can_be_lifted = noise.value.loss_range() == (-1.0, 1.0);
     let is_lifted = can_be_lifted && environment.unbounded;
     let (low, high) = environment.range_of_means();

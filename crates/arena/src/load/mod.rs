@@ -12,33 +12,32 @@ mod facts;
 mod family;
 mod feature_names;
 mod generate;
+mod kinds;
 mod labels;
 mod ranges;
+mod reader;
 mod report;
 mod restore;
 mod routes;
 mod sampler;
-mod sampler_options;
 mod subsets;
 mod sweep;
 mod tables;
 mod theta;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
-use std::rc::Rc;
 
-use crate::input::{Document, Files, Grid, InputError, Node, Result, Rows, limits};
+use crate::input::{Document, Files, Grid, InputError, Node, Result, limits};
 use crate::spec::{Experiment, Registry};
-use crate::world::Settings;
-use arms::ParsedArms;
 use build::Builder;
 pub(crate) use contender::restore as restore_contender;
-use environment::{Inherited, LARGE_KEYS};
+use environment::{Inherited, LARGE_KEYS, Parser};
+use reader::Reader;
 pub use report::load_report_options;
 pub use restore::restore;
 pub(crate) use restore::restore_environments;
-pub use sampler_options::drawing_keys;
+pub use sampler::drawing_keys;
 use sweep::Variant;
 use tables::Tables;
 pub use tables::table_keys;
@@ -87,15 +86,10 @@ fn check(
 ) -> Result<Experiment> {
     let root = document.root();
     root.table(
-        &[
-            &["name", "seed", "environment", "algorithm", "report"],
-            &Inherited::KEYS[..],
-            &Settings::INHERITED_KEYS,
-        ]
-        .concat(),
+        &[&["name", "seed", "environment", "algorithm", "report"], &Inherited::KEYS[..]].concat(),
     )?;
-    let name = name(&root, &path.file_stem().unwrap_or_default().to_string_lossy())?;
-    let seed = seed(&root)?.unwrap_or(0);
+    let name = root.name_or(&path.file_stem().unwrap_or_default().to_string_lossy())?;
+    let seed = root.seed()?.unwrap_or(0);
     let inherited = Inherited::default().overridden_by(&root)?;
     let (environments, algorithms) =
         (sections(&root, "environment")?, sections(&root, "algorithm")?);
@@ -120,21 +114,20 @@ fn check(
     }
 
     let folder = path.parent().unwrap_or(Path::new(""));
-    let mut parser = Parser {
+    let reader = Reader {
         tables: Tables::new(files, folder, frames),
         builder: Builder::new(registry, seed, files),
-        arms: HashMap::new(),
-        adversary_tables: HashMap::new(),
     };
+    let mut parser = Parser::new(reader);
     let places = environments.iter().map(|(section, _)| section);
     let environments = read_each(&environments, "environment", &LARGE_KEYS, |node, variant| {
         let described = parser.environment(node, variant, &inherited)?;
-        let environment = parser.builder.environment(&described, node)?;
+        let environment = parser.reader.builder.environment(&described, node)?;
         Ok((environment.name.clone(), environment))
     })?;
     family::check(&environments, places)?;
-    let Tables { inputs, notes, mut warnings, .. } = parser.tables;
-    warnings.append(&mut parser.builder.warnings);
+    let Reader { tables: Tables { inputs, notes, mut warnings, .. }, builder } = parser.reader;
+    warnings.extend(builder.warnings);
     let algorithms = read_each(&algorithms, "algorithm", &[], |node, variant| {
         let contender = contender::read(node, variant, registry, &environments, &mut warnings)?;
         Ok((contender.name.clone(), contender))
@@ -164,14 +157,6 @@ fn check(
         runs if runs > limits::RUNS => Err(too_many(runs)),
         _ => Ok(experiment),
     }
-}
-
-struct Parser<'a> {
-    tables: Tables<'a>,
-    builder: Builder<'a>,
-    /// What has been read from each `arms` and each `adversary`, so that the copies of a sweep share it.
-    arms: HashMap<String, Rc<ParsedArms>>,
-    adversary_tables: HashMap<String, BTreeMap<String, Rows>>,
 }
 
 /// Each `[[key]]` section, once for each variant of its sweep.
@@ -204,22 +189,4 @@ fn read_each<T>(
         all.push(item);
     }
     Ok(all)
-}
-
-fn name(table: &Node, default: &str) -> Result<String> {
-    table.get("name").map_or(Ok(default.replace(char::is_control, " ")), |node| one_line(&node))
-}
-
-fn one_line(node: &Node) -> Result<String> {
-    let name = node.text()?;
-    let unprintable =
-        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
-    if name.trim().is_empty() || name.contains(unprintable) || name.chars().count() > limits::NAME {
-        return Err(node.expected(&format!("one line of 1 to {} characters", limits::NAME)));
-    }
-    Ok(name.to_owned())
-}
-
-fn seed(table: &Node) -> Result<Option<u64>> {
-    table.get("seed").map(|node| node.count(0..=i64::MAX.cast_unsigned())).transpose()
 }

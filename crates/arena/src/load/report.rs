@@ -7,7 +7,6 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use triworld_core::catalogue::unknown;
 
-use super::one_line;
 use crate::input::{Document, Files, InputError, Node, Result};
 use crate::spec::description::{Description, WorldKind, unswept_name};
 use crate::spec::formula::plain_text;
@@ -62,7 +61,7 @@ pub fn read(node: &Node, names: &Names) -> Result<ReportOptions> {
     node.table(&KEYS)?;
     let algorithms = Vec::from_iter(names.algorithms.iter().copied());
     let labelled = Vec::from_iter(names.algorithms.union(&names.others).copied());
-    let text = |key| node.get(key).map(|node| one_line(&node)).transpose();
+    let text = |key| node.get(key).map(|node| node.one_line()).transpose();
     let rule = format!("a width in inches, from {} to {}", WIDTHS.start(), WIDTHS.end());
     let width = node.get("width").map(|node| node.number_where(|own| WIDTHS.contains(&own), &rule));
     let font = node.get("font").map(|node| choice(&node, "font", &["sans", "serif"]));
@@ -75,7 +74,9 @@ pub fn read(node: &Node, names: &Names) -> Result<ReportOptions> {
         band: band.transpose()?.unwrap_or_default(),
         x_label: text("x_label")?,
         y_label: text("y_label")?,
-        labels: by_name(node.get("labels"), ("name or swept key", &labelled), &one_line)?,
+        labels: by_name(node.get("labels"), ("name or swept key", &labelled), &|node| {
+            node.one_line()
+        })?,
         colors: by_name(node.get("colors"), ("algorithm", &algorithms), &colour)?,
         lines: by_name(node.get("lines"), ("algorithm", &algorithms), &pattern)?,
         bounds: by_name(node.get("bounds"), ("algorithm", &algorithms), &bounds)?,

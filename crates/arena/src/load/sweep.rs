@@ -32,7 +32,7 @@ impl Variant {
         let mut value = Value::Table(needed.collect());
         for (key, choice) in &self.swept {
             put(&mut value, key, choice).ok_or_else(|| {
-                let message = format!("cannot sweep `{key}`; name a key of this section or of a table in it, such as \"noise.scale\"");
+                let message = format!("cannot sweep `{key}`; name a key of this section or of a table in it, such as \"noise.scale\", or a position in a list, such as \"theta.0\"");
                 section.at("sweep").error(message)
             })?;
         }
@@ -107,13 +107,24 @@ fn collect_axes<'a>(
     Ok(())
 }
 
+/// A step into a list is a position, counted from 0.
+fn child<'a>(parent: &'a mut Value, step: &str) -> Option<&'a mut Value> {
+    if parent.is_array() {
+        parent.get_mut(step.parse::<usize>().ok()?)
+    } else {
+        parent.get_mut(step)
+    }
+}
+
 fn put(section: &mut Value, key: &str, value: &Value) -> Option<()> {
     let mut steps: Vec<&str> = key.split('.').collect();
     if ["name", "sweep", "family"].contains(&steps[0]) {
         return None;
     }
     let last = steps.pop()?;
-    let parent = steps.into_iter().try_fold(section, |table, step| table.get_mut(step))?;
-    parent.as_table_mut()?.insert(last.to_owned(), value.clone());
+    match steps.into_iter().try_fold(section, child)? {
+        Value::Table(table) => drop(table.insert(last.to_owned(), value.clone())),
+        list => *child(list, last)? = value.clone(),
+    }
     Some(())
 }

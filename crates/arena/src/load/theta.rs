@@ -1,14 +1,14 @@
-//! The `theta` of an environment, and the sizes of the arms that follow from it.
+//! The `theta` of an environment.
 
 use toml::Table;
-use triworld_core::Layout;
 
 use super::arms::ParsedArms;
+use super::reader::Reader;
 use super::tables::inline_rows;
-use super::{Parser, generate, sampler, seed, tables};
-use crate::input::{Node, Result, Rows, Shape, StableHash, limits};
+use super::{generate, sampler, tables};
+use crate::input::{Node, Result, Rows, Shape, StableHash};
 use crate::world::Objective;
-use crate::world::sampler::{Redraw, Role, Sampler};
+use crate::world::sampler::{Redraw, Role};
 
 #[derive(Default)]
 pub struct Theta {
@@ -26,7 +26,7 @@ impl From<Vec<f64>> for Theta {
     }
 }
 
-impl Parser<'_> {
+impl Reader<'_> {
     /// Reads `theta`. If it is missing, the average of the rows that an adversary has `replayed` is used.
     pub fn theta(
         &mut self,
@@ -57,7 +57,7 @@ impl Parser<'_> {
             }
         };
         let (given, needed) = (theta.numbers.len(), set.sampler.vectors.width());
-        let message = match set.sampler.role {
+        let message = match set.sampler.spec.role {
             Role::Contexts if given % needed != 0 || given < 2 * needed => {
                 format!(
                     "theta has {given} numbers, but needs a row of {needed} for each of two or more arms"
@@ -79,7 +79,8 @@ impl Parser<'_> {
         set: &ParsedArms,
         objective: Objective,
     ) -> Result<Theta> {
-        let (is_matrix, width) = (set.sampler.role == Role::Contexts, set.sampler.vectors.width());
+        let (is_matrix, width) =
+            (set.sampler.spec.role == Role::Contexts, set.sampler.vectors.width());
         let of_each_arm = |rows: &Rows| match rows.width() == width {
             true => Ok(Theta::from(rows.numbers().to_vec())),
             false => Err(node.error(format!(
@@ -104,12 +105,12 @@ impl Parser<'_> {
         if let Some(gap_node) = node.get("gap") {
             node.table(&["gap", "seed"])?;
             let gap = gap_node.number_where(|gap| gap > 0.0, "a positive number")?;
-            if is_matrix || set.sampler.redraw != Redraw::Never {
+            if is_matrix || set.sampler.spec.redraw != Redraw::Never {
                 return Err(gap_node.error("a gap needs arms that are never redrawn; use for example `theta = { generate = \"sphere\" }`"));
             }
             let arms = &self.builder.arms(&set.rows, node)?;
             let mut stream =
-                StableHash::new("gap").count(seed(node)?.unwrap_or(self.builder.seed)).stream();
+                StableHash::new("gap").count(node.seed()?.unwrap_or(self.builder.seed)).stream();
             let theta = generate::theta_with_gap(arms, gap, &mut stream)
                 .map_err(|message| gap_node.error(message))?;
             return Ok(objective.signed(&theta).into());
@@ -137,35 +138,16 @@ impl Parser<'_> {
     fn generated_theta(&self, node: &Node, set: &ParsedArms) -> Result<Theta> {
         let width = set.sampler.vectors.width();
         let dimension = width - usize::from(node.get("intercept").is_some());
-        let count = (set.sampler.role == Role::Arms).then_some(1);
-        let sampler = sampler::generated(node, Role::Theta, &self.builder, Some(dimension), count)?;
+        let count = (set.sampler.spec.role == Role::Arms).then_some(1);
+        let sources = (&self.builder.registry.sources, self.builder.seed);
+        let sampler = sampler::generated(node, Role::Theta, sources, (Some(dimension), count))?;
         if sampler.vectors.width() != width {
             return Err(node.error(format!(
                 "theta has {} features but the arms have {width}; remove `dimension`",
                 sampler.vectors.width()
             )));
         }
-        let redrawn = (sampler.redraw != Redraw::Never).then(|| sampler.keys.clone());
+        let redrawn = (sampler.spec.redraw != Redraw::Never).then(|| sampler.spec.keys.clone());
         Ok(Theta { redrawn, ..sampler.draw(0).into() })
     }
-}
-
-/// The sizes of the arms that `sampler` gives for a θ of `length`, if they are within the limits.
-pub fn layout(sampler: &Sampler, length: usize, environment: &Node) -> Result<Layout> {
-    let width = sampler.vectors.width();
-    let layout = match sampler.role {
-        Role::Contexts => Layout::context(sampler.classes().unwrap_or(length / width), width),
-        _ => Layout::rows(sampler.count, width),
-    };
-    let (cells, most) = match sampler.redraw {
-        Redraw::Round => (layout.dimension() as u64 * width as u64, limits::BLOCK_CELLS),
-        _ => (layout.dimension() as u64, limits::FEATURES),
-    };
-    if cells > most || layout.count() as u64 > limits::ARMS {
-        return Err(environment.at(sampler.role.key()).error(format!(
-            "{} arms with {width} features each pass the limits; use fewer of either",
-            layout.count()
-        )));
-    }
-    Ok(layout)
 }

@@ -1,4 +1,4 @@
-//! Setting up the runs of a cell: their random streams and their world.
+//! Setting up the runs of a cell: their random streams and their rounds.
 
 use triworld_core::Lockstep;
 
@@ -8,7 +8,7 @@ use super::simulation::{Watcher, simulate};
 use crate::input::StableHash;
 use crate::spec::{Cell, Purpose};
 use crate::world::rounds::{ChangingArms, CustomRounds, FixedArms, RunSetup};
-use crate::world::{Environment, Instance};
+use crate::world::{ArmSupply, Environment, Instance};
 
 impl Environment {
     /// The hash from which every stream of this environment's runs is derived.
@@ -38,21 +38,26 @@ impl Cell<'_> {
             noise_stream: run(instance).text("noise").stream(),
             adversary_stream: run(instance).text("adversary").stream(),
         });
-        let mut recorder = Recorder::new(self, instances.map(|instance| instance.repetition));
-        match environment.changing_arms() {
-            _ if environment.world.is_some() => {
+        let mut recorder = Recorder::new(self, instances);
+        match &environment.supply {
+            ArmSupply::Given | ArmSupply::EachRepetition(_) => {
+                simulate(
+                    FixedArms::new(environment, setups),
+                    policy,
+                    streams,
+                    &mut recorder,
+                    watcher,
+                )?;
+            }
+            ArmSupply::EachRound(sampler, layout) => {
+                let rounds = ChangingArms::new(environment, (sampler, *layout), setups);
+                simulate(rounds, policy, streams, &mut recorder, watcher)?;
+            }
+            ArmSupply::World(_) => {
                 let worlds =
-                    instances.map(|own| own.world.take().expect("a world is played alone"));
-                let world = CustomRounds::new(environment, worlds, &setups);
-                simulate(world, policy, streams, &mut recorder, watcher)?;
-            }
-            Some(arms) => {
-                let world = ChangingArms::new(environment, arms, setups);
-                simulate(world, policy, streams, &mut recorder, watcher)?;
-            }
-            None => {
-                let world = FixedArms::new(environment, setups);
-                simulate(world, policy, streams, &mut recorder, watcher)?;
+                    instances.map(|run| run.world.take().expect("a world is played alone"));
+                let rounds = CustomRounds::new(environment, worlds, &setups);
+                simulate(rounds, policy, streams, &mut recorder, watcher)?;
             }
         }
         recorder.finish(policy)

@@ -19,46 +19,33 @@ impl Record {
     /// A checksum of all its numbers, of `key`, which is its run's, and of whether it is proven.
     #[doc(hidden)]
     pub fn checksum(&self, key: &str, proof: Proof) -> String {
+        // There is no `..`, so a new field does not compile until it is listed here.
+        #[rustfmt::skip]
         let Self {
-            horizon,
-            repetition,
-            regret,
-            corruption_spent,
-            dynamic_regret,
-            corrupted_regret,
-            estimated_regret,
-            uniform_regret,
-            ..
+            horizon, repetition, regret, corruption_spent, dynamic_regret, corrupted_regret,
+            estimated_regret, uniform_regret, best_policy_regret, ref switches, ref theta_sum, ref curve,
+            // The key stands for the names, and the metrics are added last.
+            environment: _, algorithm: _, metrics: _,
         } = *self;
         let mut numbers = vec![
             horizon as f64,
             repetition.into(),
             regret,
             corruption_spent,
-            self.switches.len() as f64,
-            self.theta_sum.len() as f64,
+            switches.len() as f64,
+            theta_sum.len() as f64,
         ];
         // No recorded number is infinite.
         numbers.extend(
             [dynamic_regret, corrupted_regret, estimated_regret]
                 .map(|regret| regret.unwrap_or(f64::INFINITY)),
         );
-        numbers.extend(
-            self.switches.iter().map(|&round| round as f64).chain(self.theta_sum.iter().copied()),
-        );
-        for point in &self.curve {
+        numbers.extend(switches.iter().map(|&round| round as f64).chain(theta_sum.iter().copied()));
+        for point in curve {
+            #[rustfmt::skip]
             let CurvePoint {
-                round,
-                regret,
-                beta,
-                gamma,
-                entropy,
-                bound,
-                phase,
-                dynamic_regret,
-                corrupted_regret,
-                estimated_regret,
-                best_policy_regret,
+                round, regret, beta, gamma, entropy, bound, phase, dynamic_regret, corrupted_regret,
+                estimated_regret, best_policy_regret,
             } = *point;
             let optional =
                 [beta, gamma, entropy, bound, dynamic_regret, corrupted_regret, estimated_regret];
@@ -67,7 +54,7 @@ impl Record {
             numbers.extend(best_policy_regret.map(f64::from));
         }
         // These come last, so that a record without them keeps the checksum of format 2.
-        numbers.extend(uniform_regret.into_iter().chain(self.best_policy_regret));
+        numbers.extend(uniform_regret.into_iter().chain(best_policy_regret));
         let hash = StableHash::new(if proof == Proof::Unproven { "unproven" } else { "record" });
         let with_metric =
             |hash: StableHash, (name, round, value)| hash.text(name).count(round).numbers(&[value]);

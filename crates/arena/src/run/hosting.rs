@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
-use super::batch::Outcome;
+use super::group::Outcome;
 use crate::load::restore;
 use crate::spec::description::Description;
 use crate::spec::{Cell, Experiment, Host, Registry};
@@ -67,19 +67,19 @@ impl Guest {
         let plan = Plan::new(experiment).only(|(.., repetition)| repetitions.contains(&repetition));
         let mut answer = Outcome::default();
         let time_limit = if let Task::Compare(limit) = task { Some(*limit) } else { None };
-        for batch in plan.cut_short_after(time_limit).batches {
+        for group in plan.cut_short_after(time_limit).groups {
             if let Task::Trace = task {
                 let mut keep = |step| {
                     answer.steps.push(step);
                     true
                 };
-                match batch.trace(&mut keep) {
+                match group.trace(&mut keep) {
                     Ok(record) => answer.records.push(record),
-                    Err(reason) => answer.failures.push(batch.failure(repetitions[0], reason)),
+                    Err(reason) => answer.failures.push(group.failure(repetitions[0], reason)),
                 }
                 continue;
             }
-            let Outcome { records, failures, warning, seconds, .. } = batch.play(&|_| ());
+            let Outcome { records, failures, warning, seconds, .. } = group.play(&|_| ());
             answer.records.extend(records);
             answer.failures.extend(failures);
             answer.warning = answer.warning.or(warning);

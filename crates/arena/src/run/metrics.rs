@@ -1,10 +1,10 @@
 //! The metrics of a run: the standard ones that its environment asks for, and those that it records itself.
 
-use triworld_core::linalg::{least, norm};
-use triworld_core::{Lockstep, recorded};
+use triworld_core::linalg::{least, least_squares, norm};
+use triworld_core::{Arms, Lockstep, recorded};
 
 use crate::world::rounds::{Rounds, Sum};
-use crate::world::{Environment, Metric};
+use crate::world::{Environment, Facts, Metric};
 
 /// What the standard metrics need to know of the plays of one run.
 #[derive(Clone, Copy, Default)]
@@ -18,24 +18,24 @@ pub struct Tally {
 impl Tally {
     /// Counts a play of `arm`, in a round with these mean losses.
     pub fn add(&mut self, arm: usize, means: &[f64]) {
-        self.best_plays += u64::from(means[arm] <= least(means.iter().copied()));
+        self.best_plays += u64::from(means[arm] <= least(means.iter().copied()) + Facts::TIE);
         self.arm_changes += u64::from(self.last_arm.replace(arm).is_some_and(|last| last != arm));
         self.reward.add(-means[arm]);
     }
 
-    /// The name and the value of each metric that the run in `lane` has after `round`.
+    /// The name and the value of each metric that a run has after `round`, given its arms and its lane.
     pub fn metrics<const N: usize>(
         &self,
-        environment: &Environment,
-        (policy, world): (&dyn Lockstep<N>, &dyn Rounds<N>),
-        lane: usize,
+        run @ (environment, ..): (&Environment, &Arms, usize),
+        policy: &dyn Lockstep<N>,
+        rounds: &dyn Rounds<N>,
         round: u64,
     ) -> Result<Vec<(String, f64)>, String> {
         let mut metrics = recorded();
         if N > 1 && !metrics.is_empty() {
             return Err("a metric was recorded, which does not say in which lane".into());
         }
-        for &metric in &environment.settings.metrics {
+        for &metric in &environment.metrics {
             let name = metric.name();
             if metrics.iter().any(|(own, _)| own == name) {
                 return Err(format!(
@@ -43,7 +43,7 @@ impl Tally {
                 ));
             }
             let value = match metric {
-                Metric::EstimationError => estimation_error(environment, policy, world, lane)?,
+                Metric::EstimationError => estimation_error(run, policy, rounds)?,
                 Metric::BestArmShare => Some(self.best_plays as f64 / round as f64),
                 Metric::ArmChanges => Some(self.arm_changes as f64),
                 Metric::Reward => Some(self.reward.total),
@@ -55,14 +55,13 @@ impl Tally {
     }
 }
 
-/// ‖θ̂ − θ_t‖, if the world has a θ and the policy has an estimate.
+/// ‖θ̂ − θ_t‖, within the span of the arms, if there is a θ and the policy has an estimate.
 fn estimation_error<const N: usize>(
-    environment: &Environment,
+    (environment, arms, lane): (&Environment, &Arms, usize),
     policy: &dyn Lockstep<N>,
-    world: &dyn Rounds<N>,
-    lane: usize,
+    rounds: &dyn Rounds<N>,
 ) -> Result<Option<f64>, String> {
-    let Some(theta) = world.theta(lane) else { return Ok(None) };
+    let Some(theta) = rounds.theta(lane) else { return Ok(None) };
     let Some(estimate) = policy.theta_estimate_of(lane) else { return Ok(None) };
     if estimate.len() != theta.len() {
         return Err(format!(
@@ -72,7 +71,11 @@ fn estimation_error<const N: usize>(
         ));
     }
     // The estimate predicts losses, and θ is in the environment's objective.
-    let errors =
-        estimate.iter().zip(environment.objective.signed(&theta)).map(|(own, true_)| own - true_);
-    Ok(Some(norm(&Vec::from_iter(errors))))
+    let truth = environment.objective.signed(&theta);
+    let mut errors = Vec::from_iter(estimate.iter().zip(truth).map(|(guess, entry)| guess - entry));
+    // No play tells anything about the part of θ that is orthogonal to all arms.
+    if arms.dimension() < arms.features() && errors.len() == arms.features() {
+        errors = least_squares(arms, &Vec::from_iter(arms.means(&errors))).unwrap_or(errors);
+    }
+    Ok(Some(norm(&errors)))
 }

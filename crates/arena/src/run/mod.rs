@@ -2,9 +2,9 @@
 
 pub mod repeatability;
 
-mod batch;
 mod cell;
 mod checksum;
+mod group;
 mod hosting;
 mod journal;
 mod metrics;

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use triworld_core::LANES;
 
-use super::batch::{Batch, Outcome};
+use super::group::{Outcome, RunGroup};
 use super::hosting::Hosting;
 use super::{FailedRuns, Record, Shard, Step, Timing};
 use crate::spec::Experiment;
@@ -49,7 +49,7 @@ pub enum RunError {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Plan<'a> {
-    pub(super) batches: Vec<Batch<'a>>,
+    pub(super) groups: Vec<RunGroup<'a>>,
     stop: Option<&'a AtomicBool>,
 }
 
@@ -70,22 +70,22 @@ pub struct Played {
 impl<'a> Plan<'a> {
     /// The whole grid.
     pub fn new(experiment: &'a Experiment) -> Self {
-        let (mut batches, hosting) = (Vec::new(), Hosting::of(experiment));
+        let (mut groups, hosting) = (Vec::new(), Hosting::of(experiment));
         for environment in &experiment.environments {
             let root = Arc::new(environment.stream_root(experiment.seed));
             for cell in experiment.cells_in(environment) {
                 let repetitions: Vec<u32> = (0..cell.repetitions()).collect();
-                let groups =
+                let chunks =
                     repetitions.chunks(if cell.contender.in_step && environment.suits_lanes() {
                         LANES
                     } else {
                         1
                     });
-                batches.extend(groups.map(|group| {
-                    Batch {
+                groups.extend(chunks.map(|chunk| {
+                    RunGroup {
                         cell,
                         root: Arc::clone(&root),
-                        repetitions: group.to_vec(),
+                        repetitions: chunk.to_vec(),
                         hosting: hosting
                             .clone()
                             .filter(|_| cell.contender.is_foreign() || environment.is_foreign()),
@@ -94,8 +94,8 @@ impl<'a> Plan<'a> {
                 }));
             }
         }
-        batches.sort_by_cached_key(|batch| std::cmp::Reverse(batch.cost() as u128));
-        Self { batches, stop: None }
+        groups.sort_by_cached_key(|group| std::cmp::Reverse(group.cost() as u128));
+        Self { groups, stop: None }
     }
 
     /// Makes play end with [`RunError::Stopped`] soon after `stop` is set. Finished runs are kept.
@@ -107,38 +107,38 @@ impl<'a> Plan<'a> {
     /// Ends each run at a point of its curve, once it has taken about `limit`.
     #[must_use]
     pub(crate) fn cut_short_after(mut self, limit: Option<Duration>) -> Self {
-        self.batches.iter_mut().for_each(|batch| batch.time_limit = limit);
+        self.groups.iter_mut().for_each(|group| group.time_limit = limit);
         self
     }
 
     /// Keeps one of several parts of nearly equal estimated cost. The parts depend on the plan alone.
     #[must_use]
     pub fn shard(mut self, shard: Shard) -> Self {
-        let mut ours = shard.share(self.batches.iter().map(Batch::cost)).into_iter();
-        self.batches.retain(|_| ours.next() == Some(true));
+        let mut ours = shard.share(self.groups.iter().map(RunGroup::cost)).into_iter();
+        self.groups.retain(|_| ours.next() == Some(true));
         self
     }
 
     /// Keeps the runs that are `wanted`.
     #[must_use]
     pub fn only(mut self, wanted: impl Fn(Place) -> bool) -> Self {
-        for batch in &mut self.batches {
-            batch.repetitions = batch
+        for group in &mut self.groups {
+            group.repetitions = group
                 .repetitions
                 .iter()
                 .copied()
-                .filter(|&repetition| wanted(batch.place(repetition)))
+                .filter(|&repetition| wanted(group.place(repetition)))
                 .collect();
         }
-        self.batches.retain(|batch| !batch.repetitions.is_empty());
+        self.groups.retain(|group| !group.repetitions.is_empty());
         self
     }
 
     /// The place of each run in the plan.
     pub fn places(&self) -> impl Iterator<Item = Place<'a>> {
-        self.batches
+        self.groups
             .iter()
-            .flat_map(|batch| batch.repetitions.iter().map(|&repetition| batch.place(repetition)))
+            .flat_map(|group| group.repetitions.iter().map(|&repetition| group.place(repetition)))
     }
 
     /// Plays every run on `threads` threads, by default one for each core.
@@ -154,14 +154,14 @@ impl<'a> Plan<'a> {
         progress: &(dyn Fn(f64) + Sync),
         keep: &mut (dyn FnMut(&[Record]) -> std::io::Result<()> + Send),
     ) -> Result<Played, RunError> {
-        let total: f64 = self.batches.iter().map(Batch::cost).sum();
+        let total: f64 = self.groups.iter().map(RunGroup::cost).sum();
         // Shares of the work are counted in 2⁻⁶⁰ths, so that threads can add them atomically.
         let (done, whole) = (AtomicU64::new(0), (1u64 << 60) as f64);
         let shared = Mutex::new((Played::default(), keep));
         let is_stopped = || self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed));
-        let play = |batch: &Batch| {
-            let share = batch.round_cost() / total * whole;
-            let Outcome { records, failures, warning, seconds, .. } = batch.play(&|rounds| {
+        let play = |group: &RunGroup| {
+            let share = group.round_cost() / total * whole;
+            let Outcome { records, failures, warning, seconds, .. } = group.play(&|rounds| {
                 if is_stopped() {
                     triworld_core::fail("it was stopped".into());
                 }
@@ -170,7 +170,7 @@ impl<'a> Plan<'a> {
                     ((done.fetch_add(step, Ordering::Relaxed) + step) as f64 / whole).min(1.0),
                 );
             });
-            let timing = Timing::new(batch.place(0), batch.rounds(), seconds);
+            let timing = Timing::new(group.place(0), group.rounds(), seconds);
             let (played, keep) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
             keep(&records)?;
             if is_stopped() {
@@ -182,18 +182,18 @@ impl<'a> Plan<'a> {
             played.warnings.extend(warning);
             Ok::<(), RunError>(())
         };
-        // A bridge hands out batches in order; an indexed iterator would split the list instead.
-        pool(threads, self.batches.len())?
-            .install(|| self.batches.iter().par_bridge().try_for_each(play))?;
+        // A bridge hands out groups in order; an indexed iterator would split the list instead.
+        pool(threads, self.groups.len())?
+            .install(|| self.groups.iter().par_bridge().try_for_each(play))?;
         Ok(shared.into_inner().unwrap_or_else(PoisonError::into_inner).0.sorted())
     }
 
     /// Plays the first run of the plan on this thread, and gives `sink` each round until it returns false.
     pub fn trace(&self, sink: &mut dyn FnMut(Step) -> bool) -> Result<Record, RunError> {
-        let batch =
-            self.batches.first().ok_or_else(|| RunError::Policy("the plan has no run".into()))?;
-        batch.trace(sink).map_err(|reason| {
-            RunError::Policy(batch.failure(batch.repetitions[0], reason).to_string())
+        let group =
+            self.groups.first().ok_or_else(|| RunError::Policy("the plan has no run".into()))?;
+        group.trace(sink).map_err(|reason| {
+            RunError::Policy(group.failure(group.repetitions[0], reason).to_string())
         })
     }
 
@@ -201,32 +201,32 @@ impl<'a> Plan<'a> {
     /// be faster or slower later on.
     pub fn estimate_seconds(&self) -> f64 {
         const TRIAL_COST: f64 = 2e7;
-        // One trial serves every batch of an algorithm on one size of arm set.
+        // One trial serves every group of an algorithm on one size of arm set.
         let mut rates = std::collections::HashMap::new();
-        let seconds = |batch: &Batch<'a>| {
-            let arms = &batch.cell.environment.arms;
+        let seconds = |group: &RunGroup<'a>| {
+            let arms = &group.cell.environment.arms;
             let kind = (
-                &batch.cell.contender.name,
+                &group.cell.contender.name,
                 arms.count(),
                 arms.dimension(),
-                batch.cell.environment.has_changing_arms(),
-                batch.repetitions.len(),
+                group.cell.environment.has_changing_arms(),
+                group.repetitions.len(),
             );
             let rate = rates.entry(kind).or_insert_with(|| {
-                let mut trial = batch.clone();
+                let mut trial = group.clone();
                 // A worker's start is paid once, and a message to it once in a whole run.
-                let work = if batch.hosting.is_some() { 20.0 * TRIAL_COST } else { TRIAL_COST };
+                let work = if group.hosting.is_some() { 20.0 * TRIAL_COST } else { TRIAL_COST };
                 trial.cell.horizon = 1;
-                batch.hosting.iter().for_each(|_| drop(trial.play(&|_| ())));
+                group.hosting.iter().for_each(|_| drop(trial.play(&|_| ())));
                 trial.cell.horizon =
-                    ((work / trial.round_cost()) as u64).clamp(1, batch.cell.horizon);
+                    ((work / trial.round_cost()) as u64).clamp(1, group.cell.horizon);
                 let started = Instant::now();
                 trial.play(&|_| ());
                 started.elapsed().as_secs_f64() / trial.rounds()
             });
-            *rate * batch.rounds()
+            *rate * group.rounds()
         };
-        self.batches.iter().map(seconds).sum()
+        self.groups.iter().map(seconds).sum()
     }
 }
 

@@ -222,7 +222,12 @@ pub struct CurvePoint {
 }
 
 impl CurvePoint {
-    pub(crate) fn new(round: u64, regrets: &Totals, diagnostics: Diagnostics) -> Self {
+    pub(crate) fn new(
+        round: u64,
+        regrets: &Totals,
+        estimated: Option<f64>,
+        diagnostics: Diagnostics,
+    ) -> Self {
         let Diagnostics { beta, gamma, entropy, bound, phase, .. } = diagnostics;
         let single = |value: Option<f64>| Some(value? as f32).filter(|value| value.is_finite());
         let [beta, gamma, entropy, bound] = [beta, gamma, entropy, bound].map(single);
@@ -236,7 +241,7 @@ impl CurvePoint {
             phase,
             dynamic_regret: single(Some(regrets.dynamic)),
             corrupted_regret: single(regrets.corrupted),
-            estimated_regret: single(regrets.estimated),
+            estimated_regret: single(estimated),
             best_policy_regret: single(regrets.best_policy),
         }
     }

@@ -5,11 +5,12 @@ use triworld_core::{Diagnostics, Lockstep};
 use super::metrics::Tally;
 use super::{CurvePoint, Record};
 use crate::spec::Cell;
-use crate::world::Measure;
 use crate::world::rounds::Rounds;
+use crate::world::{Instance, Measure};
 
 pub struct Recorder<'a, const N: usize> {
     cell: Cell<'a>,
+    instances: [&'a Instance; N],
     records: [Record; N],
     diagnostics: [Diagnostics; N],
     distribution: Vec<f64>,
@@ -19,21 +20,22 @@ pub struct Recorder<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> Recorder<'a, N> {
-    pub fn new(cell: Cell<'a>, repetitions: [u32; N]) -> Self {
-        let records = repetitions.map(|repetition| Record {
+    pub fn new(cell: Cell<'a>, instances: [&'a Instance; N]) -> Self {
+        let records = instances.map(|instance| Record {
             environment: cell.environment.name.clone(),
             algorithm: cell.contender.name.clone(),
             horizon: cell.horizon,
-            repetition,
+            repetition: instance.repetition,
             ..Record::default()
         });
         Self {
             cell,
+            instances,
             records,
             diagnostics: [Diagnostics::default(); N],
             distribution: Vec::new(),
             tallies: [Tally::default(); N],
-            counts_plays: !cell.environment.settings.metrics.is_empty(),
+            counts_plays: !cell.environment.metrics.is_empty(),
         }
     }
 
@@ -78,53 +80,53 @@ impl<'a, const N: usize> Recorder<'a, N> {
     }
 
     #[inline(always)]
-    pub fn count_plays(&mut self, world: &impl Rounds<N>, arms: [usize; N]) {
+    pub fn count_plays(&mut self, rounds: &impl Rounds<N>, arms: [usize; N]) {
         if self.counts_plays {
-            self.add_to_tallies(world, arms);
+            self.add_to_tallies(rounds, arms);
         }
     }
 
     /// Inlined, this would slow the loop of every run that asks for no metric.
     #[cold]
     #[inline(never)]
-    fn add_to_tallies(&mut self, world: &dyn Rounds<N>, arms: [usize; N]) {
-        (0..N).for_each(|lane| self.tallies[lane].add(arms[lane], world.means(lane)));
+    fn add_to_tallies(&mut self, rounds: &dyn Rounds<N>, arms: [usize; N]) {
+        (0..N).for_each(|lane| self.tallies[lane].add(arms[lane], rounds.means(lane)));
     }
 
     /// Brings each record up to the end of `round`, and adds that point to its curve.
     pub fn add_points(
         &mut self,
         policy: &dyn Lockstep<N>,
-        world: &dyn Rounds<N>,
+        rounds: &dyn Rounds<N>,
         round: u64,
     ) -> Result<(), String> {
-        let is_unbiased = self.cell.environment.obstacle_to_estimates().is_none();
+        let is_unbiased = self.cell.environment.assumptions.unbiased_estimates().is_ok();
         for (lane, record) in self.records.iter_mut().enumerate() {
-            let estimate = |arm| {
-                let estimate = is_unbiased.then(|| policy.estimated_regret_of(lane, arm))?;
-                estimate.filter(|regret| regret.is_finite())
-            };
-            let totals = world.totals(lane, round, &estimate);
-            let point = CurvePoint::new(round, &totals, self.diagnostics[lane]);
+            let totals = rounds.totals(lane, round);
+            let estimated = totals
+                .best_arm
+                .filter(|_| is_unbiased)
+                .and_then(|arm| policy.estimated_regret_of(lane, arm));
+            record.estimated_regret = estimated.filter(|regret| regret.is_finite());
+            let point =
+                CurvePoint::new(round, &totals, record.estimated_regret, self.diagnostics[lane]);
             if !point.regret.is_finite() {
                 return Err(format!(
                     "the environment gave a mean that is not a number by round {round}"
                 ));
             }
             record.curve.push(point);
-            for (name, value) in
-                self.tallies[lane].metrics(self.cell.environment, (policy, world), lane, round)?
-            {
+            let run = (self.cell.environment, &self.instances[lane].arms, lane);
+            for (name, value) in self.tallies[lane].metrics(run, policy, rounds, round)? {
                 record.metrics.entry(name).or_default().push((round, value));
             }
             record.regret = totals.fixed;
             record.dynamic_regret = Some(totals.dynamic);
             record.corrupted_regret = totals.corrupted;
-            record.estimated_regret = totals.estimated;
             record.best_policy_regret = totals.best_policy;
             record.uniform_regret = Some(totals.uniform);
             record.theta_sum = totals.theta_sum;
-            record.corruption_spent = world.attack(lane).map_or(0.0, |attack| attack.spent);
+            record.corruption_spent = rounds.attack(lane).map_or(0.0, |attack| attack.spent);
         }
         Ok(())
     }

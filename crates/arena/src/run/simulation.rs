@@ -31,13 +31,13 @@ pub type Plays<const N: usize> = ([usize; N], Lanes<N>);
 
 /// Plays one run in each of the policy's lanes. An error says which rule the policy broke.
 pub fn simulate<const N: usize>(
-    mut world: impl Rounds<N>,
+    mut rounds: impl Rounds<N>,
     policy: &mut dyn Lockstep<N>,
     mut streams: [Stream; N],
     recorder: &mut Recorder<N>,
     watcher: &mut impl Watcher<N>,
 ) -> Result<(), String> {
-    let (count, mut played) = (world.means(0).len(), 0);
+    let (count, mut played) = (rounds.means(0).len(), 0);
     for checkpoint in recorder.checkpoints() {
         if played > 0 && watcher.should_stop(played, checkpoint) {
             break;
@@ -45,7 +45,7 @@ pub fn simulate<const N: usize>(
         while played < checkpoint {
             let stop = checkpoint.min(played + watcher.stride());
             for round in played + 1..stop + 1 {
-                if let Some(arms) = world.begin(round) {
+                if let Some(arms) = rounds.begin(round) {
                     policy.see_each(arms);
                 }
                 let arms = policy.choose_each(&mut streams);
@@ -55,15 +55,15 @@ pub fn simulate<const N: usize>(
                 if round == checkpoint {
                     recorder.inspect(policy, count, round)?;
                 }
-                let losses = world.observe(round, arms);
-                recorder.count_plays(&world, arms);
-                watcher.see(policy, &world, round, (arms, losses));
+                let losses = rounds.observe(round, arms);
+                recorder.count_plays(&rounds, arms);
+                watcher.see(policy, &rounds, round, (arms, losses));
                 policy.observe_each(arms, losses);
             }
             watcher.advance(stop - played);
             played = stop;
         }
-        recorder.add_points(policy, &world, checkpoint)?;
+        recorder.add_points(policy, &rounds, checkpoint)?;
     }
     Ok(())
 }

@@ -34,11 +34,11 @@ impl Watcher<1> for Tracer<'_> {
     fn see(
         &mut self,
         _: &dyn Lockstep<1>,
-        world: &dyn Rounds<1>,
+        rounds: &dyn Rounds<1>,
         round: u64,
         ([arm], losses): Plays<1>,
     ) {
-        let means = world.means(0);
+        let means = rounds.means(0);
         // Adding zero turns −0 into 0.
         let [observed, mean, best_mean] = [losses[0], means[arm], least(means.iter().copied())]
             .map(|loss| self.sign * loss + 0.0);

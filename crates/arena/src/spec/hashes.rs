@@ -12,7 +12,7 @@ use triworld_core::catalogue::Configured;
 
 use super::Contender;
 use crate::input::{Rows, StableHash, sha256};
-use crate::world::{Corruption, Environment, Objective};
+use crate::world::{ArmSupply, Corruption, Environment, Objective};
 
 /// Raised whenever a change to the loop, or to a block that algorithms share, changes any run.
 const SIMULATION_REVISION: u64 = 1;
@@ -38,7 +38,7 @@ impl Environment {
     pub(crate) fn hash(&self, purpose: Purpose) -> StableHash {
         let Self {
             arms,
-            arms_sampler,
+            supply,
             theta,
             theta_sampler,
             noise,
@@ -46,8 +46,9 @@ impl Environment {
             adversary,
             adversary_tables,
             corruption,
-            world,
-            settings,
+            mean_function,
+            metrics,
+            facts,
             curve_points,
             curve_density,
             // The seed is hashed with each run. The other fields change no run.
@@ -56,7 +57,7 @@ impl Environment {
             name: _,
             horizons: _,
             repetitions: _,
-            facts: _,
+            assumptions: _,
             sweep: _,
             measure: _,
             family: _,
@@ -64,10 +65,14 @@ impl Environment {
             held_out: _,
         } = self;
         let mut hash = StableHash::new("environment");
-        hash = match (world, arms_sampler) {
-            (Some(world), _) => with_kind(hash.text("world"), world),
-            (_, Some(sampler)) => hash.text("redrawn").and(&sampler.hash),
-            _ => (0..arms.count()).fold(hash, |hash, arm| hash.numbers(arms.raw(arm))),
+        hash = match supply {
+            ArmSupply::World(world) => with_kind(hash.text("world"), world),
+            ArmSupply::EachRepetition(sampler) | ArmSupply::EachRound(sampler, _) => {
+                hash.text("redrawn").and(&sampler.hash)
+            }
+            ArmSupply::Given => {
+                (0..arms.count()).fold(hash, |hash, arm| hash.numbers(arms.raw(arm)))
+            }
         };
         hash = match theta_sampler {
             Some(sampler) => hash.text("redrawn theta").and(&sampler.hash),
@@ -83,11 +88,15 @@ impl Environment {
         if let Some(corruption) = corruption {
             hash = with_corruption(hash, corruption);
         }
-        hash = settings.hash(hash, purpose == Purpose::Storage);
+        hash = mean_function.hash(hash);
         if purpose == Purpose::Streams {
             return hash;
         }
 
+        for metric in metrics {
+            hash = hash.text("metric").text(metric.name());
+            hash = if metric.was_wrong_in(arms, facts) { hash.text("corrected") } else { hash };
+        }
         hash = with_version(hash, noise, &BTreeMap::new());
         if let Some(adversary) = adversary {
             hash = with_version(hash, adversary, adversary_tables);
@@ -95,10 +104,11 @@ impl Environment {
         if let Some(corruption) = corruption {
             hash = with_version(hash, &corruption.attack, &BTreeMap::new());
         }
-        if let Some(world) = world {
+        if let ArmSupply::World(world) = supply {
             hash = with_version(hash, world, &BTreeMap::new());
         }
-        for source in self.samplers().filter_map(|sampler| sampler.source.as_ref()) {
+        let samplers = supply.sampler().into_iter().chain(theta_sampler.as_deref());
+        for source in samplers.filter_map(|sampler| sampler.source.as_ref()) {
             hash = with_version(hash, source, &BTreeMap::new());
         }
         if *curve_points > 0 {

@@ -11,8 +11,8 @@ use triworld_core::{Arms, Layout, Problem};
 use super::custom::CheckedRun;
 use super::sampler::{Redraw, Sampler};
 use super::{
-    Adversary, Corruption, Facts, Measure, Noise, Objective, Offset, Scene, Settings, World,
-    WorldKind,
+    Adversary, Assumptions, Corruption, Facts, MeanFunction, Measure, Metric, Noise, Objective,
+    Scene, World, WorldKind,
 };
 use crate::input::Rows;
 
@@ -57,16 +57,28 @@ pub struct Environment {
     pub curve_density: u32,
     /// Whether tuning leaves it out.
     pub held_out: bool,
-    /// How the arms and θ are drawn, if they are redrawn.
-    pub(crate) arms_sampler: Option<Arc<Sampler>>,
+    pub(crate) supply: ArmSupply,
+    /// How θ is drawn, if it is redrawn.
     pub(crate) theta_sampler: Option<Arc<Sampler>>,
     /// The adversary's large tables, which it shares and which are not among its parameters.
     pub(crate) adversary_tables: BTreeMap<String, Rows>,
-    /// A user's world, which takes the place of the arms, θ and the adversary.
-    pub(crate) world: Option<Configured<dyn World>>,
-    pub(crate) settings: Settings,
+    pub(crate) mean_function: MeanFunction,
+    /// Ascending.
+    pub(crate) metrics: Vec<Metric>,
+    #[doc(hidden)]
+    pub assumptions: Assumptions,
     /// The seed of its experiment.
     pub(crate) seed: u64,
+}
+
+/// Where the arms of a run come from.
+pub(crate) enum ArmSupply {
+    /// All runs have the same fixed arms.
+    Given,
+    EachRepetition(Arc<Sampler>),
+    EachRound(Arc<Sampler>, Layout),
+    /// A user's world, which also takes the place of θ and the adversary.
+    World(Configured<dyn World>),
 }
 
 /// The arms and θ of one run.
@@ -77,6 +89,20 @@ pub(crate) struct Instance {
     pub noise_bound: Option<f64>,
     /// A user's world that has been started, until the run takes it.
     pub world: RefCell<Option<CheckedRun>>,
+}
+
+impl ArmSupply {
+    pub fn sampler(&self) -> Option<&Sampler> {
+        match self {
+            Self::EachRepetition(sampler) | Self::EachRound(sampler, _) => Some(sampler),
+            Self::Given | Self::World(_) => None,
+        }
+    }
+
+    pub fn is_foreign(&self) -> bool {
+        matches!(self, Self::World(world) if world.code.is_some())
+            || self.sampler().is_some_and(Sampler::is_foreign)
+    }
 }
 
 impl Environment {
@@ -93,7 +119,7 @@ impl Environment {
         horizon: u64,
     ) -> triworld_core::Result<Problem> {
         let (low, high) = self.objective.as_losses(self.noise.value.loss_range());
-        let is_unknown = self.world.is_some() && self.noise.kind == "none";
+        let is_unknown = self.assumptions.known_world.is_err() && self.noise.kind == "none";
         let usual = if is_unknown { 1.0 } else { self.noise.value.bound() };
         Problem::new(arms.clone(), horizon)?
             .with_loss_range(low, high)?
@@ -102,27 +128,18 @@ impl Environment {
 
     /// Whether its arms or its means may differ between repetitions, or between rounds without an adversary.
     pub fn is_redrawn(&self) -> bool {
-        self.samplers().next().is_some()
-            || self.world.is_some()
-            || self.settings.offset.as_ref().is_some_and(Offset::is_random)
-    }
-
-    /// Whether it is one fixed instance with linear means, as the proof of FTRL assumes.
-    #[doc(hidden)]
-    pub fn can_be_audited(&self) -> bool {
-        !self.is_redrawn() && self.settings.offset.is_none()
+        self.assumptions.one_instance.is_err()
     }
 
     /// Which of the three worlds it is.
     pub(crate) fn kind(&self) -> WorldKind {
-        let own = self.world.as_ref().map_or(WorldKind::Stochastic, |world| world.value.setting());
-        match own {
-            _ if self.adversary.is_some() || self.theta_in_each_round().is_some() => {
-                WorldKind::Adversarial
-            }
-            WorldKind::Stochastic if self.corruption.is_some() => WorldKind::Corrupted,
-            own => own,
-        }
+        let uncorrupted = match &self.supply {
+            ArmSupply::World(world) => world.value.setting(),
+            _ if self.assumptions.fixed_theta.is_err() => WorldKind::Adversarial,
+            _ => WorldKind::Stochastic,
+        };
+        let is_corrupted = uncorrupted == WorldKind::Stochastic && self.corruption.is_some();
+        if is_corrupted { WorldKind::Corrupted } else { uncorrupted }
     }
 
     pub(crate) fn has_changing_arms(&self) -> bool {
@@ -131,22 +148,16 @@ impl Environment {
 
     /// The sampler of θ, if each round has a new θ.
     pub(crate) fn theta_in_each_round(&self) -> Option<&Sampler> {
-        self.theta_sampler.as_deref().filter(|sampler| sampler.redraw == Redraw::Round)
+        self.theta_sampler.as_deref().filter(|sampler| sampler.spec.redraw == Redraw::Round)
     }
 
-    pub(crate) fn samplers(&self) -> impl Iterator<Item = &Arc<Sampler>> {
-        self.arms_sampler.iter().chain(&self.theta_sampler)
-    }
-
-    /// The sampler and the sizes of the arms, if they are drawn in each round.
-    pub(crate) fn changing_arms(&self) -> Option<(&Sampler, Layout)> {
-        self.arms_sampler.as_deref().zip(self.arms.changing())
+    pub(crate) fn arms_sampler(&self) -> Option<&Sampler> {
+        self.supply.sampler()
     }
 
     /// Whether code in another language decides its arms or means, so that nothing is known of them before a run.
     pub(crate) fn is_foreign(&self) -> bool {
-        self.samplers().any(|sampler| sampler.is_foreign())
-            || self.world.as_ref().is_some_and(|world| world.code.is_some())
+        self.supply.is_foreign() || self.theta_sampler.as_deref().is_some_and(Sampler::is_foreign)
     }
 
     /// The range that the means must lie in, as losses or rewards according to the objective.
@@ -161,10 +172,12 @@ impl Environment {
     /// Whether repetitions can be played in step: they share their fixed arms, and fit in memory.
     pub(crate) fn suits_lanes(&self) -> bool {
         const MOST_NUMBERS: usize = 1 << 21;
-        match self.arms.changing() {
-            _ if self.world.is_some() => false,
-            Some(layout) => layout.numbers() + layout.dimension() * layout.width() <= MOST_NUMBERS,
-            None => self.arms_sampler.is_none() && self.arms.dimension().pow(2) <= MOST_NUMBERS,
+        match self.supply {
+            ArmSupply::Given => self.arms.dimension().pow(2) <= MOST_NUMBERS,
+            ArmSupply::EachRound(_, layout) => {
+                layout.numbers() + layout.dimension() * layout.width() <= MOST_NUMBERS
+            }
+            ArmSupply::EachRepetition(_) | ArmSupply::World(_) => false,
         }
     }
 
@@ -175,82 +188,36 @@ impl Environment {
     }
 
     pub(crate) fn instance(&self, repetition: u32, horizon: u64) -> Result<Instance, String> {
-        let start = |world| {
-            CheckedRun::start(world, (self.seed, repetition), horizon, self.range_of_means())
-        };
-        let world = self.world.as_ref().map(start).transpose()?;
-        let arms = match (&world, &self.arms_sampler) {
-            (Some(world), _) => world.arms(Some(&self.arms))?,
-            (_, Some(sampler)) if sampler.redraw == Redraw::Repetition && repetition > 0 => {
-                let blocks = self.theta.len() / sampler.vectors.width();
-                Arms::new(&sampler.arms(repetition, blocks).to_vec())
-                    .map_err(|error| error.to_string())?
+        let (mut arms, mut noise_bound, mut started) = (self.arms.clone(), None, None);
+        match &self.supply {
+            ArmSupply::World(world) => {
+                let run = CheckedRun::start(
+                    world,
+                    (self.seed, repetition),
+                    horizon,
+                    self.range_of_means(),
+                )?;
+                (arms, noise_bound) = (run.arms(Some(&self.arms))?, run.noise_bound()?);
+                started = Some(run);
             }
-            _ => self.arms.clone(),
-        };
-        let noise_bound = world.as_ref().map_or(Ok(None), CheckedRun::noise_bound)?;
+            ArmSupply::EachRepetition(sampler) if repetition > 0 => {
+                let rows = sampler.arms(repetition, self.theta.len() / sampler.vectors.width());
+                arms = Arms::new(&rows.to_vec()).map_err(|error| error.to_string())?;
+            }
+            _ => {}
+        }
         Ok(Instance {
             repetition,
             arms,
             theta: self.theta_in(repetition),
             noise_bound,
-            world: world.into(),
+            world: started.into(),
         })
     }
 
     /// The lowest and highest loss that the noise can make of the mean `loss`.
     pub(crate) fn support(&self, loss: f64) -> (f64, f64) {
         self.objective.as_losses(self.noise.value.support(self.objective.sign() * loss))
-    }
-
-    /// Why a policy's estimated regret would not have the mean of its regret here, if it would not.
-    pub(crate) fn obstacle_to_estimates(&self) -> Option<&'static str> {
-        if self.has_changing_arms() {
-            Some("the arms change each round")
-        } else if self.world.is_some() {
-            Some("a world of your own may react to the plays")
-        } else if self.settings.offset.is_some() {
-            Some("an offset biases the estimates")
-        } else if self.corruption.as_ref().is_some_and(Corruption::can_act) {
-            Some("corruption biases the estimates")
-        } else if self.adversary.as_ref().is_some_and(|adversary| !adversary.value.is_oblivious()) {
-            Some(
-                "this adversary may react to the plays, so the best arm is not known before the run",
-            )
-        } else {
-            None
-        }
-    }
-
-    /// Why there is no best fixed policy that is known before a run, if there is none.
-    pub(crate) fn obstacle_to_best_policy(&self) -> Option<&'static str> {
-        match self.changing_arms() {
-            None if self.world.is_some() => {
-                Some("a world of your own does not say what Σθ_t will be")
-            }
-            None => {
-                Some("the arms are fixed, so the best policy is the best arm of the default regret")
-            }
-            Some((sampler, _)) if sampler.classes().is_some() => Some("a labelled table has no θ"),
-            Some((sampler, _)) if sampler.is_foreign() => {
-                Some("the draws of your own function may depend on each other")
-            }
-            Some((sampler, _)) if !sampler.is_independent() => Some(
-                "the arm sets are not drawn independently, which they would be with `order = \"random\"`",
-            ),
-            _ if self.settings.offset.is_some() => {
-                Some("an offset makes the means other than linear")
-            }
-            _ if self
-                .adversary
-                .as_ref()
-                .is_some_and(|adversary| !adversary.value.is_oblivious()) =>
-            {
-                Some("this adversary may react to the plays, so Σθ_t is not known before the run")
-            }
-            _ if self.is_foreign() => Some("your own function for θ would have to be played twice"),
-            _ => None,
-        }
     }
 
     /// What an adversary is told, in the first repetition.

@@ -51,6 +51,9 @@ pub struct Facts {
 impl Facts {
     /// A mean or a loss may pass a limit by this much: arms and θ are often saved in single precision.
     pub const ROUNDING: f64 = 1e-6;
+    /// A smaller difference of two means comes from rounding in ⟨x, θ⟩, and counts as a tie.
+    pub(crate) const TIE: f64 = 1e-12;
+
     /// Whether a loss can lie outside [−1, 1] by more than rounding.
     pub fn leaves_unit_range(&self) -> bool {
         self.largest_loss.is_none_or(|loss| loss > 1.0 + Self::ROUNDING)

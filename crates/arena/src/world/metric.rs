@@ -1,5 +1,8 @@
 use serde::{Deserialize, Serialize};
 
+use triworld_core::Arms;
+
+use super::Facts;
 use crate::input::{Node, Result};
 
 /// A standard metric. docs/experiment-file.md defines each.
@@ -23,6 +26,12 @@ impl Metric {
             Self::ArmChanges => "arm_changes",
             Self::Reward => "reward",
         }
+    }
+
+    /// Whether format 3 computed it wrongly here, so that its stored runs must not be reused.
+    pub fn was_wrong_in(self, arms: &Arms, facts: &Facts) -> bool {
+        self == Self::BestArmShare && facts.gap == Some(0.0)
+            || self == Self::EstimationError && arms.dimension() < arms.features()
     }
 
     /// The metrics that the list at `node` names, in ascending order. The list may be empty.

@@ -1,12 +1,14 @@
 //! The parts of an environment, and what happens in one round.
 
 mod adversary;
+pub(crate) mod assumptions;
 mod attack;
 mod attacks;
 pub(crate) mod custom;
 pub(crate) mod environment;
 pub(crate) mod facts;
 mod heavy_noise;
+mod mean_function;
 pub(crate) mod measure;
 mod metric;
 mod noise;
@@ -14,23 +16,23 @@ pub(crate) mod objective;
 mod offset;
 pub(crate) mod rounds;
 pub(crate) mod sampler;
-mod settings;
 mod source;
 mod sources;
 
 pub use adversary::{Adversary, Scene, Strategy, Turn, adversaries};
+pub(crate) use assumptions::{Assumption, Assumptions};
 pub(crate) use attack::can_act;
 pub use attack::{Attack, Attacker, Corruption};
 pub use attacks::attacks;
 pub use custom::{World, WorldRun};
-pub(crate) use environment::{Environment, Instance};
+pub(crate) use environment::{ArmSupply, Environment, Instance};
 pub(crate) use facts::{Facts, WorldKind};
+pub(crate) use mean_function::MeanFunction;
 pub(crate) use measure::Measure;
 pub(crate) use metric::Metric;
 pub use noise::{Noise, noises};
 pub(crate) use objective::Objective;
 pub(crate) use offset::Offset;
-pub(crate) use settings::Settings;
 pub use source::{ArmSource, Draw, LockstepDraw};
 pub use sources::sources;
 

@@ -27,7 +27,7 @@ impl Offset {
                 scale: scale.number_where(|scale| scale >= 0.0, "a number, at least 0")?,
             }
         } else if node.value.is_array() {
-            return Ok(Some(Self::PerArm(node.numbers()?)));
+            Self::PerArm(node.numbers()?)
         } else {
             let expected = "a number, a list with one number for each arm, or { scale = 0.1 }";
             Self::Constant(node.number_where(|_| true, expected)?)
@@ -50,8 +50,12 @@ impl Offset {
         }
     }
 
-    pub fn is_random(&self) -> bool {
-        matches!(self, Self::Random { .. })
+    pub fn hash(&self, hash: StableHash) -> StableHash {
+        match self {
+            Self::Constant(offset) => hash.text("offset").numbers(&[*offset]),
+            Self::PerArm(offsets) => hash.text("offsets").numbers(offsets),
+            Self::Random { scale } => hash.text("random offsets").numbers(&[*scale]),
+        }
     }
 
     /// The lowest and the highest offset that an arm can have.
@@ -73,7 +77,7 @@ impl Offset {
     pub fn of(&self, key: u64, arm: usize, features: impl Iterator<Item = f64>) -> f64 {
         match self {
             Self::Constant(offset) => *offset,
-            Self::PerArm(offsets) => offsets[arm],
+            Self::PerArm(offsets) => offsets.get(arm).copied().unwrap_or(0.0),
             Self::Random { scale } => {
                 let mix = |state: u64, feature: f64| {
                     Stream::seed_from_u64(state ^ (feature + 0.0).to_bits()).random()

@@ -52,9 +52,8 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
         }
         let repetitions = number::counted(environment.repetitions.into(), "repetition");
         writeln!(output, "    {repetitions} at T = {}", horizons.join(", "))?;
-        if facts.leaves_unit_range()
-            && !environment.has_changing_arms()
-            && environment.own_world.is_none()
+        let assumptions = environment.assumptions();
+        if facts.leaves_unit_range() && assumptions.fixed_arms.and(assumptions.known_world).is_ok()
         {
             say!(
                 "warning: in {}, losses can leave [−1, 1], which some proofs assume",
@@ -96,10 +95,10 @@ fn draws(environment: &EnvironmentDescription, description: &Description) -> Vec
             if arms.are_contexts { "a θ for each arm, and a new context" } else { "new arms" };
         format!("{what} in each {}", if arms.each_round { "round" } else { "repetition" })
     }));
-    let period = if environment.draws_theta_in_each_round() { "round" } else { "repetition" };
+    let assumptions = environment.assumptions();
+    let period = if assumptions.movable_theta.is_err() { "round" } else { "repetition" };
     lines.extend(environment.redrawn_theta.iter().map(|_| format!("a new θ in each {period}")));
-    lines
-        .extend(environment.facts.has_offset.then(|| "an offset is added to the means".to_owned()));
+    lines.extend(assumptions.linear_means.err().map(String::from));
     lines.extend(environment.own_world.iter().map(|own| {
         let arms = if own.fixed_arms { "fixed" } else { "changing" };
         format!("the world {}, with {arms} arms", own.world.kind)

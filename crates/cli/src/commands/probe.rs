@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use triworld_arena::audit::{self, ShiftExample, Verdict};
-use triworld_arena::worst_case::{Budget, search};
+use triworld_arena::worst_case::{Budget, obstacle, search};
 use triworld_arena::{Description, InputError, Registry};
 use triworld_core::catalogue::unknown;
 use triworld_report::{Report, number, write_audit_of};
@@ -29,21 +29,15 @@ pub fn audit(
     output: &mut dyn Write,
 ) -> Outcome {
     let experiment = super::experiment(&study.file, registry)?;
-    let redrawn: Vec<_> = experiment
-        .environments
-        .iter()
-        .filter(|environment| !environment.can_be_audited())
-        .collect();
-    if redrawn.len() == experiment.environments.len() {
-        let message = "the proof is about one fixed instance with linear means, and every environment here is redrawn, or has an offset or a world; add one that is not";
-        return Err(triworld_arena::InputError::new(&study.file, message).into());
-    }
-    redrawn.iter().for_each(|environment| {
-        say!(
-            "note: {} is redrawn, or has an offset or a world, so it is not audited",
-            environment.name
-        )
+    let obstacles = experiment.environments.iter().map(|environment| {
+        let reason = environment.assumptions.auditable().err();
+        (&environment.name, reason.map(|reason| format!("{reason}, so it is not audited")))
     });
+    require_any(
+        obstacles,
+        &study.file,
+        "the proof is about one fixed instance with linear means, so add such an environment",
+    )?;
     let folder = lock(&study.out)?;
     let findings = audit::audit(&experiment, horizon, threads.count)?;
     write!(output, "{}", write_audit_of(Some(&Description::of(&experiment)), &folder, &findings)?)?;
@@ -78,6 +72,23 @@ pub fn audit(
         "\nthe code follows the paper, but the paper's proof fails in {}",
         biased.join(", ")
     )?)
+}
+
+/// Says why a command leaves out some environments, and fails if it would leave out all.
+fn require_any<'a>(
+    obstacles: impl ExactSizeIterator<Item = (&'a String, Option<String>)>,
+    file: &Path,
+    remedy: &str,
+) -> Outcome {
+    let count = obstacles.len();
+    let notes = Vec::from_iter(
+        obstacles.filter_map(|(name, obstacle)| Some(format!("in {name}, {}", obstacle?))),
+    );
+    if notes.len() == count {
+        return Err(InputError::new(file, format!("{}; {remedy}", notes[0])).into());
+    }
+    notes.iter().for_each(|note| say!("note: {note}"));
+    Ok(())
 }
 
 fn explain_weights(output: &mut dyn Write) -> Outcome {
@@ -119,6 +130,8 @@ pub fn worst_case(
     let (mut description, trials) =
         (Description::of(&super::experiment(&study.file, registry)?), budget.trials);
     select(&mut description, selection, &study.file)?;
+    let obstacles = description.environments.iter().map(|base| (&base.name, obstacle(base)));
+    require_any(obstacles, &study.file, "add a `corruption`, or an environment with a θ")?;
     let folder = lock(&study.out)?;
     let is_search = |manifest: Manifest| {
         manifest.experiment.inputs.contains_key(FOUND) && folder.has(Group::Search)

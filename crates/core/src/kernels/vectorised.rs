@@ -59,6 +59,7 @@ pub(crate) use kernel;
 /// A policy whose whole round is a kernel, so that values pass between its steps in wide registers.
 pub(crate) struct Vectorised<P>(pub P);
 
+#[deny(clippy::missing_trait_methods)]
 impl<const N: usize, P: Lockstep<N>> Lockstep<N> for Vectorised<P> {
     fn see_each(&mut self, arms: &Offer<N>) {
         kernel!({ self.0.see_each(arms) });

@@ -2,7 +2,7 @@
 
 use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
 use triworld_arena::{CurvePoint, Measure, Record};
-use triworld_core::linalg::{dot, least};
+use triworld_core::linalg::least;
 
 use super::growth::{Learning, USUAL_UNIFORM_REGRET, unavoidable};
 use super::{Growth, Interval, Sample, Worst};
@@ -89,13 +89,13 @@ impl<'a> Series<'a> {
 
     /// The explicit bound of the algorithm's proof, averaged over `cell`, where its assumptions hold.
     pub fn bound(&self, cell: &Cell) -> Option<f64> {
-        let EnvironmentDescription { facts, corruption, world, own_world, .. } = cell.environment;
+        let EnvironmentDescription { facts, world, .. } = cell.environment;
+        let assumptions = cell.environment.assumptions();
         // Linear corruption only makes another θ_t, and the corrupted regret is the regret on that.
-        let uncorrupted = corruption.as_ref().is_none_or(|corruption| !corruption.can_act())
+        let uncorrupted = assumptions.no_corruption.is_ok()
             || cell.measure == Measure::Corrupted && facts.linear_corruption == Some(true);
         let applies = uncorrupted
-            && own_world.is_none()
-            && !facts.has_offset
+            && assumptions.linear_means.is_ok()
             && !(self.algorithm.guarantees.needs_bounded_losses && facts.leaves_unit_range())
             && !(cell.measure == Measure::Dynamic && *world == WorldKind::Adversarial);
         let bounds = cell.records.iter().map(|record| record.curve.last()?.bound.map(f64::from));
@@ -190,9 +190,8 @@ impl<'a> Cell<'a> {
         let (count, sign) = (self.records.len() as f64, self.environment.objective.sign());
         let (mut own_best, mut totals) = (0.0, vec![0.0; arms.len()]);
         for record in self.records {
-            let offset = |arm| self.horizon as f64 * self.environment.offset_of(arm);
-            let total = |(arm, row)| dot(row, &record.theta_sum) + offset(arm);
-            let losses = || arms.iter().enumerate().map(|arm| sign * total(arm) / count);
+            let means = self.environment.totals(&record.theta_sum, self.horizon)?;
+            let losses = || means.iter().map(|total| sign * total / count);
             own_best += least(losses());
             totals.iter_mut().zip(losses()).for_each(|(total, loss)| *total += loss);
         }

@@ -9,7 +9,9 @@ use super::{Analysis, Cell, Sample};
 
 /// The regret at the longest horizon as one numeric parameter varies and all else is held.
 pub struct Sweep<'a> {
-    pub parameter: &'a str,
+    /// The swept key, with the position of the entry that varies if its values are lists.
+    pub parameter: String,
+    pub key: &'a str,
     /// Names without the swept value.
     pub environment: String,
     pub algorithm: String,
@@ -29,32 +31,47 @@ impl<'a> Sweep<'a> {
         {
             let Some(cell) = series.longest() else { continue };
             let (environment, algorithm) = (cell.environment, series.algorithm);
-            let of_environment = numeric(&environment.sweep).map(|(key, value)| {
-                (
-                    key,
-                    value,
-                    without(&environment.name, &environment.sweep, key),
-                    algorithm.name.clone(),
-                    Some(index),
-                )
-            });
-            let of_algorithm = numeric(&algorithm.sweep).map(|(key, value)| {
-                (
-                    key,
-                    value,
-                    environment.name.clone(),
-                    without(&algorithm.name, &algorithm.sweep, key),
-                    None,
-                )
-            });
-            for (parameter, value, environment, algorithm, algorithm_index) in
+            let siblings = analysis
+                .experiment
+                .environments
+                .iter()
+                .filter(|other| other.section_name() == environment.section_name());
+            let of_environment = numeric(&environment.sweep, siblings.map(|other| &other.sweep))
+                .map(|(key, value)| {
+                    (
+                        key,
+                        value,
+                        without(&environment.name, &environment.sweep, key),
+                        algorithm.name.clone(),
+                        Some(index),
+                    )
+                });
+            let siblings = analysis
+                .experiment
+                .algorithms
+                .iter()
+                .filter(|other| other.section_name() == algorithm.section_name());
+            let of_algorithm = numeric(&algorithm.sweep, siblings.map(|other| &other.sweep)).map(
+                |(key, value)| {
+                    (
+                        key,
+                        value,
+                        environment.name.clone(),
+                        without(&algorithm.name, &algorithm.sweep, key),
+                        None,
+                    )
+                },
+            );
+            for (key, (value, position), environment, algorithm, algorithm_index) in
                 of_environment.chain(of_algorithm)
             {
                 let place = *known
-                    .entry((parameter, environment.clone(), algorithm.clone()))
+                    .entry((key, environment.clone(), algorithm.clone()))
                     .or_insert_with(|| {
                         sweeps.push(Self {
-                            parameter,
+                            parameter: position
+                                .map_or(key.to_owned(), |place| format!("{key}.{place}")),
+                            key,
                             environment,
                             algorithm,
                             algorithm_index,
@@ -106,9 +123,25 @@ impl<'a> Sweep<'a> {
     }
 }
 
-fn numeric(swept: &Table) -> impl Iterator<Item = (&str, f64)> {
+/// The keys of `swept` that have a number. A list counts if the `siblings` differ from it in only one
+/// entry, whose position is then given.
+fn numeric<'a>(
+    swept: &'a Table,
+    siblings: impl Iterator<Item = &'a Table> + Clone,
+) -> impl Iterator<Item = (&'a str, (f64, Option<usize>))> {
     let number = |value: &Value| value.as_float().or(value.as_integer().map(|whole| whole as f64));
-    swept.iter().filter_map(move |(key, value)| Some((key.as_str(), number(value)?)))
+    swept.iter().filter_map(move |(key, value)| {
+        let Some(list) = value.as_array() else { return Some((&**key, (number(value)?, None))) };
+        let others: Vec<_> =
+            siblings.clone().map(|other| other.get(key)?.as_array()).collect::<Option<_>>()?;
+        let varies = |&place: &usize| {
+            others.iter().any(|other| {
+                other.len() != list.len() || number(&other[place]) != number(&list[place])
+            })
+        };
+        let [place] = Vec::from_iter((0..list.len()).filter(varies))[..] else { return None };
+        Some((&**key, (number(&list[place])?, Some(place))))
+    })
 }
 
 /// `name`, which ends in the label of `swept`, as it would be had `key` not been swept.

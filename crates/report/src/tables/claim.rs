@@ -1,11 +1,8 @@
 //! What an algorithm's paper claims for a setting, and whether the setting keeps its assumptions.
 
-use triworld_arena::description::{
-    AlgorithmDescription, EnvironmentDescription, RedrawnArms, WorldKind,
-};
+use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
 use triworld_arena::formula::plain_text;
 use triworld_arena::repeatability::Part;
-use triworld_arena::world::Attacker;
 use triworld_arena::{Description, Measure, Objective};
 use triworld_core::linalg::{greatest, norm};
 use triworld_core::{Bound, Guarantees, Proviso, algorithms};
@@ -46,8 +43,7 @@ pub enum Violation {
     LongArms,
     DynamicRegret,
     HeavyTails,
-    Labels,
-    Offset,
+    NonlinearMeans,
     OwnWorld,
     NoContexts,
 }
@@ -143,7 +139,7 @@ fn bound_for(guarantees: &Guarantees, world: WorldKind) -> Option<(&Bound, bool)
 }
 
 impl Violation {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 12] = [
         Self::LargeLosses,
         Self::TiedBest,
         Self::CorruptedToo,
@@ -153,8 +149,7 @@ impl Violation {
         Self::LongArms,
         Self::DynamicRegret,
         Self::HeavyTails,
-        Self::Labels,
-        Self::Offset,
+        Self::NonlinearMeans,
         Self::OwnWorld,
         Self::NoContexts,
     ];
@@ -172,30 +167,28 @@ impl Violation {
         else {
             return false;
         };
-        let attacker = environment
-            .corruption
-            .as_ref()
-            .filter(|corruption| corruption.can_act())
-            .map(|corruption| corruption.attacker);
-        let attacked = attacker.is_some() && world == WorldKind::Corrupted;
+        let assumptions = environment.assumptions();
+        let attacked = assumptions.no_corruption.is_err() && world == WorldKind::Corrupted;
         match self {
             // Nothing is known about such a world, so no other cause is given.
-            _ if environment.own_world.is_some() => self == Self::OwnWorld,
+            _ if assumptions.known_world.is_err() => self == Self::OwnWorld,
             Self::OwnWorld => false,
             Self::NoContexts => {
                 algorithm.provisos.contains(&Proviso::Contexts)
-                    && !environment
-                        .redrawn_arms
-                        .as_ref()
-                        .is_some_and(RedrawnArms::are_independent_contexts)
+                    && assumptions.independent_contexts.is_err()
             }
-            Self::Offset => facts.has_offset && !algorithm.provisos.contains(&Proviso::AnyMeans),
+            Self::NonlinearMeans => {
+                assumptions.linear_means.is_err()
+                    && !algorithm.provisos.contains(&Proviso::AnyMeans)
+            }
             Self::LargeLosses => proof.needs_bounded_losses && facts.leaves_unit_range(),
             Self::TiedBest => proof.needs_unique_best && !adversarial && facts.gap == Some(0.0),
-            Self::CorruptedToo => attacker.is_some() && world == WorldKind::Adversarial,
+            Self::CorruptedToo => {
+                assumptions.no_corruption.is_err() && world == WorldKind::Adversarial
+            }
             Self::StrongAttacker => {
                 attacked
-                    && attacker == Some(Attacker::Strong)
+                    && assumptions.weak_attacker.is_err()
                     && (proof.needs_weak_attacker || adversarial)
             }
             Self::NonlinearCorruption => {
@@ -215,15 +208,13 @@ impl Violation {
                     && environment.world == WorldKind::Adversarial
             }
             Self::HeavyTails => facts.heavy_tails && !proof.needs_bounded_losses,
-            Self::Labels => {
-                environment.redrawn_arms.as_ref().is_some_and(RedrawnArms::are_labelled)
-            }
         }
     }
 
     /// What is so in `environment`.
     pub fn cause(self, environment: &EnvironmentDescription) -> String {
-        let facts = &environment.facts;
+        let (facts, assumptions) = (&environment.facts, environment.assumptions());
+        let reason = |assumption: Result<(), &str>| assumption.err().unwrap_or_default().to_owned();
         match self {
             Self::LargeLosses => {
                 let size = facts.largest_loss.map_or("are unbounded".to_owned(), |loss| {
@@ -233,14 +224,12 @@ impl Violation {
                     if environment.objective == Objective::Loss { "losses" } else { "rewards" };
                 format!("{what} {size}, outside [−1, 1], and are not clipped")
             }
-            Self::Offset => "an offset makes the means other than linear".into(),
-            Self::OwnWorld => "the assumptions that the world keeps are not known".into(),
-            Self::NoContexts => {
-                "the arms are not contexts that are drawn independently in each round".into()
-            }
+            Self::NonlinearMeans => reason(assumptions.linear_means),
+            Self::OwnWorld => reason(assumptions.known_world),
+            Self::NoContexts => reason(assumptions.independent_contexts),
             Self::TiedBest => "the best arm is tied".into(),
             Self::CorruptedToo => "feedback is corrupted as well".into(),
-            Self::StrongAttacker => "the attacker sees the arm before it acts".into(),
+            Self::StrongAttacker => reason(assumptions.weak_attacker),
             Self::NonlinearCorruption if facts.linear_corruption.is_none() => {
                 "the corruption is not known to be linear in the arm".into()
             }
@@ -252,7 +241,6 @@ impl Violation {
                 "no bound on the arms' length is known".into()
             }
             Self::HeavyTails => "the noise is not sub-Gaussian".into(),
-            Self::Labels => "the rewards are not linear in the context".into(),
             Self::LongArms => format!(
                 "the longest arm has length {}",
                 number::significant(longest_arm(environment))

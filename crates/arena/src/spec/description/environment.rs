@@ -3,12 +3,15 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use toml::Table;
 use triworld_core::blocks::Allocation;
+use triworld_core::linalg::dot;
 
 use super::{AlgorithmDescription, CorruptionDescription, KindDescription};
 use crate::input::{Rows, limits};
 use crate::spec::{Purpose, RepetitionRule};
-use crate::world::sampler::{Redraw, Role, Sampler};
-use crate::world::{Environment, Facts, Measure, Objective, Offset, Settings, WorldKind};
+use crate::world::sampler::{Redraw, Role, Sampler, SamplerSpec};
+use crate::world::{
+    ArmSupply, Environment, Facts, MeanFunction, Measure, Metric, Objective, WorldKind,
+};
 
 /// One environment as plain data. A file is parsed into this, a manifest holds it, and every
 /// [`Environment`] is built from it. Values that are generated or fitted only once are written out.
@@ -84,7 +87,9 @@ pub struct EnvironmentDescription {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub own_world: Option<WorldDescription>,
     #[serde(flatten)]
-    pub(crate) settings: Settings,
+    pub(crate) mean_function: MeanFunction,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) metrics: Vec<Metric>,
 }
 
 /// A world that a user has written.
@@ -119,9 +124,9 @@ pub struct RedrawnArms {
 impl RedrawnArms {
     pub(crate) fn of(sampler: &Sampler, count: usize) -> Self {
         Self {
-            keys: sampler.keys.clone(),
-            are_contexts: sampler.role == Role::Contexts,
-            each_round: sampler.redraw == Redraw::Round,
+            keys: sampler.spec.keys.clone(),
+            are_contexts: sampler.spec.role == Role::Contexts,
+            each_round: sampler.spec.redraw == Redraw::Round,
             count,
             longest: Some(sampler.longest()).filter(|longest| longest.is_finite()),
         }
@@ -129,16 +134,15 @@ impl RedrawnArms {
 
     /// Whether the means are a table's labels, and so not linear in the arms.
     pub fn are_labelled(&self) -> bool {
-        self.keys.contains_key("label")
+        self.spec().is_some_and(|spec| spec.is_labelled)
     }
 
-    /// Whether they are contexts, each of which is drawn independently of the others.
-    #[doc(hidden)]
-    pub fn are_independent_contexts(&self) -> bool {
-        let is_random = self.keys.get("order").map(|order| order.as_str() == Some("random"));
-        self.are_contexts
-            && self.each_round
-            && is_random.unwrap_or(self.keys.contains_key("generate"))
+    pub(crate) fn role(&self) -> Role {
+        if self.are_contexts { Role::Contexts } else { Role::Arms }
+    }
+
+    pub(super) fn spec(&self) -> Option<SamplerSpec> {
+        SamplerSpec::of_keys(&self.keys, self.role())
     }
 }
 
@@ -146,7 +150,7 @@ impl EnvironmentDescription {
     /// The names in its key `metrics`.
     #[doc(hidden)]
     pub fn standard_metrics(&self) -> impl Iterator<Item = &'static str> {
-        self.settings.metrics.iter().map(|metric| metric.name())
+        self.metrics.iter().map(|metric| metric.name())
     }
 
     pub(super) fn of(environment: &Environment, rows: Rows) -> Self {
@@ -174,10 +178,12 @@ impl EnvironmentDescription {
             held_out: environment.held_out,
             is_foreign: environment.is_foreign(),
             redrawn_arms: environment
-                .arms_sampler
-                .as_ref()
+                .arms_sampler()
                 .map(|sampler| RedrawnArms::of(sampler, environment.arms.count())),
-            redrawn_theta: environment.theta_sampler.as_ref().map(|sampler| sampler.keys.clone()),
+            redrawn_theta: environment
+                .theta_sampler
+                .as_ref()
+                .map(|sampler| sampler.spec.keys.clone()),
             theta: if environment.theta_sampler.is_some() {
                 Vec::new()
             } else {
@@ -186,12 +192,16 @@ impl EnvironmentDescription {
             rows,
             arms: Vec::new(),
             adversary_tables: environment.adversary_tables.clone(),
-            own_world: environment.world.as_ref().map(|world| WorldDescription {
-                world: KindDescription::of(world),
-                fixed_arms: !environment.has_changing_arms(),
-                count: environment.arms.count(),
-            }),
-            settings: environment.settings.clone(),
+            own_world: match &environment.supply {
+                ArmSupply::World(world) => Some(WorldDescription {
+                    world: KindDescription::of(world),
+                    fixed_arms: !environment.has_changing_arms(),
+                    count: environment.arms.count(),
+                }),
+                _ => None,
+            },
+            mean_function: environment.mean_function.clone(),
+            metrics: environment.metrics.clone(),
         }
     }
 
@@ -235,27 +245,20 @@ impl EnvironmentDescription {
         self.redrawn_arms.is_some()
             || self.redrawn_theta.is_some()
             || self.own_world.is_some()
-            || self.has_random_offset()
+            || self.mean_function.is_random()
     }
 
-    fn has_random_offset(&self) -> bool {
-        self.settings.offset.as_ref().is_some_and(Offset::is_random)
-    }
-
-    /// Whether each round has a new θ that is drawn.
+    /// The total mean of each fixed arm over `horizon` rounds, if that follows from Σ θ_t.
     #[doc(hidden)]
-    pub fn draws_theta_in_each_round(&self) -> bool {
-        self.redrawn_theta.as_ref().and_then(|keys| keys.get("redraw")?.as_str()) == Some("round")
-    }
-
-    /// The offset of each fixed arm, unless it is random.
-    #[doc(hidden)]
-    pub fn offset_of(&self, arm: usize) -> f64 {
-        match &self.settings.offset {
-            Some(Offset::Constant(offset)) => *offset,
-            Some(Offset::PerArm(offsets)) => offsets.get(arm).copied().unwrap_or(0.0),
-            _ => 0.0,
-        }
+    pub fn totals(&self, theta_sum: &[f64], horizon: u64) -> Option<Vec<f64>> {
+        let offset = |arm| {
+            self.mean_function
+                .offset
+                .as_ref()
+                .map_or(0.0, |offset| offset.of(0, arm, [].into_iter()))
+        };
+        let total = |(arm, row)| dot(row, theta_sum) + horizon as f64 * offset(arm);
+        self.mean_function.is_affine().then(|| self.rows.iter().enumerate().map(total).collect())
     }
 
     /// Whether the arms change each round.
@@ -267,7 +270,7 @@ impl EnvironmentDescription {
     /// Whether each repetition has its own fixed arms, or its own θ.
     pub fn has_many_instances(&self) -> bool {
         self.redrawn_theta.is_some()
-            || self.has_random_offset()
+            || self.mean_function.is_random()
             || self.redrawn_arms.as_ref().is_some_and(|arms| !arms.each_round)
     }
 
@@ -295,14 +298,10 @@ pub(crate) fn answers_to(name: &str, own: &str, sweep: &Table, family: Option<&s
 
 fn lower_bound(environment: &Environment) -> Option<f64> {
     const MOST_WORK: usize = 50_000;
-    let Environment { arms, theta, noise, adversary: None, corruption: None, facts, .. } =
-        environment
-    else {
-        return None;
-    };
+    let Environment { arms, theta, noise, facts, assumptions, .. } = environment;
+    assumptions.linear_means.and(assumptions.fixed_theta).and(assumptions.no_corruption).ok()?;
     let affordable = arms.count() * arms.dimension() * arms.dimension() <= MOST_WORK;
-    let applies =
-        noise.kind == "gaussian" && !facts.has_offset && facts.gap.is_some_and(|gap| gap >= 1e-4);
+    let applies = noise.kind == "gaussian" && facts.gap.is_some_and(|gap| gap >= 1e-4);
     let losses = environment.objective.signed(theta);
     let constant =
         (affordable && applies).then(|| Allocation::lower_bound_constant(arms, &losses).ok())??;

@@ -1,6 +1,7 @@
 //! An experiment as plain data: all that a report needs, with no code attached.
 
 mod algorithm;
+mod assumptions;
 mod corruption;
 mod environment;
 mod sharing;
@@ -18,8 +19,10 @@ use super::Experiment;
 use super::benchmark::Benchmark;
 use super::report::ReportOptions;
 use crate::input::{Rows, StableHash, limits};
-use crate::world::Environment;
+#[doc(hidden)]
+pub use crate::world::assumptions::Assumptions;
 pub use crate::world::facts::{Facts, WorldKind};
+use crate::world::{ArmSupply, Environment};
 pub use algorithm::AlgorithmDescription;
 pub use corruption::CorruptionDescription;
 pub(crate) use environment::answers_to;
@@ -73,8 +76,8 @@ impl Description {
     pub fn of(experiment: &Experiment) -> Self {
         let mut tables = HashMap::new();
         let describe = |environment: &Environment| {
-            if environment.arms_sampler.is_some() || environment.world.is_some() {
-                let table = environment.arms_sampler.as_ref().map(|sampler| sampler.table.clone());
+            if !matches!(environment.supply, ArmSupply::Given) {
+                let table = environment.arms_sampler().map(|sampler| sampler.table.clone());
                 return EnvironmentDescription::of(environment, table.unwrap_or_default());
             }
             let arms = &environment.arms;

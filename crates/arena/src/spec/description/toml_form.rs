@@ -46,7 +46,8 @@ impl EnvironmentDescription {
             theta,
             rows,
             own_world,
-            settings,
+            mean_function,
+            metrics,
             // The other fields follow from those above, or are part of the name.
             sweep: _,
             optional_curve_points: _,
@@ -65,7 +66,7 @@ impl EnvironmentDescription {
                     Some(Value::Table(file)) => keys.extend(file),
                     rows => keys.extend(rows.map(|rows| ("rows".to_owned(), rows))),
                 }
-                (if redrawn.are_contexts { "contexts" } else { "arms" }, Some(keys.into()))
+                (redrawn.role().key(), Some(keys.into()))
             }
             _ => ("arms", Some(write(rows))),
         };
@@ -94,9 +95,10 @@ impl EnvironmentDescription {
             ("curve_density", curve_density.map(Into::into)),
             ("measure", (*measure != Measure::Static).then(|| measure.name().into())),
             ("family", family.as_deref().map(Into::into)),
+            ("metrics", Value::try_from(metrics).ok().filter(|_| !metrics.is_empty())),
             ("tune", held_out.then(|| false.into())),
         ]);
-        section.extend(Table::try_from(settings).unwrap_or_default());
+        section.extend(Table::try_from(mean_function).unwrap_or_default());
         section
     }
 }

@@ -13,7 +13,7 @@ use triworld_core::catalogue::Kind;
 use crate::run::{RunError, pool};
 use crate::spec::{Cell, Contender, Experiment};
 pub use examples::{ShiftExample, shift_counterexample, smallest_counterexample};
-use statements::{Assumption, STATEMENTS, Setting, Statement, WEIGHTED_DECOMPOSITION};
+use statements::{Context, Premise, STATEMENTS, Statement, WEIGHTED_DECOMPOSITION};
 use sums::{ProofSums, Totals};
 
 /// Expectations need several runs, whatever the file asks for.
@@ -93,8 +93,10 @@ pub fn audit(
         contenders.extend(&default.algorithms);
     }
     let (pool, mut findings) = (pool(threads, usize::MAX)?, Vec::new());
-    for environment in
-        experiment.environments.iter().filter(|environment| environment.can_be_audited())
+    for environment in experiment
+        .environments
+        .iter()
+        .filter(|environment| environment.assumptions.auditable().is_ok())
     {
         let horizon = environment
             .horizons
@@ -156,16 +158,16 @@ fn judge(statement: &Statement, cell: Cell, runs: &[Totals], failure: Verdict) -
     let multiplier = cell.contender.algorithm.parameters.get("exploration_multiplier");
     let is_allowed = |multiplier: &f64| (LEAST_EXPLORATION..1.0).contains(multiplier);
     let multiplier = multiplier.and_then(toml::Value::as_float).filter(is_allowed);
-    let setting = Setting {
+    let context = Context {
         largest_step: multiplier.map_or(1.0, f64::recip),
         environment: cell.environment,
         horizon: cell.horizon as f64,
         best: lowest(&|run, arm| run.means[arm]),
         best_corrupted: lowest(&|run, arm| run.means[arm] + run.shifts[arm]),
     };
-    let misprinted = statement.needs.contains(&Assumption::LinearCorruption)
+    let misprinted = statement.needs.contains(&Premise::LinearCorruption)
         && cell.environment.facts.linear_corruption == Some(false);
-    let sides: Vec<(f64, f64)> = runs.iter().map(|run| (statement.sides)(run, &setting)).collect();
+    let sides: Vec<(f64, f64)> = runs.iter().map(|run| (statement.sides)(run, &context)).collect();
 
     let count = runs.len() as f64;
     let ((left, right), standard_error) = if statement.in_expectation {
@@ -188,9 +190,8 @@ fn judge(statement: &Statement, cell: Cell, runs: &[Totals], failure: Verdict) -
     // Sums of T terms carry rounding, and some statements are equalities in the limit.
     let allowance = STANDARD_ERRORS * standard_error.unwrap_or(0.0)
         + 1e-7 * right.abs()
-        + 1e-14 * setting.horizon;
-    let verdict = match statement.needs.iter().find_map(|assumption| assumption.broken_in(&setting))
-    {
+        + 1e-14 * context.horizon;
+    let verdict = match statement.needs.iter().find_map(|premise| premise.broken_in(&context)) {
         Some(reason) => Verdict::NotApplicable(reason),
         None if left <= right + allowance => Verdict::Holds,
         None if misprinted => Verdict::FailsAsPrinted,

@@ -1,11 +1,10 @@
 //! The steps of the proof of Theorem 1, each as a left side that should not exceed a right side.
 
 use super::sums::{Terms, Totals};
-use crate::world::Attacker;
 use crate::world::Environment;
 
 /// What a statement may refer to, beside one run's totals.
-pub struct Setting<'a> {
+pub struct Context<'a> {
     pub environment: &'a Environment,
     pub horizon: f64,
     /// x*: the best arm on average over the runs, and the same on the corrupted means.
@@ -20,12 +19,12 @@ pub struct Statement {
     pub text: &'static str,
     /// Whether it is about expectations. Otherwise it must hold on every run.
     pub in_expectation: bool,
-    pub needs: &'static [Assumption],
-    pub sides: fn(&Totals, &Setting) -> (f64, f64),
+    pub needs: &'static [Premise],
+    pub sides: fn(&Totals, &Context) -> (f64, f64),
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Assumption {
+pub enum Premise {
     BoundedLosses,
     WeakAttacker,
     FixedTheta,
@@ -34,29 +33,24 @@ pub enum Assumption {
     LinearCorruption,
 }
 
-impl Assumption {
+impl Premise {
     /// How the environment breaks it, if it does.
-    pub fn broken_in(self, &Setting { environment, best, .. }: &Setting) -> Option<&'static str> {
-        let Environment { arms, facts, adversary, corruption, .. } = environment;
+    pub fn broken_in(self, &Context { environment, best, .. }: &Context) -> Option<&'static str> {
+        let Environment { arms, facts, assumptions, .. } = environment;
         let copies =
             (0..arms.count()).filter(|&arm| arms.first_copy(arm) == arms.first_copy(best)).count();
         match self {
             Self::BoundedLosses => facts.leaves_unit_range().then_some("losses can leave [−1, 1]"),
-            Self::WeakAttacker => corruption
-                .as_ref()
-                .filter(|corruption| {
-                    corruption.can_act() && corruption.attacker == Attacker::Strong
-                })
-                .map(|_| "the attacker sees the arm"),
+            Self::WeakAttacker => assumptions.weak_attacker.err(),
             Self::LinearCorruption => None,
-            Self::FixedTheta => adversary.as_ref().map(|_| "an adversary sets θ_t"),
+            Self::FixedTheta => assumptions.fixed_theta.err(),
             Self::UniqueBest => (copies > 1 || facts.gap.is_none_or(|gap| gap == 0.0))
                 .then_some("no single arm is best"),
         }
     }
 }
 
-impl Setting<'_> {
+impl Context<'_> {
     fn dimension(&self) -> f64 {
         self.environment.arms.dimension() as f64
     }
@@ -77,7 +71,7 @@ impl Setting<'_> {
     }
 }
 
-use Assumption::{BoundedLosses, FixedTheta, LinearCorruption, UniqueBest, WeakAttacker};
+use Premise::{BoundedLosses, FixedTheta, LinearCorruption, UniqueBest, WeakAttacker};
 
 pub const STATEMENTS: [Statement; 11] = [
     Statement {
@@ -92,14 +86,14 @@ pub const STATEMENTS: [Statement; 11] = [
         text: "max g(π)/(β_t γ_t) ≤ A, which is 1, or 1/m for an exploration multiplier m from 0.558 to 1",
         in_expectation: false,
         needs: &[],
-        sides: |run, setting| (run.exploration, setting.largest_step),
+        sides: |run, context| (run.exploration, context.largest_step),
     },
     Statement {
         name: "estimate",
         text: "max |ℓ̂_t(x)|/β_t ≤ A",
         in_expectation: false,
         needs: &[BoundedLosses],
-        sides: |run, setting| (run.estimate, setting.largest_step),
+        sides: |run, context| (run.estimate, context.largest_step),
     },
     Statement {
         name: "bias",
@@ -113,31 +107,31 @@ pub const STATEMENTS: [Statement; 11] = [
         text: "max E Σ_x p_t(x) ℓ̂_t(x)² ≤ d, exactly over p_t",
         in_expectation: false,
         needs: &[BoundedLosses],
-        sides: |run, setting| (run.second_moment, setting.dimension()),
+        sides: |run, context| (run.second_moment, context.dimension()),
     },
     Statement {
         name: "decomposition",
         text: "Σ ⟨ℓ̂_t, q_t − p*⟩ ≤ Σ (stability + penalty) + β₁ ln K",
         in_expectation: false,
         needs: &[],
-        sides: |run, setting| setting.decomposition(run, &run.plain),
+        sides: |run, context| context.decomposition(run, &run.plain),
     },
     Statement {
         name: "stability",
         text: "part 1: E Σ (1 − γ_t) (⟨ℓ̂_t, q_t − q_{t+1}⟩ − D_t) ≤ E Σ d/β_t",
         in_expectation: true,
         needs: &[BoundedLosses],
-        sides: |run, setting| (run.weighted.stability, setting.dimension() * run.rates),
+        sides: |run, context| (run.weighted.stability, context.dimension() * run.rates),
     },
     Statement {
         name: "penalty",
         text: "part 2: Σ (β_{t+1} − β_t) H(q_{t+1}) ≤ 2c √(ln K Σ H(q_t))",
         in_expectation: false,
         needs: &[],
-        sides: |run, setting| {
+        sides: |run, context| {
             (
                 run.plain.penalty,
-                2.0 * run.step * (setting.log_count() * run.entropy.max(0.0)).sqrt(),
+                2.0 * run.step * (context.log_count() * run.entropy.max(0.0)).sqrt(),
             )
         },
     },
@@ -146,11 +140,11 @@ pub const STATEMENTS: [Statement; 11] = [
         text: "Σ H(q_t) ≤ Q ln(eKT/Q), where Q = Σ (1 − q_t(x*))",
         in_expectation: false,
         needs: &[],
-        sides: |run, setting| {
-            let doubt = run.missing_mass[setting.best].max(1e-300);
+        sides: |run, context| {
+            let doubt = run.missing_mass[context.best].max(1e-300);
             (
                 run.entropy,
-                doubt * (1.0 + setting.log_count() + libm::log(setting.horizon) - libm::log(doubt)),
+                doubt * (1.0 + context.log_count() + libm::log(context.horizon) - libm::log(doubt)),
             )
         },
     },
@@ -159,9 +153,9 @@ pub const STATEMENTS: [Statement; 11] = [
         text: "½ Δ_min E Q − C ≤ R(T)",
         in_expectation: true,
         needs: &[FixedTheta, UniqueBest],
-        sides: |run, setting| {
-            let gap = setting.environment.facts.gap.unwrap_or_default();
-            (0.5 * gap * run.missing_mass[setting.best] - run.corruption, setting.regret(run))
+        sides: |run, context| {
+            let gap = context.environment.facts.gap.unwrap_or_default();
+            (0.5 * gap * run.missing_mass[context.best] - run.corruption, context.regret(run))
         },
     },
     Statement {
@@ -169,11 +163,11 @@ pub const STATEMENTS: [Statement; 11] = [
         text: "R(T) ≤ β₁ ln K + E Σ (κ_t d/β_t + (β_{t+1} − β_t) H(q_{t+1})) on the corrupted means; κ_t is 3, or 4 if γ_t > 0.28",
         in_expectation: true,
         needs: &[BoundedLosses, WeakAttacker, LinearCorruption],
-        sides: |run, setting| {
-            let bound = run.first_beta * setting.log_count()
-                + setting.dimension() * (3.0 * run.rates + run.early_rates)
+        sides: |run, context| {
+            let bound = run.first_beta * context.log_count()
+                + context.dimension() * (3.0 * run.rates + run.early_rates)
                 + run.plain.penalty;
-            let best = setting.best_corrupted;
+            let best = context.best_corrupted;
             (run.played + run.applied - run.means[best] - run.shifts[best], bound)
         },
     },
@@ -186,5 +180,5 @@ pub const WEIGHTED_DECOMPOSITION: Statement = Statement {
     text: "E Σ (1 − γ_t) ⟨ℓ̂_t, q_t − p*⟩ ≤ E Σ (1 − γ_t) (stability + penalty) + β₁ ln K",
     in_expectation: true,
     needs: &[],
-    sides: |run, setting| setting.decomposition(run, &run.weighted),
+    sides: |run, context| context.decomposition(run, &run.weighted),
 };

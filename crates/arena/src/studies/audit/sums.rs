@@ -94,11 +94,11 @@ impl<'a> ProofSums<'a> {
     }
 
     /// The estimator's first two moments, summed exactly over the arm that could be drawn.
-    fn take_moments(&mut self, world: &dyn Rounds<1>, round: u64, arm: usize) {
+    fn take_moments(&mut self, rounds: &dyn Rounds<1>, round: u64, arm: usize) {
         let (totals, leverages) = (&mut self.totals, &mut self.estimates);
         // What the attacker would have added to each arm, given what it had spent before this round.
-        let (spent, means) = (totals.corruption, world.means(0));
-        let shifts = || (0..means.len()).map(|arm| world.attack(0)?.shift(arm, round, spent));
+        let (spent, means) = (totals.corruption, rounds.means(0));
+        let shifts = || (0..means.len()).map(|arm| rounds.attack(0)?.shift(arm, round, spent));
         let round = || means.iter().copied().zip(shifts().map(Option::unwrap_or_default));
         let outcomes = || round().zip(&self.distribution);
         // At the end of its budget a strong attacker can afford only some arms, which is not its attack.
@@ -139,7 +139,7 @@ impl<'a> ProofSums<'a> {
                 (totals.played, totals.applied) = (totals.played + mean, totals.applied + shift);
             }
         }
-        totals.corruption = world.attack(0).map_or(0.0, |attack| attack.spent);
+        totals.corruption = rounds.attack(0).map_or(0.0, |attack| attack.spent);
     }
 
     /// Moves from q_t to q_{t+1}, given ℓ̂_t in `estimates`.
@@ -187,7 +187,7 @@ impl Watcher<1> for ProofSums<'_> {
     fn see(
         &mut self,
         policy: &dyn Lockstep<1>,
-        world: &dyn Rounds<1>,
+        rounds: &dyn Rounds<1>,
         round: u64,
         ([arm], losses): ([usize; 1], Lanes<1>),
     ) {
@@ -211,7 +211,7 @@ impl Watcher<1> for ProofSums<'_> {
             .max(greatest(rebuilt.zip(&self.distribution).map(|(a, b)| (a - b).abs())));
 
         self.covariance.set(&self.distribution);
-        self.take_moments(world, round, arm);
+        self.take_moments(rounds, round, arm);
         let products = self.covariance.products_with(arm);
         self.estimates
             .iter_mut()

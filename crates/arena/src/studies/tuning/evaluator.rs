@@ -70,7 +70,7 @@ impl<'a> Evaluator<'a> {
             environment.horizons = vec![tuner.horizon.unwrap_or(longest)];
             environment.repetitions = runs;
             (environment.curve_points, environment.optional_curve_points) = (0, 0);
-            environment.settings.metrics.clear();
+            environment.metrics.clear();
             let redrawn = environment
                 .redrawn_arms
                 .iter_mut()

@@ -54,6 +54,10 @@ pub struct Family<'a> {
     pub horizon: u64,
     /// `None` if the arms have no constant feature, so that no θ changes only the level.
     pub headroom: Option<Headroom>,
+    /// The largest factor on θ at which both of its signs give valid means, or 0.
+    pub largest_flip: f64,
+    /// The least factor on θ that is searched.
+    pub least_scale: f64,
 }
 
 impl Family<'_> {
@@ -118,18 +122,13 @@ impl Family<'_> {
     }
 
     fn adversary(self, candidate: Candidate) -> Option<KindDescription> {
-        let Self { base, horizon, headroom } = self;
-        // A labelled table and a user's world have no θ that an adversary could move.
-        if base.theta.is_empty() && base.redrawn_theta.is_none() || base.draws_theta_in_each_round()
-        {
-            return None;
-        }
+        let Self { headroom, largest_flip, least_scale, .. } = self;
         let [scale, first, pace, _, _, pattern, level] = candidate.0;
         // The top sixth of each range stands for its end: full gaps, and no switch.
         let between =
             |low: f64, position: f64| rounded(libm::pow(low, (1.0 - 1.2 * position).max(0.0)));
-        let scale = between((horizon as f64).sqrt().recip(), scale);
-        let first = if self.can_change_sign() { between(1e-3, first) } else { 1.0 };
+        let first = if largest_flip > 0.0 { between(1e-3, first) } else { 1.0 };
+        let scale = between(least_scale, scale).min(if first < 1.0 { largest_flip } else { 1.0 });
         let level = headroom.map_or(0.0, |headroom| headroom.level(scale, level));
         let seesaw = |level_key: &str| {
             let growth = rounded(libm::pow(100.0, pace * pace));
@@ -149,13 +148,8 @@ impl Family<'_> {
         }
     }
 
-    /// Bernoulli means cannot change their sign.
-    fn can_change_sign(self) -> bool {
-        self.base.noise.kind != "bernoulli"
-    }
-
     fn patterns(self) -> Vec<Pattern> {
-        let is_signed = self.can_change_sign();
+        let is_signed = self.largest_flip == 1.0;
         let patterns = [
             (Pattern::Seesaw, true),
             // An adversary that reacts would leave the best policy undefined.

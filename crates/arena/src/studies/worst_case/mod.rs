@@ -127,6 +127,14 @@ pub fn search(
     Ok(Found { winners, file: heading + &file.to_string(), tables: large.files() })
 }
 
+/// Why there is nothing to search from `environment`, if there is nothing.
+#[doc(hidden)]
+pub fn obstacle(environment: &EnvironmentDescription) -> Option<String> {
+    let assumptions = environment.assumptions();
+    let reason = assumptions.movable_theta.err().filter(|_| assumptions.no_corruption.is_ok())?;
+    Some(format!("{reason}, and there is no attacker, so there is nothing to search"))
+}
+
 /// The environments that differ in what the search leaves as it is.
 fn bases(experiment: &Description) -> Vec<&EnvironmentDescription> {
     let terms = |base: &EnvironmentDescription| {
@@ -136,13 +144,13 @@ fn bases(experiment: &Description) -> Vec<&EnvironmentDescription> {
         (limits, base.measure.in_expectation(), base.objective)
     };
     let mut bases: Vec<&EnvironmentDescription> = Vec::new();
-    for new in &experiment.environments {
+    for new in experiment.environments.iter().filter(|new| obstacle(new).is_none()) {
         if !bases.iter().any(|old| {
             old.rows == new.rows
                 && old.theta == new.theta
                 && (&old.redrawn_arms, &old.redrawn_theta)
                     == (&new.redrawn_arms, &new.redrawn_theta)
-                && (&old.own_world, &old.settings.offset) == (&new.own_world, &new.settings.offset)
+                && (&old.own_world, &old.mean_function) == (&new.own_world, &new.mean_function)
                 && old.noise == new.noise
                 && terms(old) == terms(new)
                 && experiment

@@ -35,23 +35,39 @@ struct Trial {
 }
 
 impl Searcher<'_> {
-    /// The family around `base`, with a range of levels if its arms allow one.
+    /// The family around `base`. It has only the ranges whose ends give valid means.
     pub fn family<'b>(&self, base: &'b EnvironmentDescription, horizon: u64) -> Family<'b> {
-        let family = |headroom| Family { base, horizon, headroom };
-        let headroom = self.headroom(base).filter(|&headroom| {
+        let is_valid = |scale: f64, first: f64| {
+            let adversary =
+                Some(KindDescription::new("seesaw", toml::toml! { scale = scale first = first }));
+            let repetitions = base.repetitions.max(FINAL_RUNS);
+            self.build(vec![EnvironmentDescription {
+                adversary,
+                repetitions,
+                ..without_adversary(base)
+            }])
+            .is_some()
+        };
+        let least_scale =
+            Some((horizon as f64).sqrt().recip()).filter(|&scale| is_valid(scale, 1.0));
+        let largest_flip =
+            [1.0, 0.7, 0.5, 0.35, 0.25, 0.1].into_iter().find(|&scale| is_valid(scale, 0.5));
+        let (largest_flip, least_scale) = (largest_flip.unwrap_or(0.0), least_scale.unwrap_or(1.0));
+        let family = |headroom| Family { base, horizon, headroom, largest_flip, least_scale };
+        family(self.headroom(base).filter(|&headroom| {
             let family = family(Some(headroom));
-            self.build(family.corners().into_iter().map(|own| family.member(own)).collect())
+            self.build(family.corners().into_iter().map(|corner| family.member(corner)).collect())
                 .is_some()
-        });
-        family(headroom)
+        }))
     }
 
     fn headroom(&self, base: &EnvironmentDescription) -> Option<Headroom> {
+        base.assumptions().movable_theta.ok()?;
         let noisy = EnvironmentDescription { corruption: None, ..without_adversary(base) };
         let noise = KindDescription::new("none", toml::Table::new());
         let loaded = self.build(vec![EnvironmentDescription { noise, ..noisy.clone() }, noisy])?;
         let largest_mean = loaded[0].facts.largest_loss?;
-        let is_signed = base.noise.kind != "bernoulli";
+        let is_signed = loaded[1].range_of_means().0 < 0.0;
         let largest_loss = loaded[1].facts.largest_loss.filter(|_| is_signed);
         let noise = largest_loss.map_or(0.0, |loss| loss - largest_mean);
         Some(Headroom { largest_mean, limit: 1.0 - noise, is_signed })

@@ -1,13 +1,14 @@
-//! Rounds whose arms change. The arms are drawn for all the runs of a batch at once.
+//! Rounds whose arms change. The arms are drawn for all the runs of a group at once.
 
 use triworld_core::kernels::{Buffer, Lanes, dispatch};
 use triworld_core::{Layout, Offer};
 
 use super::feedback::Feedback;
+use super::regret::{ArmTotals, RegretCounter};
 use super::theta::ThetaProcess;
-use super::{AttackState, Rounds, RunSetup, Sum, Totals};
+use super::{AttackState, Rounds, RunSetup, Totals};
 use crate::world::sampler::{Draws, Sampler};
-use crate::world::{Environment, Offset};
+use crate::world::{Environment, MeanFunction, Offset};
 
 pub struct ChangingArms<'a, const N: usize> {
     runs: [Run<'a>; N],
@@ -15,8 +16,8 @@ pub struct ChangingArms<'a, const N: usize> {
     offer: Offer<N>,
     /// The factor that turns ⟨x, θ_t⟩ into a loss.
     sign: f64,
-    /// The offset, and its key in each lane.
-    offset: Option<(&'a Offset, [u64; N])>,
+    /// The mean function unless the means are linear, and the key of the offsets in each lane.
+    shape: Option<(&'a MeanFunction, [u64; N])>,
     thetas: Buffer<N>,
     means: Buffer<N>,
     /// The arms that one lane had in the last round, for its adversary.
@@ -58,10 +59,7 @@ impl<const N: usize> BestPolicy<N> {
 struct Run<'a> {
     theta: ThetaProcess<'a>,
     feedback: Feedback<'a>,
-    means: Vec<f64>,
-    best: usize,
-    regret: Sum,
-    uniform_regret: f64,
+    regret: RegretCounter<'a>,
 }
 
 impl<'a, const N: usize> ChangingArms<'a, N> {
@@ -72,21 +70,19 @@ impl<'a, const N: usize> ChangingArms<'a, N> {
     ) -> Self {
         let repetitions = setups.each_ref().map(|setup| setup.instance.repetition);
         let keys = || repetitions.map(|repetition| Offset::key(environment.seed, repetition));
-        let has_best_policy = environment.obstacle_to_best_policy().is_none();
-        let moves = environment.adversary.is_some() || environment.theta_in_each_round().is_some();
+        let has_best_policy = environment.assumptions.best_policy().is_ok();
+        let (function, moves) =
+            (&environment.mean_function, environment.assumptions.fixed_theta.is_err());
         Self {
             has_best_policy,
             best_policy: (has_best_policy && moves)
                 .then(|| BestPolicy::new(environment, layout, &setups)),
             draws: sampler.draws(repetitions),
-            offset: environment.settings.offset.as_ref().map(|offset| (offset, keys())),
+            shape: function.linearity().is_err().then(|| (function, keys())),
             runs: setups.map(|setup| Run {
                 theta: ThetaProcess::new(environment, &setup),
                 feedback: Feedback::new(environment, &setup),
-                means: vec![0.0; layout.count()],
-                best: 0,
-                regret: Sum::default(),
-                uniform_regret: 0.0,
+                regret: RegretCounter::new(vec![0.0; layout.count()], ArmTotals::Average(0.0)),
             }),
             offer: Offer::new(layout),
             sign: environment.objective.sign(),
@@ -97,14 +93,19 @@ impl<'a, const N: usize> ChangingArms<'a, N> {
     }
 
     #[inline(never)]
-    fn add_offsets(&mut self, offset: &Offset, keys: [u64; N]) {
+    fn shape_means(&mut self, function: &MeanFunction, keys: [u64; N]) {
         for (arm, mean) in self.means.iter_mut().enumerate() {
             let features = self.offer.features(arm);
             // With contexts, an arm is known by its index, since all arms share the round's features.
-            *mean += Lanes::from_fn(|lane| match self.offer.layout().is_context() {
-                true => offset.of(keys[lane], arm, [arm as f64].into_iter()),
-                false => offset.of(keys[lane], arm, features.iter().map(|own| own[lane])),
-            });
+            let offsets =
+                Lanes::from_fn(|lane| match (&function.offset, self.offer.layout().is_context()) {
+                    (Some(offset), true) => offset.of(keys[lane], arm, [arm as f64].into_iter()),
+                    (Some(offset), false) => {
+                        offset.of(keys[lane], arm, features.iter().map(|entry| entry[lane]))
+                    }
+                    (None, _) => 0.0,
+                });
+            *mean = function.mean(*mean, offsets);
         }
     }
 
@@ -119,8 +120,8 @@ impl<'a, const N: usize> ChangingArms<'a, N> {
             }
             None => self.offer.products(&self.thetas, &mut self.means),
         }
-        if let Some((offset, keys)) = self.offset {
-            self.add_offsets(offset, keys);
+        if let Some((function, keys)) = self.shape {
+            self.shape_means(function, keys);
         }
         let mut total = Lanes::ZERO;
         for mean in self.means.iter_mut() {
@@ -154,17 +155,19 @@ impl<const N: usize> Rounds<N> for ChangingArms<'_, N> {
             |_| self.compute_means(classes),
         );
         for (lane, run) in self.runs.iter_mut().enumerate() {
-            run.means.iter_mut().zip(self.means.iter()).for_each(|(own, mean)| *own = mean[lane]);
-            run.feedback.check(&run.means);
-            run.best = best[lane];
-            run.uniform_regret += average_gap[lane];
-            run.feedback.plan_round(round, &run.means);
+            run.regret.begin_round(
+                self.means.iter().map(|mean| mean[lane]),
+                best[lane],
+                average_gap[lane],
+            );
+            run.feedback.check(run.regret.means());
+            run.feedback.plan_round(round, run.regret.means());
         }
         Some(&self.offer)
     }
 
     fn means(&self, lane: usize) -> &[f64] {
-        &self.runs[lane].means
+        self.runs[lane].regret.means()
     }
 
     #[inline(always)]
@@ -174,8 +177,8 @@ impl<const N: usize> Rounds<N> for ChangingArms<'_, N> {
             |lane| {
                 let (run, arm) = (&mut self.runs[lane], arms[lane]);
                 run.theta.record_play(arm);
-                run.regret.add(run.means[arm] - run.means[run.best]);
-                run.feedback.observe_among(round, arm, &run.means, run.best)
+                run.regret.see_attack(run.feedback.attack.as_ref(), round, arm);
+                run.feedback.observe(round, arm, run.regret.play(arm))
             },
         )
     }
@@ -188,18 +191,10 @@ impl<const N: usize> Rounds<N> for ChangingArms<'_, N> {
         self.runs[lane].feedback.attack.as_ref()
     }
 
-    fn totals(&self, lane: usize, round: u64, _: &dyn Fn(usize) -> Option<f64>) -> Totals {
-        let (run, regret) = (&self.runs[lane], self.runs[lane].regret.total);
-        Totals {
-            fixed: regret,
-            dynamic: regret,
-            corrupted: run.feedback.corrupted_dynamic_regret(regret),
-            estimated: None,
-            best_policy: self.has_best_policy.then(|| {
-                regret - self.best_policy.as_ref().map_or(0.0, |own| own.dynamic_regret[lane])
-            }),
-            uniform: run.uniform_regret,
-            theta_sum: run.theta.sum(round),
-        }
+    fn totals(&self, lane: usize, round: u64) -> Totals {
+        let run = &self.runs[lane];
+        let totals = run.regret.totals(round, run.theta.sum(round), self.attack(lane));
+        let of_policy = self.best_policy.as_ref().map_or(0.0, |policy| policy.dynamic_regret[lane]);
+        Totals { best_policy: self.has_best_policy.then_some(totals.dynamic - of_policy), ..totals }
     }
 }

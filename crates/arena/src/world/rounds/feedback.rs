@@ -1,10 +1,9 @@
 //! From the mean of the played arm to the loss that the policy observes.
 
 use triworld_core::catalogue::short;
-use triworld_core::linalg::least;
 use triworld_core::{Stream, fail};
 
-use super::{AttackState, RunSetup, Sum};
+use super::{AttackState, RunSetup};
 use crate::world::{Environment, Facts, Noise};
 
 /// The noise and the attacker of one run.
@@ -16,8 +15,6 @@ pub struct Feedback<'a> {
     /// The range that the means must lie in, if that could not be checked before the run.
     unchecked_range: Option<(f64, f64)>,
     pub attack: Option<AttackState<'a>>,
-    /// Σ_t (min (mean + c_t) − min mean), where c_t is the corruption.
-    best_shift: Sum,
 }
 
 impl<'a> Feedback<'a> {
@@ -30,7 +27,6 @@ impl<'a> Feedback<'a> {
             stream: setup.noise_stream.clone(),
             sign: environment.objective.sign(),
             unchecked_range: is_unchecked.then(|| environment.range_of_means()),
-            best_shift: Sum::default(),
             attack: environment.corruption.as_ref().map(attack),
         }
     }
@@ -55,24 +51,6 @@ impl<'a> Feedback<'a> {
         if let Some(attack) = self.attack.as_mut().filter(|attack| attack.is_active(round)) {
             attack.plan(means);
         }
-    }
-
-    /// [`Feedback::observe`] in such a round, whose `best` arm is known.
-    #[inline(always)]
-    pub fn observe_among(&mut self, round: u64, arm: usize, means: &[f64], best: usize) -> f64 {
-        if let Some(attack) = &self.attack
-            && attack.shift(arm, round, attack.spent).is_some()
-        {
-            let corrupted = means.iter().zip(&attack.shifts).map(|(mean, shift)| mean + shift);
-            self.best_shift.add(least(corrupted) - means[best]);
-        }
-        self.observe(round, arm, means[arm])
-    }
-
-    /// The regret of such rounds on the corrupted means, given their `dynamic` regret on the true means.
-    pub fn corrupted_dynamic_regret(&self, dynamic: f64) -> Option<f64> {
-        let Some(attack) = &self.attack else { return Some(dynamic) };
-        attack.totals().map(|_| dynamic + attack.applied - self.best_shift.total)
     }
 
     /// The loss that is observed for `arm`, whose mean loss is `mean`.

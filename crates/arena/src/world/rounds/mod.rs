@@ -5,6 +5,7 @@ mod changing;
 mod custom;
 mod feedback;
 mod fixed;
+mod regret;
 mod theta;
 
 use triworld_core::kernels::Lanes;
@@ -15,6 +16,7 @@ pub use attack_state::AttackState;
 pub use changing::ChangingArms;
 pub use custom::CustomRounds;
 pub use fixed::FixedArms;
+pub use regret::Totals;
 
 /// The rounds of `N` runs of one environment, as the loop sees them. Rounds are counted from 1.
 pub trait Rounds<const N: usize> {
@@ -33,8 +35,8 @@ pub trait Rounds<const N: usize> {
     /// The attacker, if there is one.
     fn attack(&self, lane: usize) -> Option<&AttackState<'_>>;
 
-    /// The totals after `round`. `estimate` gives the policy's estimate of its regret against an arm.
-    fn totals(&self, lane: usize, round: u64, estimate: &dyn Fn(usize) -> Option<f64>) -> Totals;
+    /// The totals after `round`.
+    fn totals(&self, lane: usize, round: u64) -> Totals;
 }
 
 /// What distinguishes one run of an environment from another.
@@ -43,18 +45,6 @@ pub struct RunSetup<'a> {
     pub horizon: u64,
     pub noise_stream: Stream,
     pub adversary_stream: Stream,
-}
-
-/// A run's regret so far, in each [`Measure`](super::Measure) that is defined, and Σ θ_t.
-pub struct Totals {
-    pub fixed: f64,
-    pub dynamic: f64,
-    pub corrupted: Option<f64>,
-    pub estimated: Option<f64>,
-    pub best_policy: Option<f64>,
-    /// What `fixed` would be under uniform play, in expectation.
-    pub uniform: f64,
-    pub theta_sum: Vec<f64>,
 }
 
 /// Kahan's compensated sum. Over 10⁹ rounds, a plain sum can be wrong by more than 10.
@@ -67,13 +57,13 @@ pub struct Sum {
 impl Sum {
     #[inline]
     pub fn add(&mut self, value: f64) {
+        *self = self.plus(value);
+    }
+
+    #[inline]
+    fn plus(self, value: f64) -> Self {
         let corrected = value - self.error;
         let total = self.total + corrected;
-        (self.total, self.error) = (total, (total - self.total) - corrected);
+        Self { total, error: (total - self.total) - corrected }
     }
-}
-
-/// The index of the lowest value.
-fn lowest(values: &[f64]) -> usize {
-    Lanes::lowest(Lanes::wrap(values)).0[0] as usize
 }

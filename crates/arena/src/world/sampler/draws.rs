@@ -93,7 +93,9 @@ impl<'a, const N: usize> Draws<'a, N> {
                 }
             }
         }
-        out.iter_mut().zip(sampler.first.numbers()).for_each(|(own, &number)| *own = number.into());
+        out.iter_mut()
+            .zip(sampler.spec.first.iter().flatten())
+            .for_each(|(own, &number)| *own = number.into());
         sampler.classes().map(|_| classes)
     }
 }
@@ -134,7 +136,7 @@ impl Permutation {
                     (0..kept).for_each(|place| _ = permutation.shuffle_into(place, stream));
                     permutation.places.truncate(kept);
                 }
-                if order == Order::Turn && sampler.redraw == Redraw::Repetition {
+                if order == Order::Turn && sampler.spec.redraw == Redraw::Repetition {
                     permutation.next = repetition as usize % kept;
                 }
             }

@@ -5,9 +5,8 @@
 
 mod draws;
 mod preprocessing;
+mod spec;
 
-use serde::Serialize;
-use toml::Table;
 use triworld_core::Stream;
 use triworld_core::catalogue::Configured;
 use triworld_core::kernels::Lanes;
@@ -17,48 +16,12 @@ use super::ArmSource;
 use crate::input::{Rows, StableHash};
 pub use draws::Draws;
 pub use preprocessing::Preprocessing;
+pub use spec::{Order, Pool, Redraw, Role, SamplerSpec, Scheme};
 
 /// Where vectors have no greatest length, it is estimated from a sample of about this many numbers.
 const SAMPLED_NUMBERS: usize = 20_000;
 /// A Python function may prepare a whole run for each draw, so it is sampled less often.
 const SAMPLED_FOREIGN_DRAWS: usize = 16;
-
-/// What the vectors are used as.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Arms,
-    Contexts,
-    Theta,
-}
-
-impl Role {
-    /// Its key in a file.
-    pub fn key(self) -> &'static str {
-        match self {
-            Self::Arms => "arms",
-            Self::Contexts => "contexts",
-            Self::Theta => "theta",
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Redraw {
-    Never,
-    Repetition,
-    Round,
-}
-
-/// How stored sets follow each other.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Order {
-    Turn,
-    Random,
-    /// Each once, in a new random order in each pass.
-    Shuffled,
-}
 
 pub struct Generator {
     pub source: Configured<dyn ArmSource>,
@@ -99,20 +62,14 @@ impl Vectors {
 
 /// How the arms, the contexts or θ of an environment are drawn.
 pub struct Sampler {
-    pub role: Role,
+    pub spec: SamplerSpec,
     pub vectors: Vectors,
     /// The number of vectors in a draw.
     pub count: usize,
-    pub redraw: Redraw,
-    /// Vectors that take the first places in every draw.
-    pub first: Rows,
     pub seed: u64,
-    /// Whether all repetitions meet the same draws.
-    pub shared: bool,
-    /// The keys and the table from which it can be built again. A generator has no table.
-    pub keys: Table,
+    /// The table that it draws from. A generator has none.
     pub table: Rows,
-    /// The hash of `keys` and `table`.
+    /// The hash of its keys and its table.
     pub hash: StableHash,
     /// The generator of its vectors or of its pool, if it has one.
     pub source: Option<Configured<dyn ArmSource>>,
@@ -124,11 +81,6 @@ impl Sampler {
         self.source.as_ref().is_some_and(|source| source.code.is_some())
     }
 
-    /// Whether each draw of a repetition is independent of the others.
-    pub fn is_independent(&self) -> bool {
-        !matches!(self.vectors, Vectors::Sequence { order: Order::Turn | Order::Shuffled, .. })
-    }
-
     /// The number of classes, if it is a labelled table.
     pub fn classes(&self) -> Option<usize> {
         if let Vectors::Sequence { classes, .. } = self.vectors { classes } else { None }
@@ -136,9 +88,12 @@ impl Sampler {
 
     /// The draws of a repetition in each lane.
     pub fn draws<const N: usize>(&self, repetitions: [u32; N]) -> Draws<'_, N> {
-        let repetitions =
-            if self.shared || self.redraw == Redraw::Never { [0; N] } else { repetitions };
-        let start = StableHash::new("draw").text(self.role.key()).count(self.seed);
+        let repetitions = if self.spec.shared || self.spec.redraw == Redraw::Never {
+            [0; N]
+        } else {
+            repetitions
+        };
+        let start = StableHash::new("draw").text(self.spec.role.key()).count(self.seed);
         Draws::new(
             self,
             repetitions,
@@ -156,7 +111,7 @@ impl Sampler {
     /// The first draw of a repetition as fixed arms. A context gives one arm for each of `blocks`.
     pub fn arms(&self, repetition: u32, blocks: usize) -> Rows {
         let (numbers, width) = (self.draw(repetition), self.vectors.width());
-        if self.role != Role::Contexts {
+        if self.spec.role != Role::Contexts {
             return Rows::new(numbers, width);
         }
         let mut arms = vec![0.0; blocks * blocks * width];
@@ -171,10 +126,8 @@ impl Sampler {
             Vectors::Generated(_) => None,
             Vectors::Sampled(rows) | Vectors::Sequence { rows, .. } => Some(rows),
         };
-        rows.into_iter()
-            .chain([&self.first])
-            .flat_map(Rows::iter)
-            .map(|row| &row[..self.vectors.width()])
+        let rows = rows.into_iter().flat_map(Rows::iter).map(|row| &row[..self.vectors.width()]);
+        rows.chain(self.spec.first.iter().map(Vec::as_slice))
     }
 
     /// The greatest length that a vector can have; infinite if there is none.

@@ -6,7 +6,7 @@ use triworld_core::Stream;
 use triworld_core::kernels::Lanes;
 use triworld_core::linalg::norm;
 
-use crate::input::Rows;
+use crate::input::{Node, Result, Rows, limits};
 
 /// The steps, in the order in which they are applied. The fields have the names of a file's keys.
 #[derive(Clone, Default, PartialEq, Serialize)]
@@ -23,6 +23,31 @@ pub struct Preprocessing {
 }
 
 impl Preprocessing {
+    pub fn read(node: &Node) -> Result<Self> {
+        for (key, needed) in [("length", "normalise"), ("support", "nonzero")] {
+            if let (Some(idle), None) = (node.get(key), node.get(needed)) {
+                return Err(idle.error(format!(
+                    "`{key}` has no effect without `{needed}`; add that, or remove it"
+                )));
+            }
+        }
+        let (is_number, is_size) =
+            (|number: f64| number.abs() <= 1e12, |size| 0.0 < size && size <= 1e12);
+        let number = |node: Node| node.number_where(is_number, "a number from -1e12 to 1e12");
+        let size = |node: Node| node.number_where(is_size, "a positive number");
+        let choice = |key, choices| node.optional(key, |node| node.choice(key, choices));
+        Ok(Self {
+            centre: node.optional("centre", number)?.filter(|&centre| centre != 0.0),
+            clamp: node.optional("clamp", size)?,
+            nonzero: node
+                .optional("nonzero", |node| Ok(node.count(1..=limits::FEATURES)? as usize))?,
+            support: choice("support", &["random", "first"])?.filter(|&support| support == "first"),
+            normalise: choice("normalise", &["unit", "clip"])?,
+            length: node.optional("length", size)?.filter(|&length| length != 1.0),
+            intercept: node.optional("intercept", number)?,
+        })
+    }
+
     /// The length of a preprocessed vector.
     pub fn width(&self, dimension: usize) -> usize {
         dimension + usize::from(self.intercept.is_some())

@@ -9,7 +9,7 @@ use crate::kernels::Lanes;
 use crate::{
     Algorithm, Arms, Bound, Diagnostics, Guarantees, Lockstep, Problem, Proviso, Result, Stream,
 };
-use proof::Proof;
+use proof::ExplicitBound;
 
 /// Follow the regularised leader, with the Shannon entropy.
 ///
@@ -124,7 +124,7 @@ struct Run<const N: usize> {
     beta: Lanes<N>,
     /// Σ_s H(q_s).
     entropy_sum: Lanes<N>,
-    proof: Option<Proof<N>>,
+    proof: Option<ExplicitBound<N>>,
 }
 
 impl<const N: usize> Run<N> {
@@ -142,7 +142,7 @@ impl<const N: usize> Run<N> {
             beta: Lanes::splat(2.0 * max_leverage + step),
             entropy_sum: Lanes::ZERO,
             proof: (ftrl.exploration_multiplier == 1.0 && ftrl.batch.is_one())
-                .then(|| Proof::new(arms.dimension(), max_leverage)),
+                .then(|| ExplicitBound::new(arms.dimension(), max_leverage)),
         })
     }
 }

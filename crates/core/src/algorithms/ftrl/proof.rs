@@ -8,7 +8,7 @@ const GENTLE_EXPLORATION: f64 = 0.28;
 /// β₁ ln K + Σ_t (κ_t d/β_t + (β_{t+1} − β_t) H(q_{t+1})), as far as it is known. κ_t is 3 in rounds
 /// with γ_t ≤ 0.28, and 4 in the first few, which explore more.
 #[derive(Clone, Copy)]
-pub struct Proof<const N: usize> {
+pub struct ExplicitBound<const N: usize> {
     dimension: f64,
     /// The least β_t at which κ_t is 3.
     gentle_beta: f64,
@@ -16,7 +16,7 @@ pub struct Proof<const N: usize> {
     last_beta: Lanes<N>,
 }
 
-impl<const N: usize> Proof<N> {
+impl<const N: usize> ExplicitBound<N> {
     pub fn new(dimension: usize, max_leverage: f64) -> Self {
         Self {
             dimension: dimension as f64,
@@ -46,7 +46,7 @@ mod tests {
     #[test]
     fn a_round_that_explores_much_costs_four() {
         // With d = g = 2, γ is ⅓ at β = 6 and ¼ at β = 8.
-        let mut proof = Proof::<1>::new(2, 2.0);
+        let mut proof = ExplicitBound::<1>::new(2, 2.0);
         proof.add_round(6.0.into(), 0.5.into());
         proof.add_round(8.0.into(), 0.25.into());
         assert!((proof.sum()[0] - (8.0 / 6.0 + 3.0 + 6.0 / 8.0 + 0.5)).abs() < 1e-14);

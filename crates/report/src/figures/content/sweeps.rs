@@ -14,7 +14,7 @@ impl Content<'_> {
         let (mut panels, mut swept_algorithms) = (Vec::<(&str, Panel)>::new(), Vec::new());
         let experiment = self.analysis.experiment;
         for sweep in Sweep::all(self.analysis).into_iter().filter(|sweep| sweep.first.figure) {
-            let (key, environment) = (sweep.parameter, sweep.points[0].1.environment);
+            let (key, environment) = (sweep.key, sweep.points[0].1.environment);
             let base = sweep.base().filter(|_| key == BUDGET);
             let points = sweep.points.iter().map(|&(value, cell)| match base {
                 Some(base) => self.excess(value, cell, base),
@@ -69,7 +69,12 @@ impl Content<'_> {
                         key,
                         Panel {
                             guides,
-                            ..Panel::new(names, &self.names.axis(key), &y_label, vec![line])
+                            ..Panel::new(
+                                names,
+                                &self.names.axis(&sweep.parameter),
+                                &y_label,
+                                vec![line],
+                            )
                         },
                     ));
                 }

@@ -23,18 +23,18 @@ const FEWEST_IN_STEP: usize = 3;
 
 /// What a thread takes at a time: one run, or up to [`LANES`] runs of one cell that play in step.
 #[derive(Clone)]
-pub struct Batch<'a> {
+pub struct RunGroup<'a> {
     pub cell: Cell<'a>,
     /// The hash from which the streams of the environment are derived.
     pub root: Arc<StableHash>,
     pub repetitions: Vec<u32>,
-    /// The host that plays the batch in another process, if it has foreign code.
+    /// The host that plays the group in another process, if it has foreign code.
     pub hosting: Option<Arc<Hosting>>,
     /// The time after which a run is cut short, if it is played only to be compared.
     pub time_limit: Option<Duration>,
 }
 
-/// The result of playing a [`Batch`].
+/// The result of playing a [`RunGroup`].
 #[derive(Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub records: Vec<Record>,
@@ -73,7 +73,7 @@ impl<const N: usize> Watcher<N> for Counter<'_> {
     }
 }
 
-impl<'a> Batch<'a> {
+impl<'a> RunGroup<'a> {
     pub fn place(&self, repetition: u32) -> Place<'a> {
         (&self.cell.environment.name, &self.cell.contender.name, self.cell.horizon, repetition)
     }
