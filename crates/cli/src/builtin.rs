@@ -29,6 +29,8 @@ pub enum Template {
     Labelled,
     /// Choosing a route across a grid
     Routing,
+    /// Clicks whose chance is the logistic function of ⟨x, θ⟩
+    Logistic,
 }
 
 impl Template {
@@ -40,6 +42,7 @@ impl Template {
             Self::Drifting => include_str!("../builtin/templates/drifting.toml"),
             Self::Labelled => include_str!("../builtin/templates/labelled.toml"),
             Self::Routing => include_str!("../builtin/templates/routing.toml"),
+            Self::Logistic => include_str!("../builtin/templates/logistic.toml"),
         }
     }
 

@@ -83,7 +83,7 @@ impl<const N: usize> Offer<N> {
             .lanes_mut()
             .iter_mut()
             .zip(arms.in_span())
-            .for_each(|(own, &entry)| *own = entry.into());
+            .for_each(|(lanes, &entry)| *lanes = entry.into());
         offer
     }
 
@@ -107,7 +107,10 @@ impl<const N: usize> Offer<N> {
     /// Replaces one lane's arms by `numbers`: the rows end to end, or the context.
     #[inline]
     pub fn set(&mut self, lane: usize, numbers: &[f64]) {
-        self.unshared(true).iter_mut().zip(numbers).for_each(|(own, &number)| own[lane] = number);
+        self.unshared(true)
+            .iter_mut()
+            .zip(numbers)
+            .for_each(|(lanes, &number)| lanes[lane] = number);
     }
 
     /// Room for every lane's next arms, all of which must be written: the rows end to end, or the context.

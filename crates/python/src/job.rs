@@ -117,14 +117,17 @@ impl Job {
         let (columns, steps) = (PyDict::new(python), || steps.iter());
         columns.set_item(
             "round",
-            PyArray1::from_iter(python, steps().map(|own| own.round.cast_signed())),
+            PyArray1::from_iter(python, steps().map(|step| step.round.cast_signed())),
         )?;
-        columns.set_item("arm", PyArray1::from_iter(python, steps().map(|own| own.arm as i64)))?;
         columns
-            .set_item("observed", PyArray1::from_iter(python, steps().map(|own| own.observed)))?;
-        columns.set_item("mean", PyArray1::from_iter(python, steps().map(|own| own.mean)))?;
+            .set_item("arm", PyArray1::from_iter(python, steps().map(|step| step.arm as i64)))?;
         columns
-            .set_item("best_mean", PyArray1::from_iter(python, steps().map(|own| own.best_mean)))?;
+            .set_item("observed", PyArray1::from_iter(python, steps().map(|step| step.observed)))?;
+        columns.set_item("mean", PyArray1::from_iter(python, steps().map(|step| step.mean)))?;
+        columns.set_item(
+            "best_mean",
+            PyArray1::from_iter(python, steps().map(|step| step.best_mean)),
+        )?;
         Ok(columns)
     }
 
@@ -137,7 +140,7 @@ impl Job {
     ) -> PyResult<Vec<String>> {
         self.with(source, kinds, host, |experiment, _, _| {
             let environments = arena::Description::of(experiment).environments;
-            Ok(environments.into_iter().map(|own| own.fingerprint).collect())
+            Ok(environments.into_iter().map(|environment| environment.fingerprint).collect())
         })
     }
 

@@ -84,10 +84,10 @@ impl Results {
             (PyDict::new(python), || self.0.records.iter().flat_map(Record::metric_values));
         columns.set_item(
             "round",
-            PyArray1::from_iter(python, values().map(|own| own.1.cast_signed())),
+            PyArray1::from_iter(python, values().map(|entry| entry.1.cast_signed())),
         )?;
-        columns.set_item("metric", Vec::from_iter(values().map(|own| own.0)))?;
-        columns.set_item("value", PyArray1::from_iter(python, values().map(|own| own.2)))?;
+        columns.set_item("metric", Vec::from_iter(values().map(|entry| entry.0)))?;
+        columns.set_item("value", PyArray1::from_iter(python, values().map(|entry| entry.2)))?;
         Ok((self.column(|run| run.metric_values().count()), columns))
     }
 

@@ -29,6 +29,7 @@ pub struct Traits {
     setting: String,
     objective: String,
     fixed_arms: bool,
+    reveals: bool,
 }
 
 impl World for PythonWorld {
@@ -52,6 +53,10 @@ impl World for PythonWorld {
 
     fn objective(&self) -> Objective {
         if self.traits.objective == "loss" { Objective::Loss } else { Objective::Reward }
+    }
+
+    fn reveals_more_than_feedback(&self) -> bool {
+        self.traits.reveals
     }
 
     fn type_name(&self) -> &str {

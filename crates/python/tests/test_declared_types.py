@@ -8,7 +8,9 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.io.arff
-from conftest import arms_of
+from conftest import arms_of, policy, study
+
+import triworld as tw
 
 CODES = ["1", "01", "2", "1.1", "1.10", "NA", "none", "nan", "true", "red", "Red"]
 
@@ -93,3 +95,14 @@ def test_a_long_whole_number_keeps_its_digits_beside_a_missing_cell():
         edges = {"file": table, "missing": "drop"}
         arms = arms_of(arms={"generate": "paths", "edges": edges, "from": 2**60, "to": 7})
         assert arms.tolist() == [[1, 1, 0], [0, 0, 1]]
+
+
+@pytest.mark.parametrize("form", ["pandas", "polars", "parquet"])
+def test_indicators_have_the_order_and_the_names_of_pandas(form):
+    frame = pd.DataFrame({"code": ["1", "2", "10", "2"]})
+    arms = {"file": FORMS[form](frame), "text": "one-hot"}
+    assert arms_of(arms=arms).tolist() == pd.get_dummies(frame).to_numpy(float).tolist()
+    theta = pd.Series({"code_2": 0.2, "code_1": 0.1, "code_10": 1.0})
+    last = policy(lambda *_: 2)
+    runs = tw.run(study(last, horizon=1, arms=arms, theta=theta), "named", workers=0).runs
+    assert np.allclose(runs.regret, 0.9)

@@ -86,3 +86,18 @@ def test_a_python_policy_meets_the_rounds_that_a_built_in_one_meets(world_starts
     for name in ("w", "f"):
         mine, theirs = (studies[0].trace(name, kind, 2).best_mean for kind in ("mine", "linucb"))
         assert mine.equals(theirs)
+
+
+def test_what_feedback_draws_for_one_play_does_not_change_the_later_rounds():
+    class Counting(tw.World):
+        def round(self, t):
+            return np.eye(2), 5 * np.random.rand(2)
+
+        def feedback(self, arm, mean, rng):
+            return np.random.poisson(mean)
+
+    rivals = [{"kind": "uniform"}, {"kind": "linucb"}]
+    experiment = {"horizons": [HORIZON], "environment": [{"name": "w", "world": Counting}]}
+    runs = tw.run({**experiment, "algorithm": rivals}, "out", workers=0).runs
+    first, second = (part.uniform_regret.tolist() for _, part in runs.groupby("algorithm"))
+    assert first == second

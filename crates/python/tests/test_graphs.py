@@ -81,3 +81,11 @@ def test_the_routes_are_all_simple_paths(form):
         arms = arms_of(arms={"generate": "paths", "edges": FORMS[form](graph), **keys})
         assert arms.shape[1] == len(places)
         assert sorted(np.flatnonzero(arm).tolist() for arm in arms) == expected, names
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+def test_a_graph_of_networkx_keeps_its_direction(kind):
+    graph = kind(["ab", "ac", "bc", "bz", "cz"])
+    for edges in (graph, graph.edges, graph.edges(data=True)):
+        arms = arms_of(arms={"generate": "paths", "edges": edges, "from": "a", "to": "z"})
+        assert len(arms) == len(list(nx.all_simple_paths(graph, "a", "z")))

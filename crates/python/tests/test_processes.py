@@ -97,3 +97,26 @@ def test_a_signal_leaves_no_worker_and_no_large_table(number):
         parent.send_signal(number)
     assert parent.returncode == -number
     wait_until(lambda: not is_running(Path("pid").read_text()) and not any(Path("tmp").iterdir()))
+
+
+def test_log_records_reach_the_handlers_of_the_script():
+    head = "import logging\nlogging.basicConfig(filename='log', level=logging.INFO)\n"
+    script(head + start("logging.getLogger('x').info('run %s', rng)\nlogging.debug('no')"))
+    python("main.py")
+    assert [line[:20] for line in Path("log").read_text().splitlines()] == [
+        "INFO:x:run Generator"
+    ] * 3
+
+
+def test_a_pool_of_processes_finds_the_functions_of_the_script():
+    head = "import multiprocessing\ndef square(x):\n    return x * x\n"
+    pool = "with multiprocessing.get_context('fork').Pool(1) as pool:\n    pool.map(square, [1])"
+    script(head + start(pool))
+    assert "regrets" in python("main.py")
+
+
+def test_a_policy_that_changes_the_folder_does_not_move_the_results():
+    Path("elsewhere").mkdir()
+    script(start(f"os.chdir({str(Path('elsewhere').absolute())!r})") + "\nworkers = 0")
+    python("main.py")
+    assert Path("out/runs.csv").exists() and not Path("elsewhere/out").exists()

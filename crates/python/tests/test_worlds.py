@@ -272,10 +272,16 @@ def means(script):
     return study, study.runs.groupby(["environment", "algorithm"]).dynamic_regret.mean()
 
 
-@pytest.mark.parametrize("script", ["logistic.py", "noisy_features.py"])
+@pytest.mark.parametrize("script", ["semi_bandit.py", "noisy_features.py"])
 def test_some_algorithm_learns_in_the_example(script):
     for _, cell in means(script)[1].groupby("environment"):
         assert cell.min() < 0.7 * cell.xs("uniform", level=1).item()
+
+
+def test_a_log_of_earlier_plays_helps_only_the_policy_that_reads_it():
+    regret = means("earlier_plays.py")[1].unstack()
+    without, with_log = (regret.loc[f"log[world.plays={plays}]"] for plays in (0, 10000))
+    assert with_log["warm-linucb"] < 0.3 * min(without["warm-linucb"], with_log["linucb"])
 
 
 def test_a_repeated_arm_brings_the_hidden_state_to_its_mean_but_linucb_is_misled():

@@ -2,6 +2,7 @@
 
 Subclass `Policy`, test it with `check`, and `run` it beside the built-in algorithms.
 Subclass `World` for an environment of your own, and call `record` for a metric of your own.
+A world may `reveal` more than the reward to a policy.
 `benchmark` gives a policy its rows on the standard leaderboard.
 `tune` searches parameters, `open` reads a results folder, and `Player` puts a built-in
 algorithm in a loop of your own.
@@ -14,6 +15,7 @@ from ._engine import record as record
 from ._errors import ContractError, InputError, TriworldError
 from ._player import Player
 from ._policy import Policy, Problem, argmax
+from ._reveal import reveal as reveal
 from ._run import run
 from ._study import RunError, Study, open
 from ._tune import tune

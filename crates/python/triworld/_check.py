@@ -8,6 +8,7 @@ from . import _engine, _errors
 from ._errors import ContractError
 from ._kinds import Kinds, is_world
 from ._policy import Policy
+from ._reveal import Revealed
 from ._world import World
 
 
@@ -31,6 +32,7 @@ def check(
     if is_world(policy):
         _check_world(kinds, {**encoded, "kind": kind.name})
         return
+    Revealed.current = None
     broken = _engine.check(kinds, kind.name, json.dumps(encoded))
     raised = _errors.take()
     if raised is not None and not isinstance(raised, Exception):

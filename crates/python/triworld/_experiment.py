@@ -87,6 +87,9 @@ class Translation:
                 }
                 return self._generated(key, given, first)
             if key == "edges":
+                arms = section.get("arms")
+                if _is_undirected(given) and isinstance(arms, Mapping) and "directed" not in arms:
+                    raise InputError("a swept graph is undirected; give `arms` the key `directed`")
                 return self._edges(given)
             if key in _TABLES:
                 return self._table(key, given)
@@ -139,7 +142,8 @@ class Translation:
         table, rest = keys.get(place), {key: one for key, one in keys.items() if key != place}
         if "edges" in keys:
             others = {key: one for key, one in keys.items() if key != "edges"}
-            return {**plain(others, role), "edges": self._edges(keys["edges"])}
+            direction = {"directed": False} if _is_undirected(keys["edges"]) else {}
+            return {**direction, **plain(others, role), "edges": self._edges(keys["edges"])}
         if not is_table(table):
             return plain(given, role)
         if not is_plain(table) or set(_engine.READER_KEYS) & set(rest) or _is_large(table):
@@ -163,9 +167,8 @@ class Translation:
 
 def plain(value: Any, key: str) -> Any:
     """`value` as a file would have it. A key with the value None is left out."""
-    # The edges of a graph of networkx are a mapping too, but what counts is their keys.
-    if type(value).__name__.endswith("EdgeView"):
-        value = list(value)
+    if _is_of_networkx(value):
+        value = [edge[:2] for edge in getattr(value, "edges", value)]
     if isinstance(value, Mapping):
         return {str(name): plain(item, str(name)) for name, item in _given(value).items()}
     if is_table(value) or isinstance(value, np.generic):
@@ -185,6 +188,19 @@ def plain(value: Any, key: str) -> Any:
     raise InputError(
         f"{NAME}: `{key}` holds {value!r:.60}; give finite numbers, text, lists or dicts"
     )
+
+
+def _is_of_networkx(value: Any) -> bool:
+    """Whether it is a graph of networkx, or a view of the edges of one."""
+    is_view = type(value).__name__.endswith(("EdgeView", "EdgeDataView"))
+    return is_view or (hasattr(type(value), "is_directed") and hasattr(value, "edges"))
+
+
+def _is_undirected(edges: Any) -> bool:
+    if not _is_of_networkx(edges):
+        return False
+    # The views of a directed graph have names that begin with Out or In.
+    return type(getattr(edges, "edges", edges)).__name__.startswith(("Edge", "MultiEdge"))
 
 
 def _given(section: Section, but: list[str] | None = None) -> Section:

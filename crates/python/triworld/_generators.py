@@ -45,17 +45,6 @@ class State:
             State.of_policy._activate()
         _lock.release()
 
-    def needs_switching(self) -> bool:
-        """Whether a world that has played its first rounds must go on entering this state.
-
-        Switching is slow. So if neither the world nor the policy has used the generators so far,
-        the two share one state. Should either use it after all, `was_shared_wrongly` says so.
-        """
-        if State.of_policy is None:
-            return False
-        State._is_shared = State._may_share and not (self._is_used() or State.of_policy._is_used())
-        return not State._is_shared
-
     def _is_used(self) -> bool:
         with self:
             return _position() != self._start
@@ -100,6 +89,19 @@ def _position() -> bytes:
     torch = _torch_generator()
     of_torch = torch and torch.get_state().numpy().tobytes()
     return pickle.dumps((_numpy.get_state(legacy=False), random.getstate(), of_torch))
+
+
+def needs_switching(*states: State | None) -> bool:
+    """Whether a world that has played its first rounds must go on entering its `states`.
+
+    Switching is slow. So if neither the world nor the policy has used the generators so far, they
+    share one state. Should either use it after all, `was_shared_wrongly` says so.
+    """
+    if State.of_policy is None:
+        return False
+    is_used = any(state._is_used() for state in (*states, State.of_policy) if state)
+    State._is_shared = State._may_share and not is_used
+    return not State._is_shared
 
 
 def was_shared_wrongly() -> bool:

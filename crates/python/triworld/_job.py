@@ -13,6 +13,7 @@ from . import _engine, _errors, _generators, _progress
 from ._errors import InputError
 from ._experiment import NAME, Translation
 from ._kinds import Kinds, Plugin
+from ._reveal import Revealed
 from ._workers import CallingThread, Host, Workers
 
 Experiment = str | os.PathLike[str] | Mapping[str, Any]
@@ -98,4 +99,5 @@ class Job:
                 self.engine.stop()
                 self.host.close()
                 ended.wait(0.7)
+                Revealed.current = None
         return done.result()

@@ -3,13 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from types import MappingProxyType
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, plain_array
+from ._reveal import Revealed
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,11 @@ class Problem:
     """R, where the noise is R-sub-Gaussian."""
     arms: Array | None
     """The K × d arms, read-only; None if they change each round."""
+
+    @cached_property
+    def revealed(self) -> Mapping[str, Any]:
+        """The latest value of each name that the world has given to `reveal`. It is read-only."""
+        return Revealed() if Revealed.current is None else Revealed.current
 
 
 class Policy(ABC):

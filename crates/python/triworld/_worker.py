@@ -13,14 +13,16 @@ import signal
 import sys
 import threading
 from pathlib import Path
+from types import FunctionType
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from . import _engine, _errors, _generators, _values
+from . import _engine, _errors, _generators, _logs, _values
 from ._errors import InputError, users_traceback
 from ._kinds import Kinds
 from ._local import Snapshot, SnapshotFinder, load_plugin
+from ._reveal import Revealed
 
 Failure = tuple[str, str]
 
@@ -30,6 +32,7 @@ def play(
 ) -> tuple[str | None, BaseException | None]:
     """The engine's answer if it has one, and the last exception that the user's code raised."""
     _generators.end_run()
+    Revealed.current = None
     try:
         answer, raised = guest.play(cell, repetitions), _errors.take()
         is_interrupted = isinstance(raised, KeyboardInterrupt | bdb.BdbQuit)
@@ -90,6 +93,7 @@ class _Parent:
         nothing = os.open(os.devnull, os.O_RDWR)
         os.set_inheritable(channel, False)
         self._output, self._lock = os.fdopen(channel, "wb"), threading.Lock()
+        self._writing = threading.RLock()
         # The user's code must not read the requests.
         own_input = os.fdopen(os.dup(0), "rb")
         os.dup2(nothing, 0)
@@ -113,8 +117,9 @@ class _Parent:
         # The user's code may have closed or replaced its standard output.
         with contextlib.suppress(OSError, ValueError, AttributeError):
             sys.stdout.flush()
-        self._output.write(pickle.dumps(message))
-        self._output.flush()
+        with self._writing:
+            self._output.write(pickle.dumps(message))
+            self._output.flush()
 
     def ask_for_values(self, module: str, hashes: _values.Hashes) -> Any:
         with self._lock:
@@ -127,9 +132,9 @@ def _begin(
     pickled: bytes,
     plugins: list[Path],
     snapshot: Snapshot,
-    settings: tuple[list[str], int, Any],
+    settings: tuple[list[str], int, Any, _logs.Settings],
 ) -> _engine.Guest:
-    sys.argv[:], recursion_limit, float_errors = settings
+    sys.argv[:], recursion_limit, float_errors, loggers = settings
     sys.setrecursionlimit(recursion_limit)
     # A function that handles errors stays in the parent.
     np.seterr(**{kind: way for kind, way in float_errors.items() if way not in ("call", "log")})
@@ -144,4 +149,14 @@ def _begin(
     kinds.policies = [copy.copy(policy) for policy in kinds.policies]
     kinds.worlds = [copy.copy(world) for world in kinds.worlds]
     kinds.import_torch_if_used()
+    _logs.forward(loggers, lambda *record: parent.send("log", *record))
+    _name_what_the_script_defines()
     return _engine.Guest(kinds)
+
+
+def _name_what_the_script_defines() -> None:
+    """A pool of processes finds the functions and classes of a script by name, in `__main__`."""
+    for thing in gc.get_objects():
+        is_definition = issubclass(type(thing), FunctionType | type)
+        if is_definition and thing.__module__ == "__main__" and thing.__qualname__.isidentifier():
+            setattr(sys.modules["__main__"], thing.__qualname__, thing)

@@ -1,6 +1,7 @@
 """Where the runs of Python code are played: in worker processes, or in the calling thread."""
 
 import bdb
+import os
 import pickle
 import queue
 import sys
@@ -12,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _engine, _values, _worker
+from . import _engine, _logs, _values, _worker
 from ._errors import InputError, one_line
 from ._kinds import Kinds
 from ._local import freeze
@@ -82,7 +83,7 @@ class Workers(Host):
         super().__init__(kinds)
         self._all: list[Process] = []
         self._idle: list[Process] = []
-        settings = sys.argv, sys.getrecursionlimit(), np.geterr()
+        settings = sys.argv, sys.getrecursionlimit(), np.geterr(), _logs.settings()
         self._start = (_pickled(kinds), kinds.plugins, kinds.snapshot, settings)
 
     def play(self, cell: str, repetitions: list[int]) -> str:
@@ -131,6 +132,8 @@ class Workers(Host):
                     worker.send(_values.differing(module, hashes, warn), is_reply=True)
                 case ["warning", warning]:
                     warn(warning)
+                case ["log", logger, fields]:
+                    _logs.handle(logger, fields)
 
 
 class CallingThread(Host):
@@ -159,7 +162,12 @@ class CallingThread(Host):
                 cell, repetitions, answer = self._requests.get(timeout=0.01)
             except queue.Empty:
                 continue
-            played, raised = _worker.play(self._guest, cell, repetitions)
+            folder = os.getcwd()
+            try:
+                played, raised = _worker.play(self._guest, cell, repetitions)
+            finally:
+                # The results folder may be relative, and the user's code may change the folder.
+                os.chdir(folder)
             if isinstance(raised, KeyboardInterrupt | bdb.BdbQuit):
                 raise raised
             try:

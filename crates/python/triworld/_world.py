@@ -17,6 +17,7 @@ class World(ABC):
     The method `feedback(arm, mean, rng)` is optional. It returns what the policy observes after it
     has played `arm`, whose true mean is `mean`. Without it, the environment's `noise` and
     `corruption` apply. An attribute `theta` is used for the metric `estimation_error`.
+    Any method may call `triworld.reveal` to tell a Python policy more than the reward.
     """
 
     kind: ClassVar[str]

@@ -9,8 +9,9 @@ import numpy as np
 
 from ._arrays import Array, floats
 from ._errors import InputError
-from ._generators import State
+from ._generators import State, needs_switching
 from ._parameters import Signature, Values, is_scalar
+from ._reveal import Revealed, is_revealing
 from ._world import World
 
 _CHOICES = {
@@ -37,7 +38,7 @@ class WorldKind:
             if getattr(world, key) not in choices:
                 raise refuse(f"has {key} = {getattr(world, key)!r}; use one of {choices}")
         self.setting, self.objective = world.setting, world.objective
-        self.fixed_arms = bool(world.fixed_arms)
+        self.fixed_arms, self.reveals = bool(world.fixed_arms), is_revealing(world)
         if world.__abstractmethods__:
             raise refuse(
                 f"lacks {' and '.join(sorted(world.__abstractmethods__))}; add that method"
@@ -64,7 +65,8 @@ class WorldKind:
 class WorldRun:
     """What the engine calls in one run of a world.
 
-    The world has its own state of the global generators.
+    The world has its own state of the global generators, and `feedback` has another. How much
+    `feedback` draws may depend on the play, and must not change the later rounds.
     """
 
     generator = staticmethod(np.random.default_rng)
@@ -72,6 +74,7 @@ class WorldRun:
     def __init__(
         self, kind: WorldKind, arguments: dict[str, Any], horizon: int, seed: list[int]
     ) -> None:
+        Revealed.current = Revealed(kind.reveals)
         self._state = State(seed) if kind.seeds_global_generators else None
         with self._own_generators():
             self._world: Any = kind.world(horizon, np.random.default_rng(seed), **arguments)
@@ -79,22 +82,24 @@ class WorldRun:
             if getattr(self._world, key) != getattr(kind, key):
                 raise ValueError(f"`{key}` is set in __init__; set it in the class")
         self._feedback = getattr(self._world, "feedback", None)
+        self._feedback_state = self._state and State([part ^ 1 for part in seed])
 
     def _own_generators(self) -> AbstractContextManager[None]:
         return self._state or nullcontext()
 
     def watched_methods(self) -> Methods:
-        def watched(method: Callable[..., Any]) -> Callable[..., Any]:
+        def watched(method: Callable[..., Any], state: State | None) -> Callable[..., Any]:
             def call(*arguments: Any) -> Any:
-                with self._own_generators():
+                with state or nullcontext():
                     return method(*arguments)
 
             return call
 
-        return watched(self._world.round), self._feedback and watched(self._feedback)
+        feedback = self._feedback and watched(self._feedback, self._feedback_state)
+        return watched(self._world.round, self._state), feedback
 
     def later_methods(self) -> Methods:
-        if self._state and self._state.needs_switching():
+        if self._state and needs_switching(self._state, self._feedback_state):
             return self.watched_methods()
         return self._world.round, self._feedback
 

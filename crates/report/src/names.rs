@@ -43,7 +43,7 @@ impl<'a> Names<'a> {
         let name = self.short_algorithm(algorithm);
         let has_label = [&algorithm.name, algorithm.section_name()]
             .iter()
-            .any(|own| self.labels.contains_key(*own));
+            .any(|key| self.labels.contains_key(*key));
         match algorithm.constants().filter(|constants| !has_label && !name.contains(constants)) {
             Some(constants) => qualified(&name, constants),
             None => name,
@@ -65,7 +65,8 @@ impl<'a> Names<'a> {
     pub fn section(self, algorithm: &AlgorithmDescription) -> String {
         let name = algorithm.section_name();
         let original = algorithm.name_of_original().and_then(|name| self.labels.get(name));
-        let own = self.labels.get(name).cloned().or(original.map(|own| qualified(own, "tuned")));
+        let own =
+            self.labels.get(name).cloned().or(original.map(|label| qualified(label, "tuned")));
         own.unwrap_or_else(|| name.to_owned())
     }
 
@@ -93,7 +94,7 @@ impl<'a> Names<'a> {
 
     /// The label of an axis along which `key` varies.
     pub fn axis(self, key: &str) -> String {
-        let usual = SYMBOLS.iter().find(|own| own.0 == key);
+        let usual = SYMBOLS.iter().find(|entry| entry.0 == key);
         let usual = usual.map(|(_, words, symbol)| format!("{words} {symbol}"));
         self.labels.get(key).cloned().or(usual).unwrap_or_else(|| words(key))
     }
@@ -113,7 +114,8 @@ impl<'a> Names<'a> {
             return swept_name(name, &sweep);
         }
         sweep.iter().fold(label, |label, (key, value)| {
-            let symbol = SYMBOLS.iter().find(|own| own.0 == key).map(|own| own.2.to_owned());
+            let symbol =
+                SYMBOLS.iter().find(|entry| entry.0 == key).map(|entry| entry.2.to_owned());
             let key = self.labels.get(key).cloned().or(symbol).unwrap_or_else(|| words(key));
             qualified(&label, &format!("{key} = {}", swept_value(value)))
         })
@@ -134,8 +136,8 @@ fn qualified(name: &str, remark: &str) -> String {
 
 /// "regret", with `measure` before it unless that is the usual one in these `environments`.
 pub fn regret_name(measure: Measure, environments: &[&EnvironmentDescription]) -> String {
-    let is_contextual = |own: &&EnvironmentDescription| {
-        own.has_changing_arms() && own.world != WorldKind::Adversarial
+    let is_contextual = |environment: &&EnvironmentDescription| {
+        environment.has_changing_arms() && environment.world != WorldKind::Adversarial
     };
     match measure {
         Measure::Static => "regret".into(),
@@ -149,7 +151,9 @@ pub fn world_title(world: WorldKind, settings: &[&Setting]) -> &'static str {
     match world {
         WorldKind::Stochastic => "Stochastic world",
         WorldKind::Corrupted => "Corrupted world",
-        _ if settings.iter().all(|own| own.measure() == Measure::Dynamic) => "Non-stationary world",
+        _ if settings.iter().all(|setting| setting.measure() == Measure::Dynamic) => {
+            "Non-stationary world"
+        }
         WorldKind::Adversarial => "Adversarial world",
     }
 }

@@ -127,7 +127,7 @@ impl Folder {
             }
             let parts = experiment.foreign_parts().map(|(_, fingerprint)| fingerprint);
             manifest.unrepeatable =
-                parts.filter(|own| old.unrepeatable.contains(*own)).cloned().collect();
+                parts.filter(|part| old.unrepeatable.contains(*part)).cloned().collect();
             manifest.inherit_timings(old);
         }
         self.write_manifest(&manifest)?;
@@ -221,7 +221,8 @@ impl Folder {
             record_index::rank(record, results.proof_of(record))
         };
         let is_new = |record: &&Record| {
-            held.find(record.place()).is_none_or(|own| rank(&held, own) < rank(results, record))
+            held.find(record.place())
+                .is_none_or(|stored| rank(&held, stored) < rank(results, record))
         };
         self.keep_as(
             experiment,

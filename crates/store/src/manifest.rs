@@ -101,8 +101,16 @@ impl Manifest {
         type Names<'a> = Vec<(&'a String, &'a String)>;
         fn names(experiment: &Description) -> [Names<'_>; 2] {
             [
-                experiment.environments.iter().map(|own| (&own.name, &own.fingerprint)).collect(),
-                experiment.algorithms.iter().map(|own| (&own.name, &own.fingerprint)).collect(),
+                experiment
+                    .environments
+                    .iter()
+                    .map(|environment| (&environment.name, &environment.fingerprint))
+                    .collect(),
+                experiment
+                    .algorithms
+                    .iter()
+                    .map(|algorithm| (&algorithm.name, &algorithm.fingerprint))
+                    .collect(),
             ]
         }
         fn renamed<'a>(before: &Names<'a>, now: &Names<'a>) -> HashMap<&'a String, &'a String> {

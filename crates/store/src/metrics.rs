@@ -14,7 +14,7 @@ const GROUP: usize = 2048;
 /// `None` if no run has a metric.
 pub fn render(records: &[Record]) -> Rendered<Option<Vec<u8>>> {
     let (records, mut bytes) =
-        (Vec::from_iter(records.iter().filter(|own| !own.metrics.is_empty())), Vec::new());
+        (Vec::from_iter(records.iter().filter(|record| !record.metrics.is_empty())), Vec::new());
     if records.is_empty() {
         return Ok(None);
     }

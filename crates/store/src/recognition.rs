@@ -59,7 +59,7 @@ const PDF_MARKS: [&str; 2] = [MARK, "TRIWLD+"];
 pub fn own_files(folder: &Path) -> Vec<(String, Group, Vec<u8>)> {
     let mut found = Vec::new();
     let mut adopt = |name: String, group, mark: &str| {
-        let contents = std::fs::read(folder.join(&name)).ok().filter(|own| contains(own, mark));
+        let contents = std::fs::read(folder.join(&name)).ok().filter(|bytes| contains(bytes, mark));
         contents.map(|contents| found.push((name, group, contents))).is_some()
     };
     for (name, group, mark) in SIGNATURES {
@@ -82,7 +82,9 @@ pub fn own_files(folder: &Path) -> Vec<(String, Group, Vec<u8>)> {
 /// Whether the file called `name` looks like ours, whoever wrote it.
 pub fn looks_like_ours(folder: &Path, name: &str) -> bool {
     let mut marks = SIGNATURES.iter().filter(|(known, ..)| *known == name);
-    marks.any(|(.., mark)| std::fs::read(folder.join(name)).is_ok_and(|own| contains(&own, mark)))
+    marks.any(|(.., mark)| {
+        std::fs::read(folder.join(name)).is_ok_and(|bytes| contains(&bytes, mark))
+    })
 }
 
 fn contains(contents: &[u8], mark: &str) -> bool {

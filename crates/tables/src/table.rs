@@ -96,13 +96,21 @@ impl Table {
 
     /// The rows' names, if a column gives them. A row that has the two nodes of an edge is called `a->b`.
     pub fn row_names(&self) -> Option<Vec<String>> {
-        let is_feature = |column: &usize| self.features.iter().any(|used| used.column == *column);
-        let ends = named_ends(&self.grid, &[]).filter(|ends| !ends.iter().any(is_feature));
-        if let Some([from, to]) = ends.map(|ends| ends.map(|end| self.grid.names_in(end))) {
-            return Some(from.zip(to).map(|(from, to)| format!("{from}->{to}")).collect());
-        }
         let of_column = || Some(self.grid.names_in(self.labels?).map(String::from).collect());
-        self.grid.row_names.clone().or_else(of_column)
+        let of_edges = named_ends(&self.grid, &[]).and_then(|ends| self.edges_between(ends));
+        of_edges.or_else(|| self.grid.row_names.clone()).or_else(of_column)
+    }
+
+    /// The rows' names as edges, if the table has the columns `ends` and neither is a feature.
+    #[doc(hidden)]
+    pub fn edge_names(&self, ends: &[Column; 2]) -> Option<Vec<String>> {
+        self.edges_between([self.grid.find(&ends[0]).ok()?, self.grid.find(&ends[1]).ok()?])
+    }
+
+    fn edges_between(&self, ends: [usize; 2]) -> Option<Vec<String>> {
+        let [from, to] = ends.map(|end| self.grid.names_in(end));
+        let are_features = self.features.iter().any(|feature| ends.contains(&feature.column));
+        (!are_features).then(|| from.zip(to).map(|(from, to)| format!("{from}->{to}")).collect())
     }
 
     /// The names of all the file's columns, if it has a header.
@@ -150,6 +158,21 @@ impl Table {
     pub fn edges(&self) -> impl Iterator<Item = [Cow<'_, str>; 2]> {
         let [from, to] = [0, 1].map(|end| self.grid.names_in(self.features[end].column));
         from.zip(to).map(Into::into)
+    }
+
+    /// The columns that [`Table::edges`] come from, by name if they have names.
+    #[doc(hidden)]
+    pub fn ends(&self) -> [Column; 2] {
+        [0, 1].map(|end| self.features[end].column).map(|column| match self.grid.name(column) {
+            Some(name) if !name.is_empty() => Column::Name(name.into()),
+            _ => Column::Position(column as i64),
+        })
+    }
+
+    /// Whether the file says that its edges have no direction.
+    #[doc(hidden)]
+    pub fn is_undirected(&self) -> bool {
+        self.remarks.is_undirected
     }
 
     /// How a message speaks of the target column, if one was asked for.

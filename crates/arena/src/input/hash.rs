@@ -33,7 +33,9 @@ impl StableHash {
         let mut hash = self.count(numbers.len() as u64);
         for chunk in numbers.chunks(1 << 12) {
             // Adding zero turns −0 into 0.
-            hash.0.update(Vec::from_iter(chunk.iter().flat_map(|own| (own + 0.0).to_le_bytes())));
+            hash.0.update(Vec::from_iter(
+                chunk.iter().flat_map(|number| (number + 0.0).to_le_bytes()),
+            ));
         }
         hash
     }

@@ -291,7 +291,8 @@ impl<'a> Node<'a> {
         key: &'k str,
     ) -> Option<&'k str> {
         let entry = self.value.get("kind").and_then(|kind| catalogue.find(kind.as_str()?).ok());
-        let claimed = entry.is_some_and(|entry| entry.parameters.iter().any(|own| own.name == key));
+        let claimed = entry
+            .is_some_and(|entry| entry.parameters.iter().any(|parameter| parameter.name == key));
         (!claimed).then_some(key)
     }
 

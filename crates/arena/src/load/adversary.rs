@@ -58,6 +58,18 @@ impl Reader<'_> {
                 kind.parameters.insert(key.clone(), rows.to_vec().into());
             }
         }
+        // A table of one row may stand for a vector, such as the `to` of `drift`.
+        let catalogue = &self.builder.registry.adversaries;
+        let is_valid = |kind: &KindDescription| {
+            catalogue.configure(&kind.kind, kind.parameters.clone()).is_ok()
+        };
+        let mut flat = kind.clone();
+        for (key, rows) in tables.iter().filter(|(_, rows)| rows.len() == 1) {
+            flat.parameters.insert(key.clone(), rows.numbers().to_vec().into());
+        }
+        if flat.parameters != kind.parameters && !is_valid(&kind) && is_valid(&flat) {
+            kind = flat;
+        }
         tables.retain(|key, _| !kind.parameters.contains_key(key));
         Ok((kind, tables))
     }

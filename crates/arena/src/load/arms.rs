@@ -122,7 +122,8 @@ impl Reader<'_> {
             )?
             .into());
         }
-        let keys = |own: &[&str]| node.table(&[&["generate"], own, &role.keys()].concat());
+        let keys =
+            |specific: &[&str]| node.table(&[&["generate"], specific, &role.keys()].concat());
         let dimension = |most| {
             keys(&["dimension"])
                 .and_then(|_| node.require("dimension", "dimension = 5")?.count(1..=most))

@@ -74,7 +74,7 @@ impl<'a> Builder<'a> {
         });
         let (adversary, adversary_tables) = adversary.transpose()?.unzip();
         let corruption = described.corruption.as_ref();
-        let corruption = corruption.map(|own| self.corruption(own, objective, section));
+        let corruption = corruption.map(|described| self.corruption(described, objective, section));
         let assumptions = described.assumptions_given(
             supply.is_foreign() || theta_sampler.as_deref().is_some_and(Sampler::is_foreign),
             adversary.as_ref().is_some_and(|adversary| !adversary.value.is_oblivious()),

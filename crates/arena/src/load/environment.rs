@@ -243,7 +243,7 @@ fn own_world(section: &Node, registry: &Registry) -> Result<WorldDescription> {
     }
     let world = kind(&node, &registry.worlds, &[])?;
     let fixed_arms = configure(&world, &registry.worlds, &node)?.value.has_fixed_arms();
-    Ok(WorldDescription { world, fixed_arms, count: 0 })
+    Ok(WorldDescription { world, fixed_arms, count: 0, reveals: false })
 }
 
 /// The section's `objective`. A labelled table always gives rewards.

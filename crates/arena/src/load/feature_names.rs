@@ -1,22 +1,51 @@
 //! The names of the arms' features, and how the columns of a θ are matched to them.
 
 use super::tables::{Source, Tables};
-use crate::input::{Node, Result, Rows};
+use crate::input::{Column, Node, Result, Rows};
 
 #[derive(Clone, Debug)]
 pub struct FeatureNames {
     /// The ways to write each feature. Messages use the first.
     spellings: Vec<Vec<String>>,
-    are_edges: bool,
+    /// If the features are edges, the name of their table, and its columns that name the nodes.
+    edges: Option<(String, Option<[Column; 2]>)>,
 }
 
 impl From<Vec<String>> for FeatureNames {
     fn from(names: Vec<String>) -> Self {
-        Self { spellings: names.into_iter().map(|name| vec![name]).collect(), are_edges: false }
+        // pandas calls the indicator `colour=red` `colour_red`.
+        let spellings =
+            names.into_iter().map(|name| vec![name.clone(), name.replacen('=', "_", 1)]);
+        Self { spellings: spellings.collect(), edges: None }
     }
 }
 
 impl Source {
+    /// The names of its rows. Edges are named by the columns that name them in the table of edges, or
+    /// else by any usual columns, or by the first two.
+    pub fn row_names(&self, features: Option<&FeatureNames>) -> Option<Vec<String>> {
+        let table = &self.sheet.table;
+        let Some((features, (file, ends))) =
+            features.and_then(|all| Some((all, all.edges.as_ref()?)))
+        else {
+            return table.row_names();
+        };
+        let ends =
+            ends.as_ref().filter(|ends| *file == self.name || matches!(ends[0], Column::Name(_)));
+        let first_two = table.edge_names(&[0, 1].map(Column::Position));
+        let tried = [ends.and_then(|ends| table.edge_names(ends)), table.row_names(), first_two];
+        let fits = |names: &Vec<String>| {
+            names.len() == features.spellings.len()
+                && features.places_in(names).iter().all(Option::is_some)
+        };
+        tried
+            .iter()
+            .flatten()
+            .find(|names| fits(names))
+            .or(tried[..2].iter().flatten().next())
+            .cloned()
+    }
+
     /// `rows`, whose columns have these `names` in this table, in the order of the arms' `features`.
     pub fn in_order(
         &self,
@@ -36,7 +65,11 @@ impl Source {
 
 impl FeatureNames {
     /// An edge may be written as `a->b`, as `a-b`, or as Python prints a pair.
-    pub fn of_edges(edges: impl Iterator<Item = [String; 2]>, is_directed: bool) -> Self {
+    pub fn of_edges(
+        edges: impl Iterator<Item = [String; 2]>,
+        is_directed: bool,
+        table: (String, Option<[Column; 2]>),
+    ) -> Self {
         let forms = |from: &str, to: &str| {
             let joined =
                 ["->", "-", " -> ", " - ", "→", "--", "_"].map(|mark| format!("{from}{mark}{to}"));
@@ -49,7 +82,7 @@ impl FeatureNames {
             true => forms(&from, &to),
             false => [forms(&from, &to), forms(&to, &from)].concat(),
         });
-        Self { spellings: spellings.collect(), are_edges: true }
+        Self { spellings: spellings.collect(), edges: Some(table) }
     }
 
     pub fn push(&mut self, name: &str) {
@@ -65,13 +98,23 @@ impl FeatureNames {
         node: &Node,
         tables: &mut Tables,
     ) -> Result<Option<Vec<usize>>> {
-        let features = if self.are_edges { "the edges" } else { "the arms' features" };
+        let features = if self.edges.is_some() { "the edges" } else { "the arms' features" };
         let Some(names) = names.filter(|names| names.len() == self.spellings.len()) else {
-            if self.are_edges {
+            if self.edges.is_some() {
                 tables.note(&source.name, "its numbers are matched to the edges by position");
             }
             return Ok(None);
         };
+        let is_repeated = |place: &usize| names[..*place].contains(&names[*place]);
+        if self.edges.as_ref().is_some_and(|(table, _)| *table != source.name)
+            && let Some(place) = (0..names.len()).find(is_repeated)
+        {
+            let doubt = format!(
+                "`{}` names several edges, which are matched in the order of their rows; give both tables the same order",
+                names[place]
+            );
+            tables.warn(&source.name, &doubt);
+        }
         if self.spellings.iter().zip(&names).all(|(spellings, name)| spellings.contains(name)) {
             return Ok(None);
         }

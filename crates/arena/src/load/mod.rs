@@ -133,8 +133,10 @@ fn check(
         Ok((contender.name.clone(), contender))
     })?;
     let names = report::Names::new(
-        algorithms.iter().map(|own| (&own.name, &own.sweep)),
-        environments.iter().map(|own| (&own.name, &own.sweep, &own.family)),
+        algorithms.iter().map(|algorithm| (&algorithm.name, &algorithm.sweep)),
+        environments
+            .iter()
+            .map(|environment| (&environment.name, &environment.sweep, &environment.family)),
     );
     let report = root.get("report").map(|node| report::read(&node, &names)).transpose()?;
     let experiment = Experiment {

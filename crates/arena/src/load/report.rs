@@ -51,8 +51,11 @@ pub fn load_report_options(
 ) -> std::result::Result<ReportOptions, InputError> {
     let document = Document::parse(Files::DISK.text(path)?)?;
     let names = Names::new(
-        description.algorithms.iter().map(|own| (&own.name, &own.sweep)),
-        description.environments.iter().map(|own| (&own.name, &own.sweep, &own.family)),
+        description.algorithms.iter().map(|algorithm| (&algorithm.name, &algorithm.sweep)),
+        description
+            .environments
+            .iter()
+            .map(|environment| (&environment.name, &environment.sweep, &environment.family)),
     );
     read(&document.root().require("report", "[report]")?, &names)
 }
@@ -63,7 +66,8 @@ pub fn read(node: &Node, names: &Names) -> Result<ReportOptions> {
     let labelled = Vec::from_iter(names.algorithms.union(&names.others).copied());
     let text = |key| node.get(key).map(|node| node.one_line()).transpose();
     let rule = format!("a width in inches, from {} to {}", WIDTHS.start(), WIDTHS.end());
-    let width = node.get("width").map(|node| node.number_where(|own| WIDTHS.contains(&own), &rule));
+    let width =
+        node.get("width").map(|node| node.number_where(|width| WIDTHS.contains(&width), &rule));
     let font = node.get("font").map(|node| choice(&node, "font", &["sans", "serif"]));
     let bands = ["interval", "se", "sd", "quartiles", "none"];
     let band = node.get("band").map(|node| choice(&node, "band", &bands));

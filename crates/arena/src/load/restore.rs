@@ -43,5 +43,9 @@ pub fn restore_environments(
 ) -> Result<Vec<Environment>, InputError> {
     let mut builder = Builder::new(registry, description.seed, Files::embedded(&[]));
     let document = Document::made(path, toml::Table::new());
-    description.environments.iter().map(|own| builder.environment(own, &document.root())).collect()
+    description
+        .environments
+        .iter()
+        .map(|described| builder.environment(described, &document.root()))
+        .collect()
 }

@@ -119,9 +119,10 @@ impl Reader<'_> {
         let source = self.tables.read(node, Shape::ARMS, None)?;
         let (rows, names) = match (source.rows.len(), source.rows.width()) {
             (count, _) if count == 1 || is_matrix => (source.rows.clone(), source.feature_names()),
-            (count, 1) => {
-                (Rows::new(source.rows.numbers().to_vec(), count), source.sheet.table.row_names())
-            }
+            (count, 1) => (
+                Rows::new(source.rows.numbers().to_vec(), count),
+                source.row_names(set.features.as_ref()),
+            ),
             (count, width) => {
                 let message = format!(
                     "{} has {count} rows of {width}, but theta is one row or one column; choose with `row` or `columns`",

@@ -84,7 +84,8 @@ impl<'a> RunGroup<'a> {
 
     pub fn round_cost(&self) -> f64 {
         let Cell { environment, contender, .. } = self.cell;
-        let drawn = environment.arms.changing().map_or(0, |own| own.numbers() + own.count());
+        let drawn =
+            environment.arms.changing().map_or(0, |layout| layout.numbers() + layout.count());
         ROUND_COST
             + DRAW_COST * drawn as f64
             + contender.algorithm.value.cost(&environment.arms).max(0.0)

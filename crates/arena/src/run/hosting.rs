@@ -126,8 +126,10 @@ impl Hosting {
     pub fn play(&self, cell: Cell, repetitions: &[u32], task: Task) -> Result<Outcome, String> {
         let (Description { seed, environments, algorithms, .. }, tables) =
             self.sent.get_or_init(|| self.write_large_tables()).as_ref()?;
-        let environments = environments.iter().filter(|own| own.name == cell.environment.name);
-        let algorithms = algorithms.iter().filter(|own| own.name == cell.contender.name);
+        let environments =
+            environments.iter().filter(|environment| environment.name == cell.environment.name);
+        let algorithms =
+            algorithms.iter().filter(|algorithm| algorithm.name == cell.contender.name);
         let mut experiment =
             Description::new(*seed, environments.cloned().collect(), algorithms.cloned().collect());
         experiment.environments[0].horizons = vec![cell.horizon];

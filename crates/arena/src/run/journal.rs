@@ -184,7 +184,7 @@ fn parse(line: &[u8]) -> Option<JournalLine> {
         return withdrawn.then_some(JournalLine::Withdrawn(key));
     };
     let proof = match checksum {
-        Some(checksum) => run.proof(&key, |own| own == checksum)?,
+        Some(checksum) => run.proof(&key, |stored| stored == checksum)?,
         None => run.passes_for_format_1().then_some(Proof::Keyed)?,
     };
     Some(JournalLine::Run(key, run, proof))

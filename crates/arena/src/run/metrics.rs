@@ -37,7 +37,7 @@ impl Tally {
         }
         for &metric in &environment.metrics {
             let name = metric.name();
-            if metrics.iter().any(|(own, _)| own == name) {
+            if metrics.iter().any(|(known, _)| known == name) {
                 return Err(format!(
                     "`{name}` was recorded, and is in `metrics` too; rename yours, or remove it there"
                 ));

@@ -110,8 +110,8 @@ impl Record {
             record.curve.retain(|point| self.shares_round(other, point.round));
             Self { metrics: BTreeMap::new(), ..record }
         };
-        let ends_alike =
-            self.curve.last().map(|own| own.round) == other.curve.last().map(|own| own.round);
+        let ends_alike = self.curve.last().map(|point| point.round)
+            == other.curve.last().map(|point| point.round);
         self == other || ends_alike && common(self) == common(other)
     }
 

@@ -49,18 +49,19 @@ impl Description {
     /// The fingerprint of `part`.
     #[doc(hidden)]
     pub fn fingerprint(&self, part: &Part) -> Option<&String> {
-        self.foreign_parts().find(|(own, _)| own == part).map(|(_, fingerprint)| fingerprint)
+        self.foreign_parts().find(|(known, _)| known == part).map(|(_, fingerprint)| fingerprint)
     }
 
     /// The algorithms and environments with foreign code, each with its fingerprint.
     #[doc(hidden)]
     pub fn foreign_parts(&self) -> impl Iterator<Item = (Part, &String)> {
-        let algorithms = self.algorithms.iter().filter(|own| own.is_foreign);
-        let environments = self.environments.iter().filter(|own| own.is_foreign);
-        let algorithms =
-            algorithms.map(|own| (Part::Algorithm(own.name.clone()), &own.fingerprint));
-        algorithms
-            .chain(environments.map(|own| (Part::Environment(own.name.clone()), &own.fingerprint)))
+        let algorithms = self.algorithms.iter().filter(|algorithm| algorithm.is_foreign);
+        let environments = self.environments.iter().filter(|environment| environment.is_foreign);
+        let algorithms = algorithms
+            .map(|algorithm| (Part::Algorithm(algorithm.name.clone()), &algorithm.fingerprint));
+        algorithms.chain(environments.map(|environment| {
+            (Part::Environment(environment.name.clone()), &environment.fingerprint)
+        }))
     }
 }
 
@@ -182,7 +183,9 @@ impl Check<'_> {
         let algorithms = algorithms.iter().filter(|algorithm| algorithm.is_foreign());
         let environments = environments.iter().filter(|environment| environment.is_foreign());
         let algorithms = algorithms.map(|algorithm| Part::Algorithm(algorithm.name.clone()));
-        algorithms.chain(environments.map(|own| Part::Environment(own.name.clone()))).collect()
+        algorithms
+            .chain(environments.map(|environment| Part::Environment(environment.name.clone())))
+            .collect()
     }
 
     fn play_again(self, sample: &[&Record]) -> Result<Played, RunError> {

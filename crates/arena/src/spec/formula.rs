@@ -56,12 +56,14 @@ fn sequence(rest: &mut Rest) -> Result<String, String> {
             scripts.extend(rest.next());
             text.truncate(text.trim_end().len());
             text += &script(next, &argument(rest)?);
-        } else if let Some(command) = ["\\left", "\\right"].into_iter().find(|own| starts_with(own))
+        } else if let Some(command) =
+            ["\\left", "\\right"].into_iter().find(|command| starts_with(command))
         {
             rest.nth(command.len() - 1);
             open_delimiters += if command == "\\left" { 1 } else { -1 };
-            let delimiter =
-                argument(rest).ok().filter(|own| own.len() == 1 && "()[]{}|".contains(own));
+            let delimiter = argument(rest)
+                .ok()
+                .filter(|bracket| bracket.len() == 1 && "()[]{}|".contains(bracket));
             text += &delimiter.filter(|_| open_delimiters >= 0).ok_or(UNPAIRED)?;
             scripts.clear();
         } else {
@@ -111,8 +113,9 @@ fn command(rest: &mut Rest) -> Result<String, String> {
     if name.is_empty() {
         name.extend(rest.next());
     }
-    let find =
-        |list: &[(&str, &'static str)]| list.iter().find(|own| own.0 == name).map(|own| own.1);
+    let find = |list: &[(&str, &'static str)]| {
+        list.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    };
     match (name.as_str(), find(&SYMBOLS), find(&DECORATIONS)) {
         (_, Some(text), _) => Ok(text.into()),
         (_, _, Some(accent)) => Ok(argument(rest)? + accent),
@@ -122,7 +125,7 @@ fn command(rest: &mut Rest) -> Result<String, String> {
             Ok(format!("{}/{}", bracketed(&argument(rest)?), bracketed(&argument(rest)?)))
         }
         _ => {
-            let known = DECORATIONS.iter().chain(&SYMBOLS).map(|own| own.0);
+            let known = DECORATIONS.iter().chain(&SYMBOLS).map(|entry| entry.0);
             let known = Vec::from_iter(["sqrt", "frac", "left", "right"].into_iter().chain(known));
             Err(format!("`\\{name}` is not one of the commands \\{}", known.join(" \\")))
         }
@@ -136,7 +139,7 @@ fn bracketed(text: &str) -> String {
 fn script(mark: char, text: &str) -> String {
     let digits =
         if mark == '^' { "⁰¹²³⁴⁵⁶⁷⁸⁹" } else { "₀₁₂₃₄₅₆₇₈₉" };
-    let small = text.chars().map(|own| digits.chars().nth(own.to_digit(10)? as usize));
+    let small = text.chars().map(|digit| digits.chars().nth(digit.to_digit(10)? as usize));
     small.collect::<Option<_>>().unwrap_or_else(|| format!("{mark}{}", bracketed(text)))
 }
 

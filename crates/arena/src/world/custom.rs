@@ -68,6 +68,12 @@ pub trait World: Send + Sync {
         Objective::Reward
     }
 
+    /// Whether it tells the policies in its own language more than the feedback.
+    #[doc(hidden)]
+    fn reveals_more_than_feedback(&self) -> bool {
+        false
+    }
+
     /// The name of its type, for messages.
     #[doc(hidden)]
     fn type_name(&self) -> &str {
@@ -206,7 +212,7 @@ impl CheckedRun {
                     }
                 } else if arm
                     .iter()
-                    .fold(true, |fits, own| fits & (own.abs() <= Arms::LARGEST_ENTRY))
+                    .fold(true, |fits, entry| fits & (entry.abs() <= Arms::LARGEST_ENTRY))
                 {
                     own.copy_from_slice(arm);
                 } else {

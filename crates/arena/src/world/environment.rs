@@ -118,7 +118,8 @@ impl Environment {
         noise_bound: Option<f64>,
         horizon: u64,
     ) -> triworld_core::Result<Problem> {
-        let (low, high) = self.objective.as_losses(self.noise.value.loss_range());
+        let range = self.mean_function.bounds().unwrap_or(self.noise.value.loss_range());
+        let (low, high) = self.objective.as_losses(range);
         let is_unknown = self.assumptions.known_world.is_err() && self.noise.kind == "none";
         let usual = if is_unknown { 1.0 } else { self.noise.value.bound() };
         Problem::new(arms.clone(), horizon)?

@@ -13,32 +13,70 @@ use crate::input::{Node, Result, StableHash};
 pub struct MeanFunction {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub offset: Option<Offset>,
+    #[serde(skip_serializing_if = "Link::is_identity")]
+    pub link: Link,
+}
+
+/// The function that is applied to ⟨x, θ⟩ plus the offset.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Link {
+    #[default]
+    Identity,
+    Logistic,
+}
+
+impl Link {
+    fn is_identity(&self) -> bool {
+        *self == Self::Identity
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Identity => "identity",
+            Self::Logistic => "logistic",
+        }
+    }
 }
 
 impl MeanFunction {
-    pub const KEYS: [&str; 1] = ["offset"];
+    pub const KEYS: [&str; 2] = ["offset", "link"];
 
     pub fn read(section: &Node) -> Result<Self> {
-        Ok(Self { offset: section.get("offset").map_or(Ok(None), |node| Offset::read(&node))? })
+        let link =
+            |node: Node| node.choice_of("link", &[Link::Identity, Link::Logistic], Link::name);
+        Ok(Self {
+            offset: section.optional("offset", |node| Offset::read(&node))?.flatten(),
+            link: section.optional("link", link)?.unwrap_or_default(),
+        })
     }
 
     /// A key at its default must add nothing to `hash`.
     pub fn hash(&self, hash: StableHash) -> StableHash {
-        let Self { offset } = self;
+        let Self { offset, link } = self;
+        let hash = if link.is_identity() { hash } else { hash.text("link").text(link.name()) };
         offset.iter().fold(hash, |hash, offset| offset.hash(hash))
     }
 
     /// Whether the mean is ⟨x, θ⟩ itself.
     pub fn linearity(&self) -> Assumption {
         match self {
-            Self { offset: None } => Ok(()),
+            Self { offset: None, link: Link::Identity } => Ok(()),
+            Self { link: Link::Logistic, .. } => {
+                Err("the logistic link makes the means other than linear")
+            }
             _ => Err("an offset makes the means other than linear"),
         }
     }
 
     /// Whether the mean is ⟨x, θ⟩ plus a constant, so that an arm's total follows from Σ θ_t.
     pub fn is_affine(&self) -> bool {
-        true
+        self.link.is_identity()
+    }
+
+    /// The range of all means, if the link has one.
+    pub fn bounds(&self) -> Option<(f64, f64)> {
+        (self.link == Link::Logistic).then_some((0.0, 1.0))
     }
 
     pub fn is_random(&self) -> bool {
@@ -58,7 +96,10 @@ impl MeanFunction {
     /// The mean, given ⟨x, θ⟩ and the arm's offset.
     #[inline(always)]
     pub fn mean<const N: usize>(&self, product: Lanes<N>, offset: Lanes<N>) -> Lanes<N> {
-        product + offset
+        match self.link {
+            Link::Identity => product + offset,
+            Link::Logistic => (product + offset).logistic(),
+        }
     }
 
     /// The lowest and the highest mean, given those of ⟨x, θ⟩.

@@ -40,7 +40,7 @@ fn the_contextual_algorithms_have_the_regrets_of_an_independent_program() {
         load(&experiments().join("contexts-reference.toml"), Files::DISK, &Registry::default())
             .unwrap();
     let plan = Plan::new(&study).only(|(name, _, horizon, _)| {
-        horizon == 100_000 && figures.iter().any(|own| own.0 == name)
+        horizon == 100_000 && figures.iter().any(|metric| metric.0 == name)
     });
     let records = plan.play(None).unwrap().records;
     for (environment, figures) in figures {
@@ -71,9 +71,8 @@ fn the_best_policy_is_that_of_the_sum_of_theta_over_the_whole_run() {
         for record in records {
             assert_eq!(record.best_policy_regret, Some(record.regret - 25.0));
             assert!(
-                record.curve.iter().all(
-                    |own| own.best_policy_regret == Some(own.regret - own.round.min(25) as f32)
-                )
+                record.curve.iter().all(|point| point.best_policy_regret
+                    == Some(point.regret - point.round.min(25) as f32))
             );
         }
     }

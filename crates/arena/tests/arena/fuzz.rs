@@ -138,7 +138,8 @@ fn the_loader_never_panics_and_what_it_accepts_can_be_played() {
     let takes_changing_arms = |kind: &&str| {
         registry.algorithms.configure(kind, Default::default()).unwrap().value.takes_changing_arms()
     };
-    for kind in registry.algorithms.entries().iter().map(|own| own.name).filter(takes_changing_arms)
+    for kind in
+        registry.algorithms.entries().iter().map(|entry| entry.name).filter(takes_changing_arms)
     {
         seeds.extend(redrawn.map(|environment| {
             format!("repetitions = 3\nhorizons = [40]\n[[environment]]\nname = 'w'\n{environment}\n[[algorithm]]\nkind = '{kind}'").into_bytes()

@@ -6,7 +6,7 @@ const LAYERS: [&str; 6] = ["input", "world", "spec", "load", "run", "studies"];
 
 fn check(path: &Path, allowed: &[&str]) -> usize {
     if path.is_dir() {
-        return path.read_dir().unwrap().map(|own| check(&own.unwrap().path(), allowed)).sum();
+        return path.read_dir().unwrap().map(|entry| check(&entry.unwrap().path(), allowed)).sum();
     }
     let source = std::fs::read_to_string(path).unwrap();
     for line in source.lines().filter(|line| !line.trim_start().starts_with("//")) {

@@ -1,4 +1,4 @@
-//! The rivals that have figures from elsewhere, on fixed arms.
+//! The rivals that have figures from elsewhere.
 
 use crate::common::{agrees, d4_k12, experiment, play, played};
 
@@ -40,4 +40,17 @@ fn ids_has_the_regrets_of_kirschners_code() {
     let records = played("published-ids.toml");
     agrees(&records, "large gaps", "ids", (31.22, 0.34));
     agrees(&records, "large gaps", "ids-asymptotic", (8.81, 0.32));
+}
+
+/// The figures are means of ten runs, for which no standard errors are published. The last is read from a plot.
+#[test]
+fn ecolog_has_the_regrets_that_two_other_groups_published() {
+    let records = played("published-logistic.toml");
+    for (bound, figure) in [(2, 109.2), (10, 221.8), (5, 790.0)] {
+        let runs = records.iter().filter(|record| record.algorithm == format!("ECOLog, S = {bound}"));
+        let regrets = Vec::from_iter(runs.map(|record| record.regret));
+        let (mean, error) = triworld_core::linalg::mean_and_error(&regrets);
+        let error_of_ten = error * (regrets.len() as f64 / 10.0).sqrt();
+        assert!((mean - figure).abs() < 4.0 * error.hypot(error_of_ten), "{mean} and {figure}");
+    }
 }

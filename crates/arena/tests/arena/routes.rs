@@ -238,3 +238,40 @@ fn theta_is_matched_to_the_edges_by_name() {
     let study = load(ONE_TO_THREE, "file = 't.csv', columns = ['loss']", &files).unwrap();
     assert_eq!(study.environments[0].theta, [0.1, 0.2, 0.3]);
 }
+
+#[test]
+fn the_columns_that_name_the_nodes_match_theta_to_the_edges() {
+    let edges = "end,start\n2,1\n3,2\n3,1\n1,2\n";
+    let keys = format!("{ONE_TO_THREE}, edges.columns = ['start', 'end']");
+    for (theta, column) in [
+        ("end,start,loss\n1,2,0.4\n3,1,0.3\n2,1,0.1\n3,2,0.2", "'loss'"),
+        ("A,B,loss\n2,1,0.4\n1,3,0.3\n1,2,0.1\n2,3,0.2", "'loss'"),
+        (",,0\n2,1,0.4\n1,3,0.3\n1,2,0.1\n2,3,0.2", "2"),
+    ] {
+        let files = [("edges.csv", edges), ("t.csv", theta)];
+        let study = load(&keys, &format!("file = 't.csv', columns = [{column}]"), &files).unwrap();
+        assert_eq!(study.environments[0].theta, [0.1, 0.2, 0.3, 0.4], "{theta}");
+    }
+    let files = [("edges.csv", "1,3\n1,3\n"), ("t.csv", "from,to,loss\n1,3,0.3\n1,3,0.1")];
+    let study = load(ONE_TO_THREE, "file = 't.csv', columns = ['loss']", &files).unwrap();
+    assert!(study.warnings.concat().contains("`1->3` names several edges"));
+}
+
+#[test]
+fn a_konect_file_gives_its_direction_and_its_weights() {
+    let read = |kind: &str, keys: &str| {
+        let edges = format!("% {kind} posweighted\n% 3 3 3\n1 2 0.1\n3 2 0.2\n1 3 0.3\n");
+        let theta = "file = 'edges.csv', columns = [2]";
+        let study = load(&format!("{ONE_TO_THREE}{keys}"), theta, &[("edges.csv", &edges)]).unwrap();
+        assert_eq!(study.environments[0].theta, [0.1, 0.2, 0.3]);
+        (study.environments[0].arms.count(), study.warnings.concat().contains("bipartite"))
+    };
+    assert_eq!([read("sym", ""), read("asym", "")], [(2, false), (1, false)]);
+    assert_eq!([read("sym", ", directed = true"), read("bip", "")], [(1, false), (2, true)]);
+}
+
+#[test]
+fn rows_that_end_with_a_semicolon_are_cut_at_their_commas() {
+    let edges = ",~,init_node,term_node,capacity,;\n0,,1,2,9.5,;\n1,,2,3,9.5,;\n2,,1,3,2,;\n";
+    assert_eq!(arms(ONE_TO_THREE, edges).unwrap().0, ["110", "001"]);
+}

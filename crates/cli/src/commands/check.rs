@@ -99,9 +99,9 @@ fn draws(environment: &EnvironmentDescription, description: &Description) -> Vec
     let period = if assumptions.movable_theta.is_err() { "round" } else { "repetition" };
     lines.extend(environment.redrawn_theta.iter().map(|_| format!("a new θ in each {period}")));
     lines.extend(assumptions.linear_means.err().map(String::from));
-    lines.extend(environment.own_world.iter().map(|own| {
-        let arms = if own.fixed_arms { "fixed" } else { "changing" };
-        format!("the world {}, with {arms} arms", own.world.kind)
+    lines.extend(environment.own_world.iter().map(|described| {
+        let arms = if described.fixed_arms { "fixed" } else { "changing" };
+        format!("the world {}, with {arms} arms", described.world.kind)
     }));
     let left_out = description.algorithms.iter().filter(|algorithm| !environment.admits(algorithm));
     lines.extend(left_out.map(|algorithm| {

@@ -15,7 +15,7 @@ use crate::failure::Outcome;
 pub fn init(file: &Path, template: Template) -> Outcome {
     let data = template.data().map(|(name, contents)| (file.with_file_name(name), contents));
     let data = data.filter(|(path, contents)| {
-        std::fs::read(path).ok().is_none_or(|own| own != contents.as_bytes())
+        std::fs::read(path).ok().is_none_or(|stored| stored != contents.as_bytes())
     });
     if let Some((path, _)) = data.as_ref().filter(|(path, _)| path.exists() || path == file) {
         return Err(InputError::new(

@@ -38,6 +38,10 @@ offset, which is added to the means and is shown to no algorithm
   [0.1, 0, -0.2]         one number for each arm
   { scale = 0.1 }        uniform on [−0.1, 0.1], for each arm and repetition
 
+link, which turns ⟨x, θ⟩ plus the offset into the mean
+  "identity"             the default
+  "logistic"             1/(1 + exp(−z)); with the noise "bernoulli" it gives clicks
+
 metrics, in an environment or at the top of the file
   ["estimation_error", "best_arm_share", "arm_changes", "reward"]
 

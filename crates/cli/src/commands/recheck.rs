@@ -33,7 +33,9 @@ pub fn withdraw(results: &mut Results, parts: &BTreeSet<Part>, folder: &Folder) 
     let is_stale = |place: Place| parts.iter().any(|part| part.decides(place));
     let Manifest { experiment, unrepeatable, timings, .. } = &mut results.manifest;
     folder.journal(experiment)?.withdraw(is_stale).map_err(triworld_store::Error::from)?;
-    unrepeatable.retain(|own| parts.iter().all(|part| experiment.fingerprint(part) != Some(own)));
+    unrepeatable.retain(|fingerprint| {
+        parts.iter().all(|part| experiment.fingerprint(part) != Some(fingerprint))
+    });
     timings.retain(|timing| !is_stale((&timing.environment, &timing.algorithm, 0, 0)));
     results.records.retain(|record| !is_stale(record.place()));
     Ok(folder.save(results)?)

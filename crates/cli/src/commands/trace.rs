@@ -38,8 +38,8 @@ pub fn trace_run(
     let refuse = |message: String| Failure::from(InputError::new(folder, message));
     // Only the code of this one run has to be available.
     let mut description = results.manifest.experiment.clone();
-    let environments = Vec::from_iter(description.environments.iter().map(|own| &*own.name));
-    let algorithms = Vec::from_iter(description.algorithms.iter().map(|own| &*own.name));
+    let environments = Vec::from_iter(description.environments.iter().map(|entry| &*entry.name));
+    let algorithms = Vec::from_iter(description.algorithms.iter().map(|entry| &*entry.name));
     for (what, name, known) in
         [("environment", environment, environments), ("algorithm", algorithm, algorithms)]
     {
@@ -47,8 +47,8 @@ pub fn trace_run(
             return Err(refuse(unknown(what, name, &known)));
         }
     }
-    description.algorithms.retain(|own| own.name == *algorithm);
-    description.environments.retain(|own| own.name == *environment);
+    description.algorithms.retain(|entry| entry.name == *algorithm);
+    description.environments.retain(|entry| entry.name == *environment);
     let horizons = &description.environments[0].horizons;
     let horizon = horizon.unwrap_or(horizons[horizons.len() - 1]);
     let place = (environment.as_str(), algorithm.as_str(), horizon, *repetition);
@@ -59,7 +59,7 @@ pub fn trace_run(
         ))
     })?;
     let experiment = restore(&description, &folder.join(Manifest::FILE), registry)?;
-    let again = Plan::new(&experiment).only(|own| own == place).trace(sink)?;
+    let again = Plan::new(&experiment).only(|other| other == place).trace(sink)?;
     if stored.plays_like(&again) {
         return Ok(());
     }

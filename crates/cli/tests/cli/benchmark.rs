@@ -41,7 +41,9 @@ fn the_suite_is_the_one_whose_results_are_stored() {
     let printed = desk.run("benchmark").done().output;
     assert!(printed.contains(&HASH[..12]));
     for kind in triworld::algorithms::registry().entries() {
-        assert!(printed.contains(&format!("\n  {} ", kind.name)), "{}", kind.name);
+        // The suite has linear means only.
+        let is_logistic = ["glm-ucb", "ecolog", "logistic-ts"].contains(&kind.name);
+        assert_eq!(printed.contains(&format!("\n  {} ", kind.name)), !is_logistic, "{}", kind.name);
     }
 }
 

@@ -84,7 +84,7 @@ fn a_rust_world_sees_the_plays_records_metrics_and_fails_alone() {
             }
             true
         };
-        Plan::new(&experiment).only(|own| own == record.place()).trace(&mut add).unwrap();
+        Plan::new(&experiment).only(|place| place == record.place()).trace(&mut add).unwrap();
         assert_eq!(Some(regret), record.dynamic_regret);
         assert_eq!(record.regret, f64::max(totals[0], totals[1]) - last("reward"));
     }

@@ -64,7 +64,7 @@ fn each_band_is_the_statistic_that_it_names() {
     let mut regrets = Vec::from_iter(runs.map(|row| row.number("regret")));
     regrets.sort_by(f64::total_cmp);
     let mean = regrets.iter().sum::<f64>() / 5.0;
-    let deviation = (regrets.iter().map(|own| (own - mean).powi(2)).sum::<f64>() / 4.0).sqrt();
+    let deviation = (regrets.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / 4.0).sqrt();
     let around = |margin: f64| [mean, mean - margin, mean + margin];
     for (band, expected) in [
         ("sd", around(deviation)),
@@ -77,7 +77,7 @@ fn each_band_is_the_statistic_that_it_names() {
         let figure = panel(&desk, "cumulative");
         let last = points(&figure, 1).pop().unwrap();
         assert!(
-            last[1..].iter().zip(expected).all(|(own, other)| (own - other).abs() < 1e-4),
+            last[1..].iter().zip(expected).all(|(one, other)| (one - other).abs() < 1e-4),
             "{band}"
         );
         assert_eq!(figure["y_label"] == "median cumulative regret", band == "quartiles");

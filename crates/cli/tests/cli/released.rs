@@ -155,11 +155,14 @@ fn all_25_algorithms_give_their_released_runs_on_fixed_arms_changing_arms_and_co
 }
 
 #[test]
-fn the_contextual_algorithms_and_batches_give_their_pinned_runs() {
-    let desk = Desk::with("");
-    desk.run_words(&["run", &fixture("pinned.toml"), "--out", "out"]).done();
-    assert_eq!(desk.read("out/runs.csv"), std::fs::read_to_string(fixture("pinned.csv")).unwrap());
-    desk.run("verify out").done();
+fn the_later_algorithms_and_batches_give_their_pinned_runs() {
+    for name in ["pinned", "pinned-logistic"] {
+        let desk = Desk::with("");
+        desk.run_words(&["run", &fixture(&format!("{name}.toml")), "--out", "out"]).done();
+        let pinned = std::fs::read_to_string(fixture(&format!("{name}.csv"))).unwrap();
+        assert_eq!(desk.read("out/runs.csv"), pinned);
+        desk.run("verify out").done();
+    }
 }
 
 #[test]

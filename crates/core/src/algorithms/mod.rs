@@ -50,6 +50,10 @@ algorithms! {
     robust_linexp3::RobustLinExp3,
     squarecb::SquareCb,
     robust_phased_elimination::RobustPhasedElimination,
+    multi_level_oful::MultiLevelOful,
+    glm_ucb::GlmUcb,
+    ecolog::EcoLog,
+    logistic_ts::LogisticTs,
 }
 
 pub use ids::Information;
@@ -168,9 +172,13 @@ fn the_least_exploration_is_where_the_quadratic_bound_on_exp_ends() {
 
 #[test]
 fn keys_of_one_name_are_tuned_over_one_range() {
-    // These two multiply constants that are several powers of ten larger than those of their namesakes.
-    let exceptions =
-        [("robust-phased-elimination", "radius_multiplier"), ("challenger-exp2", "c_multiplier")];
+    // These multiply constants that are several powers of ten larger than those of their namesakes.
+    let exceptions = [
+        ("robust-phased-elimination", "radius_multiplier"),
+        ("challenger-exp2", "c_multiplier"),
+        ("multi-level-oful", "radius_multiplier"),
+        ("glm-ucb", "radius_multiplier"),
+    ];
     let mut ranges = std::collections::HashMap::new();
     for entry in registry().entries() {
         for key in

@@ -192,9 +192,9 @@ mod tests {
     #[test]
     fn a_phase_uses_at_most_m0_arms() {
         let circle = Vec::from_iter(
-            (0..500).map(|step| f64::from(step) / 80.0).map(|own| [own.cos(), own.sin()]),
+            (0..500).map(|step| f64::from(step) / 80.0).map(|angle| [angle.cos(), angle.sin()]),
         );
-        let arms = problem(&Vec::from_iter(circle.iter().map(|own| &own[..])), 10_000);
+        let arms = problem(&Vec::from_iter(circle.iter().map(|point| &point[..])), 10_000);
         let settings = RobustPhasedElimination::default();
         let first = counts(&plays(&settings, &arms, 10_000, |_, _| 0.0)[5500..9000], 500);
         assert!((100..=144).contains(&first.iter().filter(|&&plays| plays > 0).count()));

@@ -98,3 +98,8 @@ pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
     let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
     assert!(close, "found {found:?}, expected {expected:?}");
 }
+
+/// The logistic function, from the standard library.
+pub fn mu(z: f64) -> f64 {
+    1.0 / (1.0 + (-z).exp())
+}

@@ -43,7 +43,7 @@ impl<const N: usize> Batch<N> {
         let (cumulative, last) = (&self.cumulative[..], self.cumulative.len() - 1);
         per_lane(|lane| {
             let drawn = streams[lane].random::<f64>() * cumulative[last][lane];
-            cumulative[..last].partition_point(|own| own[lane] <= drawn)
+            cumulative[..last].partition_point(|total| total[lane] <= drawn)
         })
     }
 

@@ -141,7 +141,10 @@ impl DikinSampler {
         for point in 0..self.copies.len() {
             let ratio = 1.0
                 - least(
-                    lowest.iter().zip(self.hull.slacks_of(point)).map(|(lowest, own)| lowest / own),
+                    lowest
+                        .iter()
+                        .zip(self.hull.slacks_of(point))
+                        .map(|(lowest, slack)| lowest / slack),
                 );
             if ratio < self.ratio {
                 (self.anchor, self.ratio) = (point, ratio.max(1e-15));

@@ -38,7 +38,10 @@ impl Elimination {
         self.covariance.set_to_design(&self.active, &mut self.design, &mut self.leverages);
         // Arms that together hold under 0.1% of the design are not worth a play each.
         let negligible = 1e-3 / self.design.len() as f64;
-        self.design.iter_mut().filter(|own| **own <= negligible).for_each(|own| *own = 0.0);
+        self.design
+            .iter_mut()
+            .filter(|weight| **weight <= negligible)
+            .for_each(|weight| *weight = 0.0);
         self.plays.fill(0.0);
         self.losses.fill(0.0);
     }
@@ -47,7 +50,7 @@ impl Elimination {
     pub fn max_leverage(&mut self, weights: &[f64]) -> f64 {
         self.covariance.set_in_span(weights);
         self.covariance.leverages(&mut self.leverages);
-        greatest(self.leverages.iter().zip(&self.active).filter(|own| *own.1).map(|own| *own.0))
+        greatest(self.leverages.iter().zip(&self.active).filter(|arm| *arm.1).map(|arm| *arm.0))
     }
 
     /// Adds a round, and says whether it was the last of its phase.

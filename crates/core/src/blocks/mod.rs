@@ -16,6 +16,7 @@ mod estimates;
 mod exploration;
 mod exponential_weights;
 mod fading;
+mod logistic;
 mod minimiser;
 mod normal;
 mod optimist;
@@ -37,6 +38,9 @@ pub use estimates::LossEstimates;
 pub use exploration::Exploration;
 pub use exponential_weights::ExponentialWeights;
 pub use fading::FadingRidge;
+pub(crate) use logistic::{
+    LogisticArms, LogisticFit, Observation, OnlineLogistic, logistic, logistic_slope,
+};
 pub use minimiser::Minimiser;
 pub use normal::standard_normal;
 pub use optimist::Optimist;

@@ -118,7 +118,7 @@ impl Polytope {
                 return;
             }
             mass -= weight;
-            slacks.iter_mut().zip(own).for_each(|(slack, own)| *slack -= weight * own);
+            slacks.iter_mut().zip(own).for_each(|(slack, part)| *slack -= weight * part);
         }
     }
 
@@ -166,10 +166,12 @@ impl Polytope {
     /// A vertex is the only point that lies on all of its facets, so no other lies on them and more.
     fn is_vertex(&self, index: usize) -> bool {
         let own = self.slacks_of(index);
-        let covers =
-            |other: &[f64]| own.iter().zip(other).all(|(&own, &other)| own > 0.0 || other == 0.0);
-        let exceeds =
-            |other: &[f64]| own.iter().zip(other).any(|(&own, &other)| own > 0.0 && other == 0.0);
+        let covers = |other: &[f64]| {
+            own.iter().zip(other).all(|(&slack, &other)| slack > 0.0 || other == 0.0)
+        };
+        let exceeds = |other: &[f64]| {
+            own.iter().zip(other).any(|(&slack, &other)| slack > 0.0 && other == 0.0)
+        };
         least(own.iter().copied()) == 0.0
             && !(0..self.arms.len())
                 .map(|k| self.slacks_of(k))

@@ -47,7 +47,7 @@ impl Ridge {
 impl Minimiser {
     /// Picks the arm with the lowest of `scores`, which has one for each arm.
     pub fn pick(&mut self, scores: &[f64], stream: &mut Stream) -> usize {
-        self.scores_mut().iter_mut().zip(scores).for_each(|(own, &score)| own[0] = score);
+        self.scores_mut().iter_mut().zip(scores).for_each(|(lanes, &score)| lanes[0] = score);
         self.choose(from_mut(stream))[0]
     }
 

@@ -112,7 +112,8 @@ impl<T: ?Sized> Entry<T> {
     /// Whether it is a [`Foreign`] kind with the parameter `key`.
     #[doc(hidden)]
     pub fn is_foreign_with(&self, key: &str) -> bool {
-        matches!(self.read, Reader::Foreign(_)) && self.parameters.iter().any(|own| own.name == key)
+        matches!(self.read, Reader::Foreign(_))
+            && self.parameters.iter().any(|parameter| parameter.name == key)
     }
 }
 

@@ -219,7 +219,7 @@ fn lanes_agree(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
         if let Some(offer) = &mut offer {
             for (lane, (world, policy)) in worlds.iter_mut().zip(&mut alone).enumerate() {
                 world.next_round(policy.as_mut());
-                world.offer.iter().for_each(|own| offer.set(lane, own.numbers()));
+                world.offer.iter().for_each(|alone| offer.set(lane, alone.numbers()));
             }
             together.see_each(offer);
         }

@@ -28,6 +28,14 @@ impl<const N: usize> Lanes<N> {
         })
     }
 
+    /// 1/(1 + e⁻ˣ) in each lane.
+    #[doc(hidden)]
+    #[inline(always)]
+    #[must_use]
+    pub fn logistic(self) -> Self {
+        1.0 / ((0.0 - self).max(-700.0).min(700.0).exp() + 1.0)
+    }
+
     /// ln x in each lane, for positive, normal x.
     #[inline(always)]
     #[must_use]

@@ -28,7 +28,7 @@ impl Table {
             for (input, entries) in panel.iter_mut().enumerate() {
                 (first..outputs)
                     .zip(&mut entries.0)
-                    .for_each(|(output, own)| *own = entry(output, input));
+                    .for_each(|(output, cell)| *cell = entry(output, input));
             }
         }
         Self { inputs, panels }

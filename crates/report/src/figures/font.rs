@@ -67,7 +67,7 @@ impl Font {
                 lines.push(rest.to_owned());
                 break;
             }
-            let ends = rest.char_indices().map(|(start, own)| start + own.len_utf8());
+            let ends = rest.char_indices().map(|(start, letter)| start + letter.len_utf8());
             let ends = Vec::from_iter(ends);
             let fitting = ends.partition_point(|&end| self.width(&rest[..end], size) <= room);
             let end = ends[fitting.saturating_sub(1)];

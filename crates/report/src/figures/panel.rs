@@ -39,7 +39,7 @@ impl Panel {
 
     pub(super) fn margins(&self, font: Font, width: f64, height: f64) -> Margins {
         let [title, x_label, y_label] =
-            self.texts(font, width, height).map(|own| own.len() as f64 * LEADING);
+            self.texts(font, width, height).map(|lines| lines.len() as f64 * LEADING);
         let (x, y) = (self.x_axis(), self.y_axis());
         let left = y_label + 15.0 + font.widest(y.ticks().iter().map(|tick| &tick.1), SMALL);
         let overhang = |(value, label): &(f64, String)| {
@@ -61,7 +61,7 @@ impl Panel {
             && self.x_axis().is_log()
             && y.is_log()
             && self.points().any(|point| point.x > first);
-        is_drawn.then(|| (first, least(self.heights().filter(|&own| y.shows(own)))))
+        is_drawn.then(|| (first, least(self.heights().filter(|&height| y.shows(height)))))
     }
 
     /// What must be said under a figure that has this panel.

@@ -76,9 +76,9 @@ impl<'a> Plot<'a> {
 
     /// Where anything is drawn, as upright strips: each is an x with its top and its bottom.
     pub fn covered(&self) -> Vec<(f64, f64, f64)> {
-        let strip = |own: &Point| {
-            let (x, top) = self.within(own.x, own.high);
-            (x, top, self.within(own.x, own.low).1)
+        let strip = |point: &Point| {
+            let (x, top) = self.within(point.x, point.high);
+            (x, top, self.within(point.x, point.low).1)
         };
         let lines =
             self.panel.lines.iter().map(|line| Vec::from_iter(line.points.iter().map(strip)));

@@ -58,8 +58,10 @@ impl Style {
     /// The style of each algorithm. `order` has all their indices, the most important first.
     pub fn of_each(experiment: &Description, order: &[usize]) -> Vec<Self> {
         let chosen =
-            Vec::from_iter(experiment.report.colors.values().filter_map(|own| parsed(own)));
-        let is_near = |own: &RGBColor| chosen.iter().any(|&other| distance(*own, other) < NEAREST);
+            Vec::from_iter(experiment.report.colors.values().filter_map(|text| parsed(text)));
+        let is_near = |candidate: &RGBColor| {
+            chosen.iter().any(|&other| distance(*candidate, other) < NEAREST)
+        };
         let mut colours = COLOURS;
         colours.sort_by_key(is_near);
         let (mut styles, mut spare) = (vec![Self::nth(0); order.len()], 0);
@@ -74,7 +76,7 @@ impl Style {
 
     /// With the colour and the pattern that the user chose for `algorithm`.
     pub fn with_choices(self, experiment: &Description, algorithm: &AlgorithmDescription) -> Self {
-        let colour = entry(&experiment.report.colors, algorithm).and_then(|own| parsed(own));
+        let colour = entry(&experiment.report.colors, algorithm).and_then(|text| parsed(text));
         let pattern = entry(&experiment.report.lines, algorithm).copied();
         Self {
             colour: colour.unwrap_or(self.colour),
@@ -121,7 +123,7 @@ fn parsed(css: &str) -> Option<RGBColor> {
 }
 
 fn distance(one: RGBColor, other: RGBColor) -> f64 {
-    let squared = |own: u8, other: u8| f64::from(own.abs_diff(other)).powi(2);
+    let squared = |channel: u8, other: u8| f64::from(channel.abs_diff(other)).powi(2);
     (squared(one.0, other.0) + squared(one.1, other.1) + squared(one.2, other.2)).sqrt()
 }
 
@@ -141,10 +143,10 @@ mod tests {
         [[0.434, 0.376, 0.190], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]];
 
     fn lab(RGBColor(red, green, blue): RGBColor, vision: [[f64; 3]; 3]) -> [f64; 3] {
-        let times = |matrix: [[f64; 3]; 3], own: [f64; 3]| {
-            matrix.map(|row| triworld_core::linalg::dot(&row, &own).clamp(0.0, 1.0))
+        let times = |matrix: [[f64; 3]; 3], vector: [f64; 3]| {
+            matrix.map(|row| triworld_core::linalg::dot(&row, &vector).clamp(0.0, 1.0))
         };
-        let linear = [red, green, blue].map(|own| (f64::from(own) / 255.0).powf(2.2));
+        let linear = [red, green, blue].map(|channel| (f64::from(channel) / 255.0).powf(2.2));
         let [x, y, z] = times(TO_XYZ, times(vision, linear)).map(f64::cbrt);
         [116.0 * y, 500.0 * (x - y), 200.0 * (y - z)]
     }

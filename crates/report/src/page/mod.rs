@@ -252,14 +252,15 @@ impl<'a> Page<'a> {
     /// A switch for each algorithm that the figures can show.
     fn toggles(&self) -> Html {
         let drawn = self.content.visibility.iter().enumerate();
-        let toggles = Vec::from_iter(drawn.filter(|(_, own)| **own != Visibility::Hidden).map(
-            |(index, own)| {
-                let checked = if *own == Visibility::Shown { " checked" } else { "" };
-                (Html::trusted(format!("<input type=checkbox{checked} value={index}>"))
-                    + self.name(index))
-                .within("label")
-            },
-        ));
+        let toggles =
+            Vec::from_iter(drawn.filter(|(_, visibility)| **visibility != Visibility::Hidden).map(
+                |(index, visibility)| {
+                    let checked = if *visibility == Visibility::Shown { " checked" } else { "" };
+                    (Html::trusted(format!("<input type=checkbox{checked} value={index}>"))
+                        + self.name(index))
+                    .within("label")
+                },
+            ));
         let tag = if toggles.len() > MOST_OPEN_SWITCHES { "details" } else { "details open" };
         (Html::default().within("summary") + Html::from_iter(toggles).within("div id=algorithms"))
             .within(tag)

@@ -122,7 +122,9 @@ impl<'a> Cell<'a> {
         let far_above_usual = regret.far_above_usual();
         let fails = |record: &&Record| {
             let like_uniform = (FAILING_SHARE * uniform(measure, record)).max(unavoidable);
-            record.measured(measure).is_some_and(|own| own > like_uniform.min(far_above_usual))
+            record
+                .measured(measure)
+                .is_some_and(|regret| regret > like_uniform.min(far_above_usual))
         };
         let mean = |of: &dyn Fn(&Record) -> f64| {
             records.iter().map(of).sum::<f64>() / records.len() as f64
@@ -160,10 +162,10 @@ impl<'a> Cell<'a> {
             let points: Option<Vec<_>> = self
                 .records
                 .iter()
-                .map(|own| match own.curve.get(place) {
+                .map(|record| match record.curve.get(place) {
                     Some(point) if point.round == round => Some(point),
                     // Runs that an earlier release stored may lack some of the rounds.
-                    _ => own.point_at(round),
+                    _ => record.point_at(round),
                 })
                 .collect();
             Some((round, Sample::new(points?.into_iter().filter_map(&quantity).map(f64::from))?))
@@ -206,7 +208,7 @@ fn uniform(measure: Measure, record: &Record) -> f64 {
     let own = record
         .measured(measure)
         .filter(|_| matches!(measure, Measure::Dynamic | Measure::BestPolicy));
-    fixed + own.map_or(0.0, |own| own - record.regret)
+    fixed + own.map_or(0.0, |regret| regret - record.regret)
 }
 
 /// The least regret that any play could have had in the run of `record`.
@@ -221,7 +223,7 @@ fn floor(environment: &EnvironmentDescription, measure: Measure, record: &Record
     match (measure, record.corrupted_regret) {
         (Measure::Dynamic, _) => 0.0,
         (Measure::BestPolicy, _) => {
-            record.best_policy_regret.map_or(0.0, |own| own - record.regret)
+            record.best_policy_regret.map_or(0.0, |regret| regret - record.regret)
         }
         (Measure::Corrupted, Some(regret)) if (regret - record.regret).abs() > rounding => {
             fixed - 2.0 * record.corruption_spent

@@ -52,8 +52,9 @@ impl<'a> Standings<'a> {
 pub fn by_mean_rank(analysis: &Analysis) -> Vec<usize> {
     let mut ranks = vec![Vec::new(); analysis.experiment.algorithms.len()];
     for setting in analysis.main_settings() {
-        let means =
-            Vec::from_iter(setting.series.iter().map(|own| Some(own.longest()?.regret.mean())));
+        let means = Vec::from_iter(
+            setting.series.iter().map(|series| Some(series.longest()?.regret.mean())),
+        );
         let mut sorted = Vec::from_iter(means.iter().flatten().copied());
         sorted.sort_by(f64::total_cmp);
         for (ranks, mean) in ranks.iter_mut().zip(means) {
@@ -62,8 +63,9 @@ pub fn by_mean_rank(analysis: &Analysis) -> Vec<usize> {
             ranks.extend(mean.map(rank));
         }
     }
-    let means =
-        Vec::from_iter(ranks.into_iter().map(|own| Sample::new(own).map_or(1.0, |own| own.mean())));
+    let means = Vec::from_iter(
+        ranks.into_iter().map(|ranks| Sample::new(ranks).map_or(1.0, |sample| sample.mean())),
+    );
     let mut order = Vec::from_iter(0..means.len());
     order.sort_by(|&a, &b| means[a].total_cmp(&means[b]));
     order

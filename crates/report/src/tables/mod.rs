@@ -130,7 +130,8 @@ impl Table {
         ];
         let is_used =
             |symbol| symbol == 'T' || bounds().any(|(bound, _)| bound.text.contains(symbol));
-        let symbols = symbols.iter().filter(|own| is_used(own.0)).map(|own| own.1.to_owned());
+        let symbols =
+            symbols.iter().filter(|symbol| is_used(symbol.0)).map(|symbol| symbol.1.to_owned());
         let first = format!(
             "Each cell gives {}the mean regret{}.",
             if bounds().next().is_some() { "the proved bound and " } else { "" },
@@ -172,7 +173,9 @@ impl Table {
                 "Bold marks a mean that is lower than all others in its column in paired comparisons.",
             ),
         ];
-        let sentences = Vec::from_iter(sentences.iter().filter(|own| own.0).map(|own| own.1));
+        let sentences = Vec::from_iter(
+            sentences.iter().filter(|sentence| sentence.0).map(|sentence| sentence.1),
+        );
         format!("{} {}.", sentences.join(" "), notes::listed(symbols).unwrap_or_default())
     }
 
@@ -237,7 +240,7 @@ impl Heading {
             setting.environments.iter().all(|environment| environment.has_many_instances());
         let unit = if is_redrawn { "instance" } else { "run" };
         let measure = Some(regret_name(setting.measure(), &setting.environments))
-            .filter(|own| own != "regret");
+            .filter(|name| name != "regret");
         let worst = (setting.role == Role::Family)
             .then(|| format!("worst of {}", setting.environments.len()));
         Self {

@@ -50,6 +50,7 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
         let said = missing_runs(setting)
             .into_iter()
             .chain(broken_assumptions(analysis, setting, Names::exact(analysis.experiment)))
+            .chain(revealed(setting))
             .chain(imprecise_means(setting))
             .chain(incomplete_metrics(setting));
         warnings.extend(said.map(|warning| format!("In {}, {warning}.", setting.name)));
@@ -57,12 +58,21 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
     warnings
 }
 
+fn revealed(setting: &Setting) -> Option<String> {
+    let mut worlds = setting.environments.iter().filter_map(|one| one.own_world.as_ref());
+    worlds.any(|world| world.reveals).then(|| {
+        "the world reveals more than the reward to Python policies, and built-in algorithms see none of that".into()
+    })
+}
+
 /// Which runs are missing, and why bounds do not apply. Environments with the same cause share a sentence.
 pub fn for_readers(analysis: &Analysis, names: Names) -> Vec<String> {
     let mut causes: Vec<(String, Vec<String>)> = Vec::new();
     for setting in analysis.environments() {
-        for cause in
-            missing_runs(setting).into_iter().chain(broken_assumptions(analysis, setting, names))
+        for cause in missing_runs(setting)
+            .into_iter()
+            .chain(broken_assumptions(analysis, setting, names))
+            .chain(revealed(setting))
         {
             match causes.iter_mut().find(|(known, _)| *known == cause) {
                 Some((_, places)) => places.push(names.setting(setting)),

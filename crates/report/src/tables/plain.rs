@@ -54,7 +54,8 @@ impl PlainTable {
             [regret_name(setting.measure(), &setting.environments), horizon, runs]
         }));
         let shared = [0, 1, 2].map(|fact| {
-            Some(facts[0][fact].clone()).filter(|first| facts.iter().all(|own| own[fact] == *first))
+            Some(facts[0][fact].clone())
+                .filter(|first| facts.iter().all(|other| other[fact] == *first))
         });
         let column = |(setting, facts): (&&Setting, [String; 3])| {
             let own = facts.into_iter().zip(&shared).filter(|(_, shared)| shared.is_none());
@@ -62,7 +63,7 @@ impl PlainTable {
                 .then(|| format!("worst of {}", setting.environments.len()));
             Column {
                 name: names.setting(setting),
-                details: worst.into_iter().chain(own.map(|own| own.0)).collect(),
+                details: worst.into_iter().chain(own.map(|detail| detail.0)).collect(),
                 cells: (0..setting.series.len()).map(|index| Number::of(setting, index)).collect(),
             }
         };
@@ -71,7 +72,7 @@ impl PlainTable {
                 .experiment
                 .algorithms
                 .iter()
-                .map(|own| names.algorithm(own))
+                .map(|algorithm| names.algorithm(algorithm))
                 .collect(),
             columns: settings.iter().zip(facts).map(column).collect(),
             has_families: settings.iter().any(|setting| setting.role == Role::Family),
@@ -94,9 +95,9 @@ impl PlainTable {
         let first = format!(
             "Mean {}{}{}{}.",
             regret.as_deref().unwrap_or("regret"),
-            horizon.as_ref().map(|own| format!(" after {own} rounds")).unwrap_or_default(),
-            runs.as_ref().map(|own| format!(" over {own}")).unwrap_or_default(),
-            if any(|own| !own.interval.is_empty()) { ", with its 95% interval" } else { "" },
+            horizon.as_ref().map(|count| format!(" after {count} rounds")).unwrap_or_default(),
+            runs.as_ref().map(|count| format!(" over {count}")).unwrap_or_default(),
+            if any(|entry| !entry.interval.is_empty()) { ", with its 95% interval" } else { "" },
         );
         let close =
             format!("A mean is {close} if paired comparisons do not show that it is higher.");
@@ -113,16 +114,17 @@ impl PlainTable {
                 self.has_families,
                 "For a family of environments, it is the mean in the worst member.",
             ),
-            (any(|own| own.rank == Rank::Lowest), "The lowest mean of a column is in bold."),
-            (any(|own| own.rank == Rank::Close), &close),
-            (any(|own| own.rank == Rank::Untested), &untested),
+            (any(|entry| entry.rank == Rank::Lowest), "The lowest mean of a column is in bold."),
+            (any(|entry| entry.rank == Rank::Close), &close),
+            (any(|entry| entry.rank == Rank::Untested), &untested),
             (
-                any(|own| own.shortfall.is_some()),
+                any(|entry| entry.shortfall.is_some()),
                 "Where runs are missing, the brackets say how many of the planned runs the mean has.",
             ),
             (cells().any(Option::is_none), "A dash means that the algorithm has no runs there."),
         ];
-        Vec::from_iter(sentences.iter().filter(|own| own.0).map(|own| own.1)).join(" ")
+        Vec::from_iter(sentences.iter().filter(|sentence| sentence.0).map(|sentence| sentence.1))
+            .join(" ")
     }
 
     /// Whether any mean was compared with the lowest. Only then do the others need a mark.
@@ -137,12 +139,13 @@ impl PlainTable {
         };
         let heading = |column: &Column| {
             let lines = [&column.name].into_iter().chain(&column.details);
-            Vec::from_iter(lines.map(|own| markdown::escape(own))).join("<br>")
+            Vec::from_iter(lines.map(|text| markdown::escape(text))).join("<br>")
         };
         let mut text = line("Algorithm", &heading) + &line("---", &|_| "--:".into());
         for (index, name) in self.algorithms.iter().enumerate() {
             let marks = [("**", "**"), ("*", "*")];
-            text += &line(&markdown::escape(name), &|own| own.cell(index, marks, markdown::escape));
+            text +=
+                &line(&markdown::escape(name), &|entry| entry.cell(index, marks, markdown::escape));
         }
         format!(
             "{text}\n{}\n\n<!-- {} -->\n",
@@ -188,7 +191,7 @@ impl PlainTable {
         let headings = columns.iter().map(|column| {
             latex::wrapped(&column.name)
                 .into_iter()
-                .chain(column.details.iter().map(|own| latex::escape(own)))
+                .chain(column.details.iter().map(|detail| latex::escape(detail)))
                 .collect()
         });
         let mut lines = latex::lines(
@@ -238,8 +241,10 @@ impl Column {
 impl Number {
     fn of(setting: &Setting, index: usize) -> Option<Self> {
         let (series, leaders) = (&setting.series[index], &setting.comparisons.leaders);
-        let (cell, lowest) =
-            (series.longest()?, leaders.first().and_then(|&own| setting.series[own].longest()));
+        let (cell, lowest) = (
+            series.longest()?,
+            leaders.first().and_then(|&leader| setting.series[leader].longest()),
+        );
         let planned = cell.environment.repetitions_of(series.algorithm, cell.horizon) as usize;
         Some(Self {
             mean: number::regret(cell.regret.mean()),

@@ -57,6 +57,10 @@ pub fn refuse_text(text: &str) -> Result<()> {
     let by_networkx = |graph: &str| {
         format!("`networkx.to_pandas_edgelist(networkx.{graph}).to_csv(\"edges.csv\")`")
     };
+    let of_gml = || {
+        by_networkx("read_gml(FILE)")
+            + ", and give `read_gml` `label=\"id\"` if the nodes have no labels"
+    };
     let is_count = |word: &str| word.parse::<u64>().is_ok();
     let (format, conversion) = match words[..] {
         _ if text.starts_with("%%MatrixMarket") => (
@@ -80,12 +84,13 @@ pub fn refuse_text(text: &str) -> Result<()> {
         ["p", "sp" | "edge" | "col" | "max" | "min", nodes, edges, ..]
             if is_count(nodes) && is_count(edges) =>
         {
-            ("DIMACS", "`awk '$1 == \"a\" || $1 == \"e\" {print $2, $3}' FILE > edges.txt`".into())
+            (
+                "DIMACS",
+                "`awk '$1 == \"a\" || $1 == \"e\" {print $2, $3, $4}' FILE > edges.txt`".into(),
+            )
         }
-        ["graph", "[", ..] | ["graph[", ..] => ("GML", by_networkx("read_gml(FILE, label=\"id\")")),
-        ["creator", ..] if words.contains(&"graph") => {
-            ("GML", by_networkx("read_gml(FILE, label=\"id\")"))
-        }
+        ["graph", "[", ..] | ["graph[", ..] => ("GML", of_gml()),
+        ["creator", ..] if words.contains(&"graph") => ("GML", of_gml()),
         ["*vertices" | "*network", ..] => ("Pajek", by_networkx("read_pajek(FILE)")),
         ["digraph" | "graph" | "strict", ..]
             if words.iter().take(4).any(|word| word.ends_with('{')) =>
@@ -95,7 +100,7 @@ pub fn refuse_text(text: &str) -> Result<()> {
         _ if ["{\"", "[{"].iter().any(|json| words.concat().starts_with(json)) => (
             "JSON",
             format!(
-                "`pandas.read_json(FILE).to_csv(\"table.csv\")`, or a graph with {}",
+                "`pandas.read_json(FILE).to_csv(\"table.csv\")`, or a graph with {}, where `node_link_graph` needs `edges=\"links\"` if the file has that key",
                 by_networkx("node_link_graph(json.load(open(FILE)))")
             ),
         ),

@@ -3,10 +3,10 @@
 mod archive;
 mod arff;
 mod array;
+mod edge_lists;
 mod foreign;
 mod libsvm;
 mod mat;
-mod networkx;
 mod npy;
 mod octave;
 mod parquet;
@@ -67,7 +67,8 @@ fn unpacked(bytes: &[u8], key: Option<&str>, limits: Limits) -> Result<Cells> {
             keyless()?;
             let own_format = arff::decode(&text, limits).or_else(|| libsvm::decode(&text, limits));
             (own_format.map(|grid| Ok(grid?.into())))
-                .or_else(|| networkx::decode(&text, limits))
+                .or_else(|| edge_lists::networkx(&text, limits))
+                .or_else(|| edge_lists::konect(&text, limits))
                 .unwrap_or_else(|| text::decode(&text, 1, limits))
         })
     }

@@ -80,7 +80,11 @@ impl Splitter {
         };
         let present = || {
             DELIMITERS.into_iter().filter(|&delimiter| {
-                sample.first().is_some_and(|last| last.trim().contains(char::from(delimiter)))
+                // The rows of some formats end with a cell that is only a semicolon.
+                sample.first().map(|last| last.trim()).is_some_and(|last| {
+                    let cells = last.strip_suffix(",;").or(last.strip_suffix("\t;"));
+                    cells.unwrap_or(last).contains(char::from(delimiter))
+                })
             })
         };
         let steady = |&delimiter: &u8| {

@@ -1,6 +1,7 @@
 //! Rows with missing cells, and columns of text as one-hot features.
 
-use std::collections::{BTreeMap, HashSet};
+use std::cmp::Ordering;
+use std::collections::HashSet;
 
 use crate::error::{counted, excerpt, listed};
 use crate::table::Feature;
@@ -89,17 +90,20 @@ pub fn one_hot(Table { grid, features, remarks, .. }: &mut Table, limits: Limits
     Ok(())
 }
 
-/// The names in `column`. They are sorted as numbers if all are numbers, and otherwise as text.
+/// The names in `column`, sorted as text. Declared categories that are all numbers are sorted as numbers.
 fn categories(grid: &Grid, column: usize) -> Vec<String> {
-    let mut seen = HashSet::new();
+    let (mut seen, column_type) = (HashSet::new(), grid.types[column]);
     let cells = grid.column(column).zip(grid.names_in(column));
     let distinct = cells.filter(|(_, name)| seen.insert(name.clone()));
-    let sorted: BTreeMap<_, _> = distinct
-        .map(|(cell, name)| ((cell.to_string(), name.into_owned()), cell.number()))
-        .collect();
-    let mut sorted = Vec::from_iter(sorted);
-    if sorted.iter().all(|(_, number)| number.is_some()) {
-        sorted.sort_by(|(_, a), (_, b)| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+    let mut sorted = Vec::from_iter(distinct.map(|(cell, name)| match column_type.is_declared() {
+        true => (name.to_string(), name.into_owned()),
+        false => (cell.to_string(), name.into_owned()),
+    }));
+    sorted.sort();
+    let number = |name: &str| Value::of(name, false).number();
+    if column_type == ColumnType::Category && sorted.iter().all(|(_, name)| number(name).is_some())
+    {
+        sorted.sort_by(|a, b| number(&a.1).partial_cmp(&number(&b.1)).unwrap_or(Ordering::Equal));
     }
-    sorted.into_iter().map(|((_, name), _)| name).collect()
+    sorted.into_iter().map(|(_, name)| name).collect()
 }

@@ -36,6 +36,8 @@ pub(crate) struct Remarks {
     pub comments: usize,
     pub passed_over: Vec<String>,
     pub warnings: Vec<String>,
+    /// Whether the file says that its edges have no direction.
+    pub is_undirected: bool,
 }
 
 impl From<Grid> for Cells {

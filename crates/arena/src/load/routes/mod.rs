@@ -10,11 +10,12 @@ use triworld_tables::{doubt_of_twins, name_of};
 
 use super::feature_names::FeatureNames;
 use super::tables::Tables;
-use crate::input::{Node, Result, Rows, limits};
+use crate::input::{Column, Node, Result, Rows, limits};
 use search::Search;
 
 pub const KEYS: [&str; 6] = ["grid", "edges", "from", "to", "directed", "max_edges"];
 
+#[derive(Default)]
 struct Graph {
     /// What notes call it.
     title: String,
@@ -24,6 +25,10 @@ struct Graph {
     ends: [usize; 2],
     /// How its file was read, to follow an error that this may explain.
     reading: String,
+    /// The columns of its table that name the nodes.
+    columns: Option<[Column; 2]>,
+    /// Whether its file says that its edges have no direction.
+    is_undirected: bool,
 }
 
 /// Every route that visits no node twice, as the 0/1 vector of its edges, and the names of the edges.
@@ -39,11 +44,13 @@ pub fn routes(node: &Node, tables: &mut Tables) -> Result<(Rows, FeatureNames)> 
             (Some(grid), None) => Graph::grid(&grid)?,
             (None, _) => Graph::listed(node, tables)?,
         };
-    let is_directed = node.get("directed").map_or(Ok(true), |flag| flag.flag())?;
+    let is_directed =
+        node.optional("directed", |flag| flag.flag())?.unwrap_or(!graph.is_undirected);
     let routes = graph.routes(node, is_directed)?;
     graph.remark_on(&routes, is_directed, tables);
     let names = graph.edges.iter().map(|ends| ends.map(|end| graph.names[end].clone()));
-    Ok((Rows::indicators(&routes, graph.edges.len()), FeatureNames::of_edges(names, is_directed)))
+    let features = FeatureNames::of_edges(names, is_directed, (graph.title, graph.columns));
+    Ok((Rows::indicators(&routes, graph.edges.len()), features))
 }
 
 impl Graph {
@@ -66,7 +73,7 @@ impl Graph {
             names: (0..rows * columns).map(|number| number.to_string()).collect(),
             edges: edges.collect(),
             ends: [0, rows * columns - 1],
-            reading: String::new(),
+            ..Self::default()
         })
     }
 
@@ -74,15 +81,17 @@ impl Graph {
         let list = node.require("edges", "grid = [6, 6]")?;
         let ends = [node.require("from", "from = \"a\"")?, node.require("to", "to = \"z\"")?];
         let end_names = vec![node_name(&ends[0], tables)?, node_name(&ends[1], tables)?];
-        let (title, pairs, reading) = if list.value.is_table() {
+        let mut graph = Self { title: "`edges`".into(), ..Self::default() };
+        let pairs = if list.value.is_table() {
             let (name, sheet) = tables.edges(&list, end_names.clone())?;
             admit_edges(&list, sheet.table.height())?;
-            let pairs = sheet.table.edges().map(|ends| ends.map(String::from)).collect();
             let remarks = [sheet.summary()].into_iter().chain(sheet.warnings().iter().cloned());
-            let reading = remarks.map(|remark| format!(". In {name}: {remark}")).collect();
-            (name, pairs, reading)
+            graph.reading = remarks.map(|remark| format!(". In {name}: {remark}")).collect();
+            (graph.title, graph.columns) = (name, Some(sheet.table.ends()));
+            graph.is_undirected = sheet.table.is_undirected();
+            sheet.table.edges().map(|ends| ends.map(String::from)).collect()
         } else {
-            ("`edges`".into(), inline_edges(&list, tables)?, String::new())
+            inline_edges(&list, tables)?
         };
         let (mut names, mut indices) = (Vec::new(), HashMap::new());
         let mut index = |name: String| {
@@ -97,10 +106,10 @@ impl Graph {
             let exact = ends[end].value.as_str().and_then(|text| indices.get(text));
             exact.or(indices.get(&end_names[end])).copied().ok_or_else(|| {
                 let known = Vec::from_iter(names.iter().take(30).map(String::as_str));
-                ends[end].error(unknown("node", &end_names[end], &known) + &reading)
+                ends[end].error(unknown("node", &end_names[end], &known) + &graph.reading)
             })
         };
-        Ok(Self { ends: [find(0)?, find(1)?], title, names, edges, reading })
+        Ok(Self { ends: [find(0)?, find(1)?], names, edges, ..graph })
     }
 
     /// The edges of each route.
@@ -153,12 +162,11 @@ impl Graph {
         let (title, count) = (&self.title, self.edges.len());
         let unused = count - HashSet::<_>::from_iter(routes.iter().flatten()).len();
         if unused > 0 {
-            tables.note(
-                title,
-                &format!(
-                    "no route uses {unused} of the {count} edges; each still has its place in θ"
-                ),
-            );
+            let note = format!("no route uses {unused} of the {count} edges");
+            tables.note(title, &(note + "; each still has its place in θ"));
+        }
+        if self.is_undirected && !is_directed {
+            tables.note(title, "it says that its edges have no direction");
         }
         if let Some(doubt) = doubt_of_twins(self.names.iter().map(String::as_str), "nodes") {
             tables.warn(title, &doubt);

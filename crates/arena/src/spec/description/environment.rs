@@ -103,6 +103,10 @@ pub struct WorldDescription {
     pub fixed_arms: bool,
     /// K, in the first repetition.
     pub count: usize,
+    /// Whether it tells Python policies more than the feedback.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub reveals: bool,
 }
 
 /// Arms that are drawn afresh in each repetition or round.
@@ -197,6 +201,7 @@ impl EnvironmentDescription {
                     world: KindDescription::of(world),
                     fixed_arms: !environment.has_changing_arms(),
                     count: environment.arms.count(),
+                    reveals: world.value.reveals_more_than_feedback(),
                 }),
                 _ => None,
             },
@@ -212,8 +217,10 @@ impl EnvironmentDescription {
         self.horizons.iter().any(|&horizon| horizon > limits::HORIZON)
             || self.curve_points.max(self.optional_curve_points) > limits::CURVE_POINTS.0
             || self.curve_density.is_some_and(|density| !densities.contains(&density))
-            || self.corruption.as_ref().is_some_and(|own| {
-                own.budget < 0.0 || !is_fraction(own.start) || !is_fraction(own.budget_power)
+            || self.corruption.as_ref().is_some_and(|corruption| {
+                corruption.budget < 0.0
+                    || !is_fraction(corruption.start)
+                    || !is_fraction(corruption.budget_power)
             })
     }
 

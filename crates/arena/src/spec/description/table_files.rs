@@ -105,6 +105,8 @@ fn read(path: &Path, rows: usize, columns: usize) -> io::Result<Option<Rows>> {
     let (mut file, mut numbers) = (BufReader::new(file), vec![0.0; count]);
     file.read_exact(&mut [0; HEADER_BYTES])?;
     file.read_exact(bytemuck::cast_slice_mut(&mut numbers))?;
-    numbers.iter_mut().for_each(|own: &mut f64| *own = f64::from_le_bytes(own.to_ne_bytes()));
+    numbers
+        .iter_mut()
+        .for_each(|number: &mut f64| *number = f64::from_le_bytes(number.to_ne_bytes()));
     Ok(Some(Rows::new(numbers, columns)))
 }

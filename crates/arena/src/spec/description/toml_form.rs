@@ -12,9 +12,10 @@ use crate::world::{Measure, Objective};
 impl Description {
     /// The whole experiment as a file. `write` gives the value that stands for a table.
     pub(crate) fn document(&self, write: &mut dyn FnMut(&Rows) -> Value) -> Table {
-        let environments = self.environments.iter().map(|own| own.section(write));
+        let environments = self.environments.iter().map(|environment| environment.section(write));
         let algorithms = self.algorithms.iter();
-        let algorithms = algorithms.map(|own| own.section(own.algorithm.parameters.clone()));
+        let algorithms =
+            algorithms.map(|algorithm| algorithm.section(algorithm.algorithm.parameters.clone()));
         table([
             ("name", Some(self.name.as_str().into())),
             ("seed", Some(self.seed.cast_signed().into())),
@@ -82,7 +83,7 @@ impl EnvironmentDescription {
             ("theta", redrawn_theta.clone().map(Value::Table).or(theta)),
             ("noise", Some(noise.section().into())),
             ("adversary", adversary),
-            ("corruption", corruption.as_ref().map(|own| own.section().into())),
+            ("corruption", corruption.as_ref().map(|corruption| corruption.section().into())),
             (
                 "objective",
                 (*objective != Objective::Loss && own_world.is_none())

@@ -66,8 +66,11 @@ impl Written {
         let mut report = description.report.clone();
         report.retain(|name| {
             let (environments, algorithms) = (&description.environments, &description.algorithms);
-            environments.iter().any(|own| own.name == name || own.family.as_deref() == Some(name))
-                || algorithms.iter().any(|own| own.name == name || own.section_name() == name)
+            environments.iter().any(|environment| {
+                environment.name == name || environment.family.as_deref() == Some(name)
+            }) || algorithms
+                .iter()
+                .any(|algorithm| algorithm.name == name || algorithm.section_name() == name)
         });
         let report = Value::try_from(&report).ok().filter(|_| !report.is_default());
         root.extend(report.map(|report| ("report".to_owned(), report)));

@@ -42,7 +42,7 @@ impl<const N: usize> BestPolicy<N> {
             (Buffer::zeros(layout.dimension()), environment.objective.sign());
         for (lane, setup) in setups.iter().enumerate() {
             let total = ThetaProcess::new(environment, setup).total(setup.horizon);
-            theta_sum.iter_mut().zip(total).for_each(|(own, entry)| own[lane] = sign * entry);
+            theta_sum.iter_mut().zip(total).for_each(|(lanes, entry)| lanes[lane] = sign * entry);
         }
         Self { theta_sum, scores: Buffer::zeros(layout.count()), dynamic_regret: Lanes::ZERO }
     }
@@ -146,7 +146,7 @@ impl<const N: usize> Rounds<N> for ChangingArms<'_, N> {
                 self.thetas
                     .iter_mut()
                     .zip(&run.theta.theta)
-                    .for_each(|(own, &new)| own[lane] = new);
+                    .for_each(|(lanes, &new)| lanes[lane] = new);
             }
         }
         let classes = self.draws.next(self.offer.lanes_mut());

@@ -56,7 +56,10 @@ impl<'a> ThetaProcess<'a> {
     /// Lets the adversary set θ_t for `round`. It has not seen the arms or the play of that round.
     pub fn begin_phase(&mut self, round: u64, last_arms: Option<&Offer>) {
         let length = self.phase_length(round - 1);
-        self.earlier_sum.iter_mut().zip(&self.theta).for_each(|(sum, own)| sum.add(length * own));
+        self.earlier_sum
+            .iter_mut()
+            .zip(&self.theta)
+            .for_each(|(sum, entry)| sum.add(length * entry));
         self.earlier_rounds = round - 1;
         let until = (self.strategy)(Turn {
             round,

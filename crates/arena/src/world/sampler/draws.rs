@@ -54,7 +54,7 @@ impl<'a, const N: usize> Draws<'a, N> {
     pub fn next(&mut self, out: &mut [Lanes<N>]) -> Option<[usize; N]> {
         let (sampler, width, mut classes) = (self.sampler, self.sampler.vectors.width(), [0; N]);
         let put = |out: &mut [Lanes<N>], lane: usize, numbers: &[f64]| {
-            out.iter_mut().zip(numbers).for_each(|(own, &number)| own[lane] = number)
+            out.iter_mut().zip(numbers).for_each(|(lanes, &number)| lanes[lane] = number)
         };
         let lanes = self.permutations.iter_mut().zip(&mut self.streams).enumerate();
         match (&sampler.vectors, &mut self.drawing) {
@@ -95,7 +95,7 @@ impl<'a, const N: usize> Draws<'a, N> {
         }
         out.iter_mut()
             .zip(sampler.spec.first.iter().flatten())
-            .for_each(|(own, &number)| *own = number.into());
+            .for_each(|(lanes, &number)| *lanes = number.into());
         sampler.classes().map(|_| classes)
     }
 }

@@ -165,7 +165,7 @@ impl Sampler {
             let means = self.stored().map(|row| dot(row, block));
             ends.push((least(means.clone()), greatest(means)));
             if let Vectors::Generated(Generator { source, preprocessing, .. }) = &self.vectors {
-                ends.push(preprocessing.reach(block, |own| source.value.reach(own)));
+                ends.push(preprocessing.reach(block, |direction| source.value.reach(direction)));
             }
         }
         (least(ends.iter().map(|ends| ends.0)), greatest(ends.iter().map(|ends| ends.1)))

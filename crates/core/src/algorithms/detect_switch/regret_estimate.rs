@@ -37,7 +37,7 @@ impl RegretEstimate {
     /// Sets m for the rounds from now on.
     pub fn expect(&mut self, means: impl Iterator<Item = f64>) {
         self.settle();
-        self.means.iter_mut().zip(means).for_each(|(own, mean)| *own = mean);
+        self.means.iter_mut().zip(means).for_each(|(stored, mean)| *stored = mean);
     }
 
     /// Sets p for the rounds from now on.
@@ -65,7 +65,8 @@ impl RegretEstimate {
         let rounds = std::mem::take(&mut self.rounds);
         let corrections =
             self.covariance.products_with_sum(self.residuals.iter().copied().enumerate());
-        let estimates = || self.means.iter().zip(corrections).map(|(m, own)| rounds * m + own);
+        let estimates =
+            || self.means.iter().zip(corrections).map(|(m, correction)| rounds * m + correction);
         let played: f64 = estimates().zip(&self.distribution).map(|(loss, p)| p * loss).sum();
         self.totals.iter_mut().zip(estimates()).for_each(|(total, loss)| *total += played - loss);
         self.residuals.fill(0.0);

@@ -46,7 +46,7 @@ impl GreedyDesign {
             self.vectors.chunks_mut(width).zip(arms.numbers().chunks(LANES * width))
         {
             for (lane, row) in rows.chunks(width).enumerate() {
-                group.iter_mut().zip(row).for_each(|(own, &entry)| own[lane] = entry);
+                group.iter_mut().zip(row).for_each(|(lanes, &entry)| lanes[lane] = entry);
             }
         }
     }
@@ -89,7 +89,7 @@ impl GreedyDesign {
         for (group, (points, vectors)) in groups.enumerate() {
             self.scores[group] *= -unit;
             let factor = (scales_of(group) * unit).sqrt();
-            points.iter_mut().zip(vectors).for_each(|(own, &entry)| *own = factor * entry);
+            points.iter_mut().zip(vectors).for_each(|(lanes, &entry)| *lanes = factor * entry);
         }
     }
 

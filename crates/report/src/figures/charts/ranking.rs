@@ -41,7 +41,8 @@ impl Ranking {
     pub(super) fn pages(analysis: &Analysis, entries: &[Entry]) -> Vec<Self> {
         let (names, font) =
             (Names::for_print(analysis.experiment), Font(analysis.experiment.report.font));
-        let panels = analysis.main_settings().filter_map(|own| Panel::of(own, entries, names));
+        let panels =
+            analysis.main_settings().filter_map(|setting| Panel::of(setting, entries, names));
         let panels = Vec::from_iter(panels.take(MOST_PANELS));
         // Long names get wider panels.
         let fitting = (1.5 * PANEL_WIDTH / widest_label(&panels, font).max(1.0)) as usize;

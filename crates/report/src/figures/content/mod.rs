@@ -135,11 +135,12 @@ impl<'a> Content<'a> {
         let mut subjects = Vec::from(FILES.map(|(subject, stem)| (stem.to_owned(), subject)));
         for &name in &metrics {
             subjects.extend(
-                [name.to_owned(), format!("metric-{name}")].map(|own| (own, Subject::Metric(name))),
+                [name.to_owned(), format!("metric-{name}")]
+                    .map(|alias| (alias, Subject::Metric(name))),
             );
         }
-        let Some((_, subject)) = subjects.iter().find(|(own, _)| own == kind) else {
-            let known = Vec::from_iter(FILES.iter().map(|own| own.1).chain(metrics));
+        let Some((_, subject)) = subjects.iter().find(|(alias, _)| alias == kind) else {
+            let known = Vec::from_iter(FILES.iter().map(|file| file.1).chain(metrics));
             return Err(unknown("figure of lines", kind, &known));
         };
         let mut panels = Vec::from_iter(self.panels(*subject, self.analysis.settings.iter()));
@@ -147,7 +148,7 @@ impl<'a> Content<'a> {
             return Err(format!("this study has nothing to show in the figure `{kind}`"));
         }
         let known = Vec::from_iter(panels.iter().map(|panel| panel.name.as_str()));
-        let place = known.iter().position(|own| name.is_none_or(|name| name == *own));
+        let place = known.iter().position(|candidate| name.is_none_or(|name| name == *candidate));
         let place =
             place.ok_or_else(|| unknown("environment", name.unwrap_or_default(), &known))?;
         let is_only = panels.len() == 1;
@@ -161,7 +162,7 @@ impl<'a> Content<'a> {
 
     pub fn without_optional_lines(&self, mut figure: Figure) -> Figure {
         let is_shown = |line: &Line| {
-            line.algorithm.is_none_or(|own| self.visibility[own] == Visibility::Shown)
+            line.algorithm.is_none_or(|index| self.visibility[index] == Visibility::Shown)
         };
         if figure.panels.iter().any(|panel| !panel.lines.iter().all(is_shown)) {
             figure.panels.iter_mut().for_each(|panel| panel.lines.retain(is_shown));

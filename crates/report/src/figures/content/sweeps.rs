@@ -32,7 +32,10 @@ impl Content<'_> {
                         .take_while(|name| **name != sweep.algorithm)
                         .count();
                     // Where environments are swept too, the algorithms' own styles are in use.
-                    let is_mixed = experiment.environments.iter().any(|own| !own.sweep.is_empty());
+                    let is_mixed = experiment
+                        .environments
+                        .iter()
+                        .any(|environment| !environment.sweep.is_empty());
                     let style = Style::nth(place + if is_mixed { self.styles.len() } else { 0 });
                     let label = self.names.algorithm_without(sweep.first, Some(key));
                     Line::new(
@@ -46,7 +49,7 @@ impl Content<'_> {
             let has_room = panels.len() < MOST_PANELS;
             match panels
                 .iter_mut()
-                .find(|(own, panel)| panel.name == sweep.environment && *own == key)
+                .find(|(swept, panel)| panel.name == sweep.environment && *swept == key)
             {
                 Some((_, panel)) if line.algorithm.is_some() || panel.lines.len() < MOST_LINES => {
                     panel.lines.push(line)
@@ -94,7 +97,7 @@ impl Content<'_> {
                 Interval::of_sum(excess, [(1.0, &cell.regret), (-1.0, base)]),
             ),
             (Band::Se, errors) => {
-                Point::around(value, excess, errors.map(|(own, other)| own.hypot(other)))
+                Point::around(value, excess, errors.map(|(error, other)| error.hypot(other)))
             }
             _ => Point::of(value, cell, band).lowered_by(Point::of_sample(0.0, base, 0.0, band).y),
         }
