@@ -226,7 +226,7 @@ pub fn tell(line: &str) {
 }
 
 /// A worker's end.
-#[pyclass(unsendable)]
+#[pyclass]
 pub struct Guest(arena::Guest);
 
 #[pymethods]

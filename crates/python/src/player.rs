@@ -20,7 +20,7 @@ use crate::{job, metrics, registry};
 const NEWS_PERIOD: Duration = Duration::from_secs(2);
 
 #[pyclass(frozen)]
-pub struct Player(Mutex<triworld_core::Player>);
+pub struct Player(Mutex<triworld_core::Player>, Option<String>);
 
 impl Player {
     fn own(&self) -> MutexGuard<'_, triworld_core::Player> {
@@ -37,10 +37,11 @@ impl Player {
         parameters: &str,
         arms: (Vec<Vec<f64>>, bool),
         horizon: u64,
-        noise_bound: f64,
+        losses: (f64, (f64, f64)),
         seed: u64,
     ) -> PyResult<Self> {
         let (parameters, (arms, changing)) = (registry::table(parameters)?, arms);
+        let (noise_bound, (low, high)) = losses;
         let start = || {
             let algorithm = Registry::default().algorithms.configure(kind, parameters)?.value;
             let layout = Layout::rows(arms.len(), arms.first().map_or(0, Vec::len));
@@ -48,10 +49,17 @@ impl Player {
                 true => Arms::each_round(layout, greatest(arms.iter().map(|arm| norm(arm))))?,
                 false => Arms::new(&arms)?,
             };
-            let problem = Problem::new(arms, horizon)?.with_noise_bound(noise_bound)?;
-            triworld_core::Player::new(&*algorithm, &problem, seed)
+            let problem = Problem::new(arms, horizon)?
+                .with_noise_bound(noise_bound)?
+                .with_loss_range(low, high)?;
+            let player = triworld_core::Player::new(&*algorithm, &problem, seed)?;
+            Ok::<_, triworld_core::Error>(Self(Mutex::new(player), algorithm.warning(&problem)))
         };
-        Ok(Self(Mutex::new(python.detach(start).map_err(input)?)))
+        python.detach(start).map_err(input)
+    }
+
+    fn warning(&self) -> Option<String> {
+        self.1.clone()
     }
 
     fn see_arms(&self, arms: &Bound<PyAny>) -> PyResult<()> {

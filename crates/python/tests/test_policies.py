@@ -231,3 +231,14 @@ def test_a_slow_check_says_how_far_it_has_come(capsys):
     with pytest.raises(tw.ContractError):
         tw.check(Slow)
     assert "checking `slow`: test 2 of " in capsys.readouterr().err
+
+
+def test_a_logistic_player_is_told_the_range_of_the_losses_or_warns(capsys):
+    rng, plays = np.random.default_rng(0), np.zeros(2)
+    player = tw.Player("logistic-ts", [[1.0], [0.2]], horizon=500, loss_range=(0, 1))
+    for _ in range(500):
+        plays[arm := player.choose()] += 1
+        player.observe(arm, float(rng.random() > [0.88, 0.6][arm]))
+    assert plays[0] > 450 and not capsys.readouterr().err
+    tw.Player("logistic-ts", [[1.0], [0.2]], horizon=500)
+    assert "loss_range=(0, 1)" in capsys.readouterr().err

@@ -34,7 +34,7 @@ class Telling(tw.World):
 class Listening(tw.Policy):
     def __init__(self, problem, rng):
         self.problem, self.t = copy.deepcopy(problem), 0
-        assert "played" not in problem.revealed and pickle.loads(pickle.dumps(problem))
+        assert set(problem.revealed) <= {"secret"} and pickle.loads(pickle.dumps(problem))
         tw.record(secret=problem.revealed.get("secret", -1))
 
     def choose(self, arms):
@@ -85,11 +85,18 @@ def test_a_world_that_reveals_through_a_helper_must_say_so():
             t > 5 and helper()
             return np.eye(2), [0, 1]
 
+    def arms(rng):
+        while True:
+            tw.reveal(hint=1)
+            yield np.eye(2)
+
     first = policy(lambda *_: 0)
+    with pytest.raises(tw.RunError, match="outside the methods of a world"):
+        run({"arms": arms, "theta": [0, 1]}, kind=first)
     with pytest.raises(tw.RunError, match="reveals = True"):
         run({"world": Indirect}, kind=first)
     Indirect.reveals = True
-    assert SAID in str(run({"world": Indirect}, kind=first).warnings)
+    assert SAID in repr(run({"world": Indirect}, kind=first))
 
 
 def test_the_built_in_multi_level_oful_agrees_with_the_numpy_one_on_constant_noise():

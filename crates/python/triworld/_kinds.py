@@ -20,6 +20,7 @@ from ._local import Snapshot, load_plugin
 from ._parameters import Signature, Values, is_scalar
 from ._policy import Policy, Problem
 from ._progress import tell
+from ._reveal import Revealed
 from ._spelling import warn_of_misspelt_members
 from ._world import World
 from ._world_kind import WorldKind
@@ -82,7 +83,10 @@ class PolicyKind:
         for key, default in json.loads(self.defaults).items():
             if type(arguments.get(key)) is type(default) and arguments[key] == default:
                 del arguments[key]
-        policy = self.policy(problem, np.random.default_rng(seed), **arguments)
+        with (
+            contextlib.nullcontext() if Revealed.current is None else Revealed.current.as_at_start()
+        ):
+            policy = self.policy(problem, np.random.default_rng(seed), **arguments)
         optional = (getattr(policy, name, None) for name in ("theta_estimate", "distribution"))
         return policy.choose, policy.observe, *(one if callable(one) else None for one in optional)
 

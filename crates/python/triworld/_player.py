@@ -10,6 +10,7 @@ from . import _engine
 from ._arrays import Array, floats
 from ._errors import InputError
 from ._experiment import plain
+from ._progress import tell
 
 
 class Player:
@@ -17,7 +18,8 @@ class Player:
 
     Give fixed K × d `arms` here. For arms that change, leave them out, and give each round's arms
     to `choose`. Further keywords are the algorithm's parameters. `noise_bound` is the R that it
-    is told.
+    is told. `loss_range` is the range that the losses are meant to lie in. For a logistic
+    algorithm on clicks, give `loss_range=(0, 1)` and the loss 1 − click.
     """
 
     def __init__(
@@ -27,6 +29,7 @@ class Player:
         horizon: float = 0,
         seed: int = 0,
         noise_bound: float = 1.0,
+        loss_range: tuple[float, float] = (-1.0, 1.0),
         **parameters: Any,
     ) -> None:
         for name, value, least in (("horizon", horizon, 1), ("seed", seed, 0)):
@@ -36,10 +39,14 @@ class Player:
 
         def start(rows: Array) -> _engine.Player:
             given = rows.tolist(), self._changing
-            return _engine.Player(kind, keys, given, int(horizon), noise_bound, int(seed))
+            losses = noise_bound, (loss_range[0], loss_range[1])
+            return _engine.Player(kind, keys, given, int(horizon), losses, int(seed))
 
         # Changing arms are not known yet, so the parameters are checked on stand-in arms.
         self._start, self._own = start, start(np.eye(2) if arms is None else _table(arms))
+        if warning := self._own.warning():
+            remedy = ", or for a Player with `loss_range=(0, 1)`" if "bernoulli" in warning else ""
+            tell(f"warning: {kind}: {warning}{remedy}")
         self._shape: tuple[int, ...] | None = None
         self._has_arms = not self._changing
 

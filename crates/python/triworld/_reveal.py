@@ -3,6 +3,7 @@
 import copy
 import inspect
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from types import CodeType
 from typing import Any
 
@@ -18,7 +19,20 @@ class Revealed(Mapping[str, Any]):
 
     def __init__(self, is_allowed: bool = False) -> None:
         self._values: dict[str, Any] = {}
+        self._at_start: dict[str, Any] = {}
         self._is_allowed = is_allowed
+
+    def note_start(self) -> None:
+        self._at_start = dict(self._values)
+
+    @contextmanager
+    def as_at_start(self) -> Iterator[None]:
+        """A policy is made after the world's first round, but must see what it revealed before."""
+        latest, self._values = self._values, self._at_start
+        try:
+            yield
+        finally:
+            self._values = latest
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._values:

@@ -32,7 +32,7 @@ def play(
 ) -> tuple[str | None, BaseException | None]:
     """The engine's answer if it has one, and the last exception that the user's code raised."""
     _generators.end_run()
-    Revealed.current = None
+    Revealed.current = Revealed()
     try:
         answer, raised = guest.play(cell, repetitions), _errors.take()
         is_interrupted = isinstance(raised, KeyboardInterrupt | bdb.BdbQuit)

@@ -74,10 +74,11 @@ class WorldRun:
     def __init__(
         self, kind: WorldKind, arguments: dict[str, Any], horizon: int, seed: list[int]
     ) -> None:
-        Revealed.current = Revealed(kind.reveals)
+        Revealed.current = revealed = Revealed(kind.reveals)
         self._state = State(seed) if kind.seeds_global_generators else None
         with self._own_generators():
             self._world: Any = kind.world(horizon, np.random.default_rng(seed), **arguments)
+        revealed.note_start()
         for key in _CHOICES:
             if getattr(self._world, key) != getattr(kind, key):
                 raise ValueError(f"`{key}` is set in __init__; set it in the class")

@@ -111,6 +111,12 @@ impl<'a> Builder<'a> {
             measure: described.measure,
             facts: Facts::default(),
         };
+        if environment.mean_function.bounds().is_some() && assumptions.no_corruption.is_err() {
+            self.warnings.push(format!(
+                "in {}, the attacker adds to the observations after the link, so they can leave [0, 1]; no attack exchanges the outcomes 0 and 1",
+                described.name
+            ));
+        }
         environment.facts = facts::examine(&environment, section)?;
         environment.measure = measure(&environment, &section.at("measure"))?;
         Ok(environment)

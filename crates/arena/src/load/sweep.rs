@@ -32,7 +32,7 @@ impl Variant {
         let mut value = Value::Table(needed.collect());
         for (key, choice) in &self.swept {
             put(&mut value, key, choice).ok_or_else(|| {
-                let message = format!("cannot sweep `{key}`; name a key of this section or of a table in it, such as \"noise.scale\", or a position in a list, such as \"theta.0\"");
+                let message = format!("cannot sweep `{key}`; name a key of this section or of a table in it, such as \"noise.scale\", or a position that a list of this section has, counted from 0, such as \"theta.0\"");
                 section.at("sweep").error(message)
             })?;
         }
@@ -110,7 +110,7 @@ fn collect_axes<'a>(
 /// A step into a list is a position, counted from 0.
 fn child<'a>(parent: &'a mut Value, step: &str) -> Option<&'a mut Value> {
     if parent.is_array() {
-        parent.get_mut(step.parse::<usize>().ok()?)
+        parent.get_mut(step.parse::<usize>().ok().filter(|place| place.to_string() == step)?)
     } else {
         parent.get_mut(step)
     }

@@ -7,6 +7,13 @@ use triworld_core::kernels::Lanes;
 use super::{Assumption, Offset};
 use crate::input::{Node, Result, StableHash};
 
+/// The keys that promise certain means.
+const SETTING_THE_MEANS: [(&str, &str, &str); 3] = [
+    ("contexts", "label", "the labels decide the rewards"),
+    ("theta", "gap", "`gap` sets the two best means"),
+    ("theta", "fit", "`fit` sets the means by least squares"),
+];
+
 /// A field has the name and the form of its key, so manifests and written files get it from serde.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -45,10 +52,13 @@ impl MeanFunction {
     pub fn read(section: &Node) -> Result<Self> {
         let link =
             |node: Node| node.choice_of("link", &[Link::Identity, Link::Logistic], Link::name);
-        Ok(Self {
-            offset: section.optional("offset", |node| Offset::read(&node))?.flatten(),
-            link: section.optional("link", link)?.unwrap_or_default(),
-        })
+        let link = section.optional("link", link)?.unwrap_or_default();
+        for (table, key, reason) in SETTING_THE_MEANS.into_iter().filter(|_| !link.is_identity()) {
+            if let Some(node) = section.get(table).and_then(|table| table.get(key)) {
+                return Err(node.error(format!("{reason}, and the link would change them; remove `link`, or give theta in another way")));
+            }
+        }
+        Ok(Self { offset: section.optional("offset", |node| Offset::read(&node))?.flatten(), link })
     }
 
     /// A key at its default must add nothing to `hash`.
@@ -63,9 +73,9 @@ impl MeanFunction {
         match self {
             Self { offset: None, link: Link::Identity } => Ok(()),
             Self { link: Link::Logistic, .. } => {
-                Err("the logistic link makes the means other than linear")
+                Err("the logistic link can make the means other than linear")
             }
-            _ => Err("an offset makes the means other than linear"),
+            _ => Err("an offset can make the means other than linear"),
         }
     }
 

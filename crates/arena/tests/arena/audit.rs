@@ -51,7 +51,7 @@ fn the_estimate_is_unbiased_under_linear_corruption_alone() {
     assert_eq!(verdicts("kind = 'flip', budget = 100, attacker = 'weak'").1, [Verdict::Holds; 2]);
     assert_eq!(
         verdicts("kind = 'flip', budget = 100").1,
-        [Verdict::Holds, Verdict::NotApplicable("the attacker sees the arm")]
+        [Verdict::Holds, Verdict::NotApplicable("the attacker sees the arm before it acts")]
     );
     // E ℓ̂(x) = x (θ + c μ), so arm +1 is off by c (1 − μ), and μ settles at −½.
     let (bias, found) = verdicts("kind = 'shift', by = 0.5, budget = 1e9");

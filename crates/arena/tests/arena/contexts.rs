@@ -85,7 +85,10 @@ fn regret_against_the_best_policy_is_refused_and_not_recorded_where_it_is_not_de
     for (keys, said) in [
         ("arms = [[1], [-1]]\ntheta = [0.5]".into(), "the arms are fixed"),
         ("contexts = [[1], [-1]]\ntheta = [[0.5], [0]]".into(), "order = \"random\""),
-        ("contexts = { rows = [[1, 0], [-1, 1]], label = 1, order = 'random' }".into(), "no θ"),
+        (
+            "contexts = { rows = [[1, 0], [-1, 1]], label = 1, order = 'random' }".into(),
+            "not linear in the context",
+        ),
         (format!("{drawn}\nadversary.kind = 'adaptive'"), "react to the plays"),
         (format!("{drawn}\noffset.scale = 0.1"), "offset"),
     ] {

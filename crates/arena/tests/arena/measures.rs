@@ -177,7 +177,7 @@ fn a_measure_or_family_that_makes_no_sense_is_refused() {
         ),
         (
             "measure = 'estimated'\ncorruption = { kind = 'flip', budget = 1 }",
-            "corruption biases the estimates",
+            "corruption changes the observed losses",
         ),
         ("measure = 'estimated'\nadversary = { kind = 'adaptive' }", "not known before the run"),
         ("corruption = { kind = 'flip' }", "`budget = 1000` or `rounds = 200`"),

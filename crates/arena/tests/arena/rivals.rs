@@ -47,7 +47,8 @@ fn ids_has_the_regrets_of_kirschners_code() {
 fn ecolog_has_the_regrets_that_two_other_groups_published() {
     let records = played("published-logistic.toml");
     for (bound, figure) in [(2, 109.2), (10, 221.8), (5, 790.0)] {
-        let runs = records.iter().filter(|record| record.algorithm == format!("ECOLog, S = {bound}"));
+        let runs =
+            records.iter().filter(|record| record.algorithm == format!("ECOLog, S = {bound}"));
         let regrets = Vec::from_iter(runs.map(|record| record.regret));
         let (mean, error) = triworld_core::linalg::mean_and_error(&regrets);
         let error_of_ten = error * (regrets.len() as f64 / 10.0).sqrt();

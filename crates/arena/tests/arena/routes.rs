@@ -262,7 +262,8 @@ fn a_konect_file_gives_its_direction_and_its_weights() {
     let read = |kind: &str, keys: &str| {
         let edges = format!("% {kind} posweighted\n% 3 3 3\n1 2 0.1\n3 2 0.2\n1 3 0.3\n");
         let theta = "file = 'edges.csv', columns = [2]";
-        let study = load(&format!("{ONE_TO_THREE}{keys}"), theta, &[("edges.csv", &edges)]).unwrap();
+        let study =
+            load(&format!("{ONE_TO_THREE}{keys}"), theta, &[("edges.csv", &edges)]).unwrap();
         assert_eq!(study.environments[0].theta, [0.1, 0.2, 0.3]);
         (study.environments[0].arms.count(), study.warnings.concat().contains("bipartite"))
     };

@@ -78,7 +78,7 @@ fn an_algorithm_that_needs_fixed_arms_is_left_out_and_the_rest_run() {
             .unwrap(),
     );
     desk.run("check none.toml").ends(2, "every algorithm needs fixed arms");
-    desk.run("audit study.toml --out audit").ends(2, "every environment here is redrawn");
+    desk.run("audit study.toml --out audit").ends(2, "the arms or their means are redrawn");
 }
 
 #[test]
@@ -120,13 +120,18 @@ fn the_search_finds_that_a_switch_hurts_on_changing_arms() {
     assert!(
         worst.number("mean") > 3.0 * desk.row("plain/summary.csv", base, "oful").number("mean")
     );
-    assert_eq!(found.len(), 9);
+    // The labelled table has nothing to search.
+    assert!(
+        found.len() == 7 && found.iter().all(|row| !row.text("searched_from").contains("fruit"))
+    );
 }
 
 #[test]
 fn the_search_keeps_a_large_table_beside_its_file() {
     let desk = Desk::with("");
     desk.run("init digits.toml --template labelled").done();
+    let attacked = "[[environment]]\ncorruption = { kind = 'flip', budget = 5 }";
+    desk.write("digits.toml", desk.read("digits.toml").replace("[[environment]]", attacked));
     desk.run("worst-case digits.toml --out worst --trials 1 --horizon 20").done();
     assert!(desk.read("worst/worst-case.toml").len() < 5000);
     assert_eq!(desk.read("worst/worst-case-table-1.csv").lines().count(), 1797);
@@ -157,5 +162,5 @@ fn the_surveyed_papers_environments_pass_check_and_are_in_the_manual() {
         Desk::with("").run_words(&["check", file.path().to_str().unwrap()]).done();
         assert!(manual.contains(&format!("survey/{})", file.file_name().display())));
     }
-    assert_eq!(files.len(), 18);
+    assert_eq!(files.len(), 19);
 }

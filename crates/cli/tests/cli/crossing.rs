@@ -27,10 +27,20 @@ const MEANS: [&str; 4] =
 const MEASURES: [&str; 5] = ["static", "dynamic", "corrupted", "estimated", "best-policy"];
 
 /// A refusal must give one of these, and each of them must be given somewhere.
-const REASONS: [&str; 3] = [
+const REASONS: [&str; 13] = [
     "the `world` decides the arms, the means and the objective",
     "the labels decide the rewards",
     "corrupted regret needs an attacker that commits before the draw",
+    "an arm can have mean reward 1.1, but with noise `none` means must lie in [-1, 1]",
+    "is not defined here: an offset can make the means other than linear",
+    "is not defined here: the logistic link can make the means other than linear",
+    "is not defined here: this adversary may react to the plays",
+    "estimated regret is not defined here: corruption changes the observed losses",
+    "estimated regret is not defined here: the arms change each round",
+    "estimated regret is not defined here: a world of your own may react to the plays",
+    "the best policy is not defined here: the arms are fixed",
+    "the best policy is not defined here: the rewards are not linear in the context",
+    "the best policy is not defined here: the assumptions that the world keeps are not known",
 ];
 
 #[derive(Default, Serialize, Deserialize)]
@@ -73,10 +83,16 @@ fn opponents() -> Vec<String> {
     let adversaries = registry.adversaries.entries().iter();
     let attacks = registry.attacks.entries().iter().flat_map(|entry| {
         ["strong", "weak"].map(|attacker| {
-            format!("corruption = {{ {}, budget = 3, attacker = '{attacker}' }}\n", section(entry.name))
+            format!(
+                "corruption = {{ {}, budget = 3, attacker = '{attacker}' }}\n",
+                section(entry.name)
+            )
         })
     });
-    adversaries.map(|entry| format!("adversary = {{ {} }}\n", section(entry.name))).chain(attacks).collect()
+    adversaries
+        .map(|entry| format!("adversary = {{ {} }}\n", section(entry.name)))
+        .chain(attacks)
+        .collect()
 }
 
 #[test]
@@ -85,19 +101,22 @@ fn every_combination_counts_the_regret_of_its_trace_or_is_refused_with_its_reaso
     let (mut given, mut played, mut unknown) = (BTreeSet::new(), 0, BTreeSet::new());
     let opponents = [vec![String::new()], opponents()].concat();
     let environments = ARMS.iter().flat_map(|arms| MEANS.map(|means| format!("{arms}{means}")));
-    for keys in environments.flat_map(|keys| opponents.iter().map(move |other| format!("{keys}{other}"))) {
+    for keys in
+        environments.flat_map(|keys| opponents.iter().map(move |other| format!("{keys}{other}")))
+    {
         for measure in MEASURES {
             let text = format!("{HEAD}{keys}measure = '{measure}'");
-            let experiment = match load_table(text.parse().unwrap(), "e".as_ref(), Files::DISK, &registry) {
-                Ok(experiment) => experiment,
-                Err(error) => {
-                    match REASONS.into_iter().find(|reason| error.message.contains(reason)) {
-                        Some(reason) => given.insert(reason),
-                        None => unknown.insert(error.message),
-                    };
-                    continue;
-                }
-            };
+            let experiment =
+                match load_table(text.parse().unwrap(), "e".as_ref(), Files::DISK, &registry) {
+                    Ok(experiment) => experiment,
+                    Err(error) => {
+                        match REASONS.into_iter().find(|reason| error.message.contains(reason)) {
+                            Some(reason) => given.insert(reason),
+                            None => unknown.insert(error.message),
+                        };
+                        continue;
+                    }
+                };
             let outcome = Plan::new(&experiment).play(1.try_into().ok()).unwrap();
             assert!(outcome.failures.is_empty(), "{text}: {:?}", outcome.failures);
             for record in outcome.records.iter().filter(|record| record.repetition == 1) {
@@ -136,7 +155,9 @@ const COMMANDS: [&str; 10] = [
 /// Why `command` does not apply to the environment with these `keys`, if it does not.
 fn obstacle(command: &str, keys: &str) -> Option<&'static str> {
     let reasons: &[(&str, &str)] = match command.split(' ').next() {
-        Some("worst-case") => &[("label", "a labelled table has no θ"), ("world", "a world of your own")],
+        Some("worst-case") => {
+            &[("label", "a labelled table has no θ"), ("world", "a world of your own")]
+        }
         Some("audit") => &[
             ("world", "are not known"),
             ("label", "not linear in the context"),
@@ -165,14 +186,17 @@ fn every_command_works_with_every_feature_or_gives_its_reason() {
     }
 
     // A world needs its own registry, so these commands run in this process.
-    let (desk, registry) = (Desk::with(&format!("{HEAD}{WORLD}")), Registry::default().with_world::<Still>());
+    let (desk, registry) =
+        (Desk::with(&format!("{HEAD}{WORLD}")), Registry::default().with_world::<Still>());
     for command in COMMANDS {
-        let is_file = |word: &str| ["study.toml", "part", "out", "cluster", "tuned", "worst"].contains(&word);
+        let is_file =
+            |word: &str| ["study.toml", "part", "out", "cluster", "tuned", "worst"].contains(&word);
         let words = ["own"].into_iter().chain(command.split(' ')).enumerate();
-        let words = words.map(|(place, word)| match is_file(word) || word == "audit" && place > 1 {
-            true => desk.path(word),
-            false => word.into(),
-        });
+        let words =
+            words.map(|(place, word)| match is_file(word) || word == "audit" && place > 1 {
+                true => desk.path(word),
+                false => word.into(),
+            });
         let status = ExitCode::from(if obstacle(command, WORLD).is_some() { 2 } else { 0 });
         assert_eq!(triworld::main_with(&registry, words), status, "{command}");
     }
@@ -190,8 +214,22 @@ fn the_regret_of_uniform_play_under_the_link_has_its_closed_form() {
     );
     desk.run("run study.toml --out out").done();
     let run = desk.row("out/runs.csv", "e", "uniform");
-    assert!((run.number("uniform_regret") - (totals[1] - totals.iter().sum::<f64>() / 3.0)).abs() < 1e-9);
+    assert!(
+        (run.number("uniform_regret") - (totals[1] - totals.iter().sum::<f64>() / 3.0)).abs()
+            < 1e-9
+    );
     let best_of_each_round = 100.0 * means(1.0)[0] + 300.0 * means(-1.0)[1];
     let difference = run.number("dynamic_regret") - run.number("regret");
     assert!((difference - (best_of_each_round - totals[1])).abs() < 1e-9);
+}
+
+#[test]
+fn the_link_is_refused_where_a_key_sets_the_means_and_a_short_norm_bound_gets_a_warning() {
+    let linked = |keys: &str| Desk::with(&format!("{HEAD}link = 'logistic'\n{keys}"));
+    linked("arms.file = 'arms.csv'\ntheta.gap = 0.1")
+        .run(COMMANDS[0])
+        .ends(2, "`gap` sets the two best means");
+    let desk = linked("arms = [[1, 0], [0, 1]]\ntheta = [3, 4]");
+    desk.run(COMMANDS[1])
+        .ends(0, "the norm of θ reaches 5.000, which is above the `norm_bound` of ecolog;");
 }

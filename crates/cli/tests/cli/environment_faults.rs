@@ -15,13 +15,15 @@ fn ran(name: &str) -> (Desk, String) {
 }
 
 fn last_metric(name: &str) -> f64 {
-    ran(name).0.rows("out/metrics.csv").last().unwrap().number("value")
+    let results = triworld::report::Results::open(&ran(name).0.path("out")).unwrap();
+    results.records[0].metric_values().last().unwrap().2
 }
 
 #[test]
 fn a_bound_for_independent_contexts_holds_for_a_sampled_table_and_not_for_a_shuffled_pool() {
     let said = ran("bounds-on-pools").1;
-    let denies = |name| said.lines().any(|line| line.contains(name) && line.contains("independently"));
+    let denies =
+        |name| said.lines().any(|line| line.contains(name) && line.contains("independently"));
     assert!(denies("In shuffled-pool") && !denies("In iid-table"), "{said}");
 }
 
@@ -34,14 +36,18 @@ fn the_metrics_ignore_rounding_and_what_no_arm_can_show() {
 #[test]
 fn offsets_of_zero_change_nothing_and_one_offset_can_be_swept() {
     let (desk, said) = ran("zero-offset");
-    let regrets = ["none", "zero", "zeros"].map(|name| desk.row("out/runs.csv", name, "ftrl").number("regret"));
+    let regrets = ["none", "zero", "zeros"]
+        .map(|name| desk.row("out/runs.csv", name, "ftrl").number("regret"));
     assert!(regrets == [regrets[0]; 3] && !said.contains("other than linear"), "{said}");
 
     let (desk, said) = ran("offset-sweep");
     assert!(desk.path("out/figures/sweeps.pdf").exists());
     assert_eq!(said.matches("other than linear").count(), 2, "{said}");
     let by_position = "sweep = { 'offset.1' = [0, 0.1, 0.2] }";
-    desk.write("one.toml", desk.read("study.toml").split("sweep =").next().unwrap().to_owned() + by_position);
+    desk.write(
+        "one.toml",
+        desk.read("study.toml").split("sweep =").next().unwrap().to_owned() + by_position,
+    );
     desk.run("run one.toml --out one").done();
     let regrets = |file| Vec::from_iter(desk.rows(file).iter().map(|row| row.number("regret")));
     assert_eq!(regrets("one/runs.csv"), regrets("out/runs.csv"));
@@ -51,8 +57,15 @@ fn offsets_of_zero_change_nothing_and_one_offset_can_be_swept() {
 fn a_sample_of_one_keeps_the_order_that_was_asked_for() {
     let desk = ran("order-ignored").0;
     let best_means = |name: &str| {
-        desk.write("trace.csv", desk.run(&format!("trace out --environment {name} --algorithm uniform")).done().output);
-        Vec::from_iter(desk.rows("trace.csv").iter().map(|row| (-10.0 * row.number("best_mean")).round() as u8))
+        desk.write(
+            "trace.csv",
+            desk.run(&format!("trace out --environment {name} --algorithm uniform")).done().output,
+        );
+        Vec::from_iter(
+            desk.rows("trace.csv")
+                .iter()
+                .map(|row| (-10.0 * row.number("best_mean")).round() as u8),
+        )
     };
     let has_each_once = |pass: &[u8]| (1..=4).all(|row| pass.contains(&row));
     assert!(best_means("asked-shuffled").chunks(4).all(has_each_once));

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::blocks::{LogisticArms, Minimiser, Observation, OnlineLogistic, logistic};
 use crate::catalogue::{Kind, Multiplier, Parameter, require_positive, require_probability};
-use crate::{Algorithm, Offer, Policy, Problem, Result, Stream};
+use crate::{Algorithm, Guarantees, Offer, Policy, Problem, Result, Stream};
 
 /// Optimism for the logistic link, at a cost that does not grow with the rounds.
 ///
@@ -77,6 +77,10 @@ impl Algorithm for EcoLog {
 
     fn takes_changing_arms(&self) -> bool {
         true
+    }
+
+    fn guarantees(&self) -> Guarantees {
+        Guarantees { norm_bound: Some(self.norm_bound), ..Guarantees::default() }
     }
 
     fn warning(&self, problem: &Problem) -> Option<String> {

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::blocks::{LogisticArms, LogisticFit, Minimiser, Ridge, logistic, logistic_slope};
 use crate::catalogue::{Kind, Multiplier, Parameter, require_positive, require_probability};
-use crate::{Algorithm, Offer, Policy, Problem, Result, Stream};
+use crate::{Algorithm, Guarantees, Offer, Policy, Problem, Result, Stream};
 
 /// θ̂ is fitted after each of the first rounds, and from then on after every fifth.
 const EAGER_ROUNDS: u64 = 200;
@@ -25,6 +25,7 @@ const SLOW_HORIZON: u64 = 50_000;
 ///
 /// **Departures.** It minimises losses, and an outcome is the loss after its range is mapped to [0, 1].
 /// θ̂ starts at 0, and not at a random point. The Newton steps end early once they move θ̂ by under 10⁻⁶.
+/// A step that would move some ⟨x, θ̂⟩ by more than 1 is shortened and not counted, because whole steps can diverge.
 /// The code has no default for δ or S, and here they are those of `oful`.
 ///
 /// **Cost.** O(Kd² + d³) on fixed arms. On changing arms it keeps every play, so round t costs O(td²).
@@ -94,6 +95,10 @@ impl Algorithm for GlmUcb {
         true
     }
 
+    fn guarantees(&self) -> Guarantees {
+        Guarantees { norm_bound: Some(self.norm_bound), ..Guarantees::default() }
+    }
+
     fn warning(&self, problem: &Problem) -> Option<String> {
         let is_slow = problem.arms().changing().is_some() && problem.horizon() > SLOW_HORIZON;
         let slow = "it fits all earlier rounds, so on changing arms its time grows like T²; `ecolog` takes the same time in each round";
@@ -154,6 +159,15 @@ mod tests {
     use crate::algorithms::testing::{
         basis, bisect, distribution_after, distribution_in_contexts, mu,
     };
+
+    #[test]
+    fn the_fit_converges_with_a_small_ridge_after_a_run_of_equal_outcomes() {
+        let algorithm = GlmUcb { ridge: Some(0.001), ..GlmUcb::default() };
+        let mut policy = algorithm.start(&basis(1, 100)).unwrap();
+        (0..40).for_each(|round| policy.observe(0, if round < 10 { 1.0 } else { -1.0 }));
+        let expected = bisect(-9.0, 9.0, |theta| 0.001 * theta + 40.0 * mu(theta) - 10.0);
+        assert!((policy.theta_estimate().unwrap()[0] - expected).abs() < 1e-9);
+    }
 
     #[test]
     fn third_round_worked_by_hand_on_fixed_arms_and_on_contexts() {

@@ -12,7 +12,7 @@ use crate::figures::entry;
 use crate::statistics::Setting;
 
 /// A norm may pass its bound by this much through rounding, or a file's last decimal.
-const ROUNDING: f64 = 1e-4;
+pub const ROUNDING: f64 = 1e-4;
 
 /// The first line of a cell.
 pub enum Claim {

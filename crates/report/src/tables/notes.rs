@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use triworld_arena::{Description, Measure};
 use triworld_core::Guarantees;
 
-use super::claim::{Violation, stated_bound};
+use super::claim::{ROUNDING, Violation, stated_bound};
 use super::number;
 use crate::names::Names;
 use crate::statistics::{Analysis, FEWEST_PAIRS, MetricPoint, Series, Setting, Spread};
@@ -51,6 +51,7 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
             .into_iter()
             .chain(broken_assumptions(analysis, setting, Names::exact(analysis.experiment)))
             .chain(revealed(setting))
+            .chain(short_norm_bounds(setting))
             .chain(imprecise_means(setting))
             .chain(incomplete_metrics(setting));
         warnings.extend(said.map(|warning| format!("In {}, {warning}.", setting.name)));
@@ -58,7 +59,23 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
     warnings
 }
 
-fn revealed(setting: &Setting) -> Option<String> {
+/// For algorithms that have no regret bound to withdraw.
+fn short_norm_bounds(setting: &Setting) -> Option<String> {
+    let environment = setting.environments[0];
+    let short = setting.series.iter().map(|series| series.algorithm).filter(|algorithm| {
+        let Guarantees { norm_bound, source, .. } = &algorithm.guarantees;
+        let is_short =
+            norm_bound.is_some_and(|bound| environment.facts.theta_norm > bound + ROUNDING);
+        is_short && source.is_empty() && environment.admits(algorithm)
+    });
+    let names = listed(short.map(|algorithm| algorithm.name.clone()))?;
+    Some(format!(
+        "{}, which is above the `norm_bound` of {names}; raise that key",
+        Violation::LongTheta.cause(environment)
+    ))
+}
+
+pub fn revealed(setting: &Setting) -> Option<String> {
     let mut worlds = setting.environments.iter().filter_map(|one| one.own_world.as_ref());
     worlds.any(|world| world.reveals).then(|| {
         "the world reveals more than the reward to Python policies, and built-in algorithms see none of that".into()

@@ -1,6 +1,6 @@
 //! results.tex and results.md: algorithms by environments, with one number in each cell.
 
-use super::{Heading, interval, latex, markdown, number};
+use super::{Heading, interval, latex, markdown, notes, number};
 use crate::names::{Names, regret_name};
 use crate::statistics::{Analysis, FEWEST_PAIRS, Role, Setting};
 
@@ -17,6 +17,8 @@ pub struct PlainTable {
     /// What all columns share: the name of the regret, the horizon, and the number of runs.
     shared: [Option<String>; 3],
     has_families: bool,
+    /// Where some algorithms were told more than others.
+    advantage: Option<String>,
 }
 
 struct Column {
@@ -76,6 +78,7 @@ impl PlainTable {
                 .collect(),
             columns: settings.iter().zip(facts).map(column).collect(),
             has_families: settings.iter().any(|setting| setting.role == Role::Family),
+            advantage: advantage(&settings, names),
             shared,
         };
         if table.has_tested_means() {
@@ -121,6 +124,7 @@ impl PlainTable {
                 any(|entry| entry.shortfall.is_some()),
                 "Where runs are missing, the brackets say how many of the planned runs the mean has.",
             ),
+            (self.advantage.is_some(), self.advantage.as_deref().unwrap_or_default()),
             (cells().any(Option::is_none), "A dash means that the algorithm has no runs there."),
         ];
         Vec::from_iter(sentences.iter().filter(|sentence| sentence.0).map(|sentence| sentence.1))
@@ -259,6 +263,12 @@ impl Number {
             shortfall: Some((cell.regret.count(), planned)).filter(|(runs, _)| *runs < planned),
         })
     }
+}
+
+fn advantage(settings: &[&Setting], names: Names) -> Option<String> {
+    let said = settings.iter().find_map(|setting| notes::revealed(setting))?;
+    let places = settings.iter().filter(|setting| notes::revealed(setting).is_some());
+    Some(format!("In {}, {said}.", notes::listed(places.map(|setting| names.setting(setting)))?))
 }
 
 fn widest(texts: impl IntoIterator<Item = String>) -> usize {

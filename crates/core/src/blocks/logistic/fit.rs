@@ -2,11 +2,12 @@
 
 use super::{LogisticArms, logistic};
 use crate::kernels::{Lanes, Symmetric};
-use crate::linalg::{dot, norm};
+use crate::linalg::{dot, greatest, norm};
 use crate::{Offer, Problem};
 
 /// After a Newton step this short, the error is about its square.
 const SHORT_STEP: f64 = 1e-6;
+const MOST_STEPS: usize = 100;
 /// Room for this many numbers is reserved at the start. A longer history allocates as it grows.
 const MOST_RESERVED: usize = 1 << 22;
 
@@ -61,13 +62,15 @@ impl LogisticFit {
         self.is_stale[block] = true;
     }
 
+    /// Takes up to `most` whole steps, and any shortened ones before them.
     pub fn take_newton_steps(&mut self, most: usize) {
         let width = self.step.len();
         for ((theta, rows), is_stale) in
             self.theta.chunks_mut(width).zip(&self.rows).zip(&mut self.is_stale)
         {
-            for _ in 0..most {
-                if !*is_stale {
+            let mut whole_steps = 0;
+            for _ in 0..MOST_STEPS {
+                if !*is_stale || whole_steps == most {
                     break;
                 }
                 self.hessian.entries_mut().fill(Lanes::ZERO);
@@ -87,7 +90,13 @@ impl LogisticFit {
                 }
                 self.hessian.factor(1.0.into(), self.ridge.into());
                 self.hessian.solve(Lanes::wrap_mut(&mut self.step));
-                theta.iter_mut().zip(&self.step).for_each(|(entry, step)| *entry -= step);
+                // Where ⟨x, θ⟩ moves by r, the curvature changes by at most the factor eʳ. So this share of
+                // the step always lowers the loss (Sun and Tran-Dinh 2019), and a whole step may diverge.
+                let seen = rows.chunks(width + 2).filter(|row| row[width] > 0.0);
+                let reach = greatest(seen.map(|row| dot(&row[..width], &self.step).abs()));
+                let share = if reach > 1.0 { libm::log1p(reach) / reach } else { 1.0 };
+                whole_steps += usize::from(share == 1.0);
+                theta.iter_mut().zip(&self.step).for_each(|(entry, step)| *entry -= share * step);
                 *is_stale = norm(&self.step) > SHORT_STEP;
             }
         }
