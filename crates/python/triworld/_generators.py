@@ -98,7 +98,10 @@ def needs_switching(*states: State | None) -> bool:
     share one state. Should either use it after all, `was_shared_wrongly` says so.
     """
     if State.of_policy is None:
-        return False
+        if not all(states):
+            return False
+        # A built-in policy draws nothing here, but the world's two states must still be kept apart.
+        State([0] * 4).give_to_policy()
     is_used = any(state._is_used() for state in (*states, State.of_policy) if state)
     State._is_shared = State._may_share and not is_used
     return not State._is_shared

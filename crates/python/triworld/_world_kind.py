@@ -83,7 +83,8 @@ class WorldRun:
             if getattr(self._world, key) != getattr(kind, key):
                 raise ValueError(f"`{key}` is set in __init__; set it in the class")
         self._feedback = getattr(self._world, "feedback", None)
-        self._feedback_state = self._state and State([part ^ 1 for part in seed])
+        has_state = self._state and self._feedback
+        self._feedback_state = State([part ^ 1 for part in seed]) if has_state else None
 
     def _own_generators(self) -> AbstractContextManager[None]:
         return self._state or nullcontext()
