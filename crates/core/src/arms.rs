@@ -4,6 +4,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use crate::blocks::Exploration;
+use crate::design::{Criterion, SubsetDesign, SubsetDesigns};
 use crate::linalg::{self, Matrix, Span};
 use crate::{Design, Error, Layout, Result};
 
@@ -28,6 +29,7 @@ struct Shared {
     exploration: OnceLock<Result<Arc<Exploration>>>,
     spanner: OnceLock<Result<Arc<Exploration>>>,
     unit_free: OnceLock<Result<Arms>>,
+    subset_designs: SubsetDesigns,
 }
 
 const NEEDS_FIXED: &str = "it needs fixed arms, and these change each round";
@@ -46,6 +48,7 @@ impl Shared {
             exploration: OnceLock::new(),
             spanner: OnceLock::new(),
             unit_free: OnceLock::new(),
+            subset_designs: SubsetDesigns::default(),
         }
     }
 }
@@ -167,6 +170,11 @@ impl Arms {
         let tell =
             |excess| self.0.design_listener.get().into_iter().for_each(|listener| listener(excess));
         self.0.design.get_or_init(|| Design::solve(self, &tell)).as_ref().map_err(Error::clone)
+    }
+
+    /// The design for `subset`, which has distinct arms in ascending order. Computed on first use.
+    pub(crate) fn design_for(&self, criterion: Criterion, subset: &[usize]) -> Result<Arc<SubsetDesign>> {
+        self.0.subset_designs.get(self, criterion, subset)
     }
 
     /// While the design is being computed, `listener` is told g/d − 1 after each step. Only the first listener counts.

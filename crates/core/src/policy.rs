@@ -38,6 +38,18 @@ pub trait Policy: Send {
     fn theta_estimate(&self) -> Option<Vec<f64>> {
         None
     }
+
+    /// The arm that it names as the best one now. With `None`, it names the arm that it has played
+    /// most. Called after `observe`, and only where the measure is one of identification.
+    fn recommend(&self) -> Option<usize> {
+        None
+    }
+
+    /// Whether it is sure of the arm that it names. Where the measure is one of identification, this
+    /// is asked after each `observe`, and the run ends once it is true. Elsewhere the run goes on.
+    fn has_stopped(&self) -> bool {
+        false
+    }
 }
 
 /// What a policy may show of its state in one round.
@@ -92,6 +104,16 @@ pub trait Lockstep<const N: usize>: Send {
     fn theta_estimate_of(&self, _lane: usize) -> Option<Vec<f64>> {
         None
     }
+
+    /// [`Policy::recommend`] for one lane.
+    fn recommendation_of(&self, _lane: usize) -> Option<usize> {
+        None
+    }
+
+    /// [`Policy::has_stopped`] for one lane. A lane that has stopped is played until all have.
+    fn lane_has_stopped(&self, _lane: usize) -> bool {
+        false
+    }
 }
 
 // A hook that a wrapper forgets would silently have its default.
@@ -127,6 +149,14 @@ impl<P: Lockstep<1>> Policy for P {
     fn theta_estimate(&self) -> Option<Vec<f64>> {
         self.theta_estimate_of(0)
     }
+
+    fn recommend(&self) -> Option<usize> {
+        self.recommendation_of(0)
+    }
+
+    fn has_stopped(&self) -> bool {
+        self.lane_has_stopped(0)
+    }
 }
 
 #[deny(clippy::missing_trait_methods)]
@@ -160,5 +190,13 @@ impl Lockstep<1> for Box<dyn Policy> {
 
     fn theta_estimate_of(&self, _lane: usize) -> Option<Vec<f64>> {
         self.as_ref().theta_estimate()
+    }
+
+    fn recommendation_of(&self, _lane: usize) -> Option<usize> {
+        self.as_ref().recommend()
+    }
+
+    fn lane_has_stopped(&self, _lane: usize) -> bool {
+        self.as_ref().has_stopped()
     }
 }

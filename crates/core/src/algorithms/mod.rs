@@ -54,6 +54,13 @@ algorithms! {
     glm_ucb::GlmUcb,
     ecolog::EcoLog,
     logistic_ts::LogisticTs,
+    g_bai::GBai,
+    p1_rage::P1Rage,
+    peace::Peace,
+    od_linbai::OdLinBai,
+    xy_static::XyStatic,
+    lingape::LinGapE,
+    rage::Rage,
 }
 
 pub use ids::Information;
@@ -61,6 +68,7 @@ pub use linphe::Perturbation;
 pub use linucb::LinUcbRadius;
 pub use oful::Radius;
 pub use tsallis_inf::Estimator;
+pub use xy_static::Threshold;
 
 /// The least `exploration_multiplier` that the proofs for exponential weights allow.
 ///
@@ -76,6 +84,9 @@ const EXPLORATION_RANGE: (f64, f64) = (0.1, 3.0);
 const DELTA: Parameter = Parameter::optional("delta", "δ, the chance of failure that is allowed");
 const HORIZON_DELTA: Parameter =
     Parameter::optional("delta", "δ, the chance of failure that is allowed; by default 1/T");
+const RISK: Parameter = Parameter::optional("delta", "δ, the allowed chance of naming a wrong arm");
+/// Tuning would only trade errors for an earlier stop, so this λ has no range.
+const FIXED_RIDGE: Parameter = Parameter::optional("ridge", "λ, the regulariser");
 const ALLOCATION_SCALE: Parameter = Parameter::optional(
     "allocation_scale",
     "the leading constant of β_t; by default from `constants`",

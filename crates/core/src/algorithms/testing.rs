@@ -2,7 +2,7 @@
 
 use rand::SeedableRng;
 
-use crate::{Algorithm, Arms, Layout, Player, Problem, Stream};
+use crate::{Algorithm, Arms, Layout, Player, Policy, Problem, Stream};
 
 /// The standard basis: an ordinary K-armed bandit.
 pub fn basis(count: usize, horizon: u64) -> Problem {
@@ -15,19 +15,36 @@ pub fn problem(rows: &[&[f64]], horizon: u64) -> Problem {
     Problem::new(Arms::new(&rows).unwrap(), horizon).unwrap()
 }
 
-/// The distribution in the round after `history`.
-pub fn distribution_after(
-    algorithm: &dyn Algorithm,
-    problem: &Problem,
-    history: &[(usize, f64)],
-) -> Vec<f64> {
+/// The policy after `history`.
+pub fn after(algorithm: &dyn Algorithm, problem: &Problem, history: &[(usize, f64)]) -> Box<dyn Policy> {
     let mut policy = algorithm.start(problem).unwrap();
     let mut stream = Stream::seed_from_u64(0);
     for &(arm, loss) in history {
         policy.choose(&mut stream);
         policy.observe(arm, loss);
     }
-    policy.choose(&mut stream);
+    policy
+}
+
+/// The round in which it stops and the arm that it then names, if each arm always has its one of `losses`.
+pub fn stop_of(algorithm: &dyn Algorithm, problem: &Problem, losses: &[f64]) -> Option<(u64, usize)> {
+    let (mut policy, mut stream) = (algorithm.start(problem).unwrap(), Stream::seed_from_u64(0));
+    let round = (1..=problem.horizon()).find(|_| {
+        let arm = policy.choose(&mut stream);
+        policy.observe(arm, losses[arm]);
+        policy.has_stopped()
+    });
+    round.zip(policy.recommend())
+}
+
+/// The distribution in the round after `history`.
+pub fn distribution_after(
+    algorithm: &dyn Algorithm,
+    problem: &Problem,
+    history: &[(usize, f64)],
+) -> Vec<f64> {
+    let mut policy = after(algorithm, problem, history);
+    policy.choose(&mut Stream::seed_from_u64(0));
     let mut distribution = vec![0.0; problem.arms().count()];
     policy.distribution(&mut distribution);
     distribution

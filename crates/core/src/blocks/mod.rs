@@ -16,6 +16,7 @@ mod estimates;
 mod exploration;
 mod exponential_weights;
 mod fading;
+pub(crate) mod identification;
 mod logistic;
 mod minimiser;
 mod normal;

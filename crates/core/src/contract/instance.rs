@@ -47,6 +47,8 @@ pub struct Played {
     pub regret: f64,
     /// What uniform play would have had.
     pub uniform_regret: f64,
+    /// The gap of the arm that it named at the end, if it names one.
+    pub simple_regret: Option<f64>,
 }
 
 impl Instance {
@@ -162,7 +164,7 @@ impl Instance {
         let mut policy = self.start(algorithm)?;
         let (mut stream, mut world) = (Stream::seed_from_u64(seed), self.rounds(seed));
         let count = self.problem.arms().count();
-        let mut played = Played { arms: Vec::new(), regret: 0.0, uniform_regret: 0.0 };
+        let mut played = Played { arms: Vec::new(), regret: 0.0, uniform_regret: 0.0, simple_regret: None };
         let mut distribution = vec![0.0; count];
         // For each arm, its plays less their expected number, and the variance of that.
         let mut surplus = vec![(0.0, 0.0); count];
@@ -195,6 +197,13 @@ impl Instance {
             played.arms.push(arm);
             played.regret += world.means[arm] - best;
             played.uniform_regret += world.means.iter().sum::<f64>() / count as f64 - best;
+            if policy.has_stopped() {
+                break;
+            }
+        }
+        if let Some(arm) = policy.recommend() {
+            ensure(arm < count, || format!("it named arm {arm} of {count}"), Rule::CountsFromZero)?;
+            played.simple_regret = Some(world.means[arm] - least(world.means.iter().copied()));
         }
         ensure(
             surplus.iter().all(|&(excess, variance): &(f64, f64)| {

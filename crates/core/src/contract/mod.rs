@@ -58,7 +58,8 @@ fn ensure(holds: bool, found: impl FnOnce() -> String, rule: Rule) -> Outcome {
 /// One test, and the instance that it plays.
 type Test<'a> = (Instance, Box<dyn Fn(&Instance) -> Outcome + 'a>);
 
-/// [`check_rules`], and that it has under half the regret of uniform play on an easy instance.
+/// [`check_rules`], and that it has under half the regret of uniform play on an easy instance. A
+/// policy that [names an arm](crate::Policy::recommend) must name the best one instead.
 pub fn check(algorithm: &dyn Algorithm) -> Result<(), Violation> {
     check_rules(algorithm)?;
     tests_of_learning(algorithm).iter().try_for_each(run)
@@ -161,7 +162,10 @@ fn is_deterministic(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
 }
 
 fn learns(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
-    let Played { regret, uniform_regret: uniform, .. } = instance.play(algorithm, 1, u64::MAX)?;
+    let Played { regret, uniform_regret: uniform, simple_regret, .. } = instance.play(algorithm, 1, u64::MAX)?;
+    if let Some(gap) = simple_regret.filter(|_| instance.problem.arms().changing().is_none()) {
+        return ensure(gap == 0.0, || format!("it named an arm whose gap is {gap:.2}"), Rule::Learns);
+    }
     ensure(
         regret < uniform / 2.0,
         || format!("its regret was {regret:.0}, and uniform play has {uniform:.0}"),

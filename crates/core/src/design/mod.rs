@@ -6,9 +6,12 @@
 //! too high joins them for another pass.
 
 mod interior_point;
+mod subsets;
+mod xy;
 
 use crate::linalg::{self, Matrix, greatest};
 use crate::{Arms, Error, Result};
+pub(crate) use subsets::{Criterion, SubsetDesign, SubsetDesigns};
 
 /// A distribution π over the arms, certified by g(π) ≤ d (1 + [`Design::TOLERANCE`]).
 ///

@@ -91,4 +91,12 @@ impl<const N: usize, P: Lockstep<N>> Lockstep<N> for Vectorised<P> {
     fn theta_estimate_of(&self, lane: usize) -> Option<Vec<f64>> {
         self.0.theta_estimate_of(lane)
     }
+
+    fn recommendation_of(&self, lane: usize) -> Option<usize> {
+        self.0.recommendation_of(lane)
+    }
+
+    fn lane_has_stopped(&self, lane: usize) -> bool {
+        self.0.lane_has_stopped(lane)
+    }
 }

@@ -45,6 +45,8 @@ fn the_other_forms_of_an_algorithm_keep_the_rules() {
         ("sw-linucb", "window = 1"),
         ("cw-oful", "ridge = 1\nalpha = 1.5\nthreshold = 0.2"),
         ("cw-oful", "budget = 0"),
+        ("xy-static", "threshold = 'heuristic'"),
+        ("lingape", "epsilon = 0.1"),
         ("cw-oful", "budget = 100"),
         ("tsallis-inf", "estimator = 'reduced-variance'"),
         ("detect-switch", "constants = 'theory'"),
@@ -165,15 +167,22 @@ fn rounds_do_not_allocate() {
     let means: Vec<f64> = arms.means(&[0.5, -0.3]).collect();
     let problem = Problem::new(arms, 100_000).unwrap().with_noise_bound(0.2).unwrap();
     for (kind, algorithm) in each_algorithm() {
-        let mut policy = algorithm.start(&problem).unwrap();
-        let mut stream = Stream::seed_from_u64(1);
-        let before = allocations::on_this_thread();
-        for round in 0..100_000 {
-            let arm = policy.choose(&mut stream);
-            let sign = if round < 30_000 { 1.0 } else { -1.0 };
-            policy.observe(arm, sign * means[arm] + stream.random_range(-0.2..0.2));
+        let allocations_of_a_run = || {
+            let mut policy = algorithm.start(&problem).unwrap();
+            let mut stream = Stream::seed_from_u64(1);
+            let before = allocations::on_this_thread();
+            for round in 0..100_000 {
+                let arm = policy.choose(&mut stream);
+                let sign = if round < 30_000 { 1.0 } else { -1.0 };
+                policy.observe(arm, sign * means[arm] + stream.random_range(-0.2..0.2));
+            }
+            allocations::on_this_thread() - before
+        };
+        // These compute the design of a subset of the arms when the first run meets it.
+        if ["p1-rage", "peace", "od-linbai", "rage"].contains(&kind) {
+            allocations_of_a_run();
         }
-        assert_eq!(allocations::on_this_thread(), before, "{kind}");
+        assert_eq!(allocations_of_a_run(), 0, "{kind}");
     }
 }
 
