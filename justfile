@@ -23,7 +23,7 @@ reseed seed:
 experiments:
     for name in published-tsallis-inf published-linucb published-rarely-switching \
         published-corruption published-drift published-instances published-large-gap published-ids \
-        published-logistic \
+        published-logistic published-fixed-budget published-oscillation published-fixed-confidence identification \
         tuning paper-constants small-gaps exploration challenger counterexample scaling \
         corruption breaking optimism contexts contexts-reference window-bias routing flights; do \
         {{ triworld }} run experiments/$name.toml --out {{ found }}/$name || exit; \

@@ -35,4 +35,5 @@ pub use {
     run::{Guest, Journal, JournalLine, Proof, repeatability},
     spec::{Host, benchmark, formula, report},
     studies::Replay,
+    world::measured_metric::MeasuredMetric,
 };

@@ -31,6 +31,8 @@ pub enum Template {
     Routing,
     /// Clicks whose chance is the logistic function of ⟨x, θ⟩
     Logistic,
+    /// Naming the best arm, with a fixed budget and with a fixed confidence
+    Identification,
 }
 
 impl Template {
@@ -43,6 +45,7 @@ impl Template {
             Self::Labelled => include_str!("../builtin/templates/labelled.toml"),
             Self::Routing => include_str!("../builtin/templates/routing.toml"),
             Self::Logistic => include_str!("../builtin/templates/logistic.toml"),
+            Self::Identification => include_str!("../builtin/templates/identification.toml"),
         }
     }
 

@@ -173,7 +173,11 @@ impl Arms {
     }
 
     /// The design for `subset`, which has distinct arms in ascending order. Computed on first use.
-    pub(crate) fn design_for(&self, criterion: Criterion, subset: &[usize]) -> Result<Arc<SubsetDesign>> {
+    pub(crate) fn design_for(
+        &self,
+        criterion: Criterion,
+        subset: &[usize],
+    ) -> Result<Arc<SubsetDesign>> {
         self.0.subset_designs.get(self, criterion, subset)
     }
 

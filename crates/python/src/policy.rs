@@ -52,9 +52,16 @@ struct Run {
     choice: usize,
 }
 
+/// The `Methods` of the package.
 #[derive(FromPyObject)]
-/// `choose`, `observe`, and if the policy has them, `theta_estimate` and `distribution`.
-struct Methods(Py<PyAny>, Py<PyAny>, Option<Py<PyAny>>, Option<Py<PyAny>>);
+struct Methods {
+    choose: Py<PyAny>,
+    observe: Py<PyAny>,
+    theta_estimate: Option<Py<PyAny>>,
+    distribution: Option<Py<PyAny>>,
+    recommend: Option<Py<PyAny>>,
+    has_stopped: Option<Py<PyAny>>,
+}
 
 impl Run {
     fn fill(&mut self, python: Python, write: impl Fn(usize, &mut [f64])) -> PyResult<()> {
@@ -86,6 +93,24 @@ impl Run {
         let arguments = (&self.algorithm.parameters, problem, stream.random::<[u64; 4]>());
         self.algorithm.kind.bind(python).call_method1("start", arguments)?.extract()
     }
+
+    /// The arm that `method` has returned.
+    fn arm(&self, method: &str, returned: Index) -> usize {
+        let last = self.problem.arms().count() - 1;
+        returned.unwrap_or_else(|found| {
+            fail(format!("`{method}` returned {found}, where it must give an arm from 0 to {last}"))
+        })
+    }
+}
+
+/// A whole number, or else how the value is printed.
+type Index = std::result::Result<usize, String>;
+
+fn index(given: &Bound<PyAny>) -> PyResult<Index> {
+    Ok(match given.extract() {
+        Ok(index) => Ok(index),
+        Err(_) => Err(given.repr()?.to_string().chars().take(60).collect()),
+    })
 }
 
 fn vector(given: &Bound<PyAny>, what: &str) -> PyResult<Vec<f64>> {
@@ -103,28 +128,20 @@ impl Policy for Run {
                 Some(methods) => methods,
                 None => self.begin(python, stream)?,
             };
-            let Methods(choose, ..) = self.methods.insert(methods);
-            let choice = choose.bind(python).call1((self.arms.as_ref(),))?;
-            Ok(match choice.extract::<usize>() {
-                Ok(arm) => Ok(arm),
-                Err(_) => Err(choice.repr()?.to_string().chars().take(60).collect::<String>()),
-            })
+            index(&self.methods.insert(methods).choose.bind(python).call1((self.arms.as_ref(),))?)
         });
-        let last = self.problem.arms().count() - 1;
-        self.choice = choice.unwrap_or_else(|found| {
-            fail(format!("`choose` returned {found}, where it must give an arm from 0 to {last}"))
-        });
+        self.choice = self.arm("choose", choice);
         self.choice
     }
 
     fn observe(&mut self, arm: usize, loss: f64) {
-        let Some(Methods(_, observe, ..)) = &self.methods else { return };
+        let Some(Methods { observe, .. }) = &self.methods else { return };
         let value = if self.algorithm.wants_rewards { 0.0 - loss } else { loss };
         or_fail(|python| observe.bind(python).call1((arm, value)).map(drop));
     }
 
     fn theta_estimate(&self) -> Option<Vec<f64>> {
-        let estimate = self.methods.as_ref()?.2.as_ref()?;
+        let estimate = self.methods.as_ref()?.theta_estimate.as_ref()?;
         let theta = or_fail(|python| {
             let given = Some(estimate.bind(python).call0()?).filter(|given| !given.is_none());
             given.map(|given| vector(&given, "the result of `theta_estimate`")).transpose()
@@ -133,9 +150,27 @@ impl Policy for Run {
         Some(theta?.iter().map(|entry| sign * entry).collect())
     }
 
+    fn recommend(&self) -> Option<usize> {
+        let recommend = self.methods.as_ref()?.recommend.as_ref()?;
+        Some(self.arm("recommend", or_fail(|python| index(&recommend.bind(python).call0()?))))
+    }
+
+    fn has_stopped(&self) -> bool {
+        let Some(Methods { has_stopped: Some(has_stopped), .. }) = &self.methods else {
+            return false;
+        };
+        let answer = or_fail(|python| {
+            let given = has_stopped.bind(python).call0()?;
+            (!given.is_none()).then(|| given.is_truthy()).transpose()
+        });
+        answer.unwrap_or_else(|| {
+            fail("`has_stopped` returned None, where it must give True or False".into())
+        })
+    }
+
     /// A policy that does not say is taken to have chosen for certain.
     fn distribution(&self, probabilities: &mut [f64]) {
-        let Some(Methods(.., Some(distribution))) = &self.methods else {
+        let Some(Methods { distribution: Some(distribution), .. }) = &self.methods else {
             return probabilities
                 .iter_mut()
                 .enumerate()

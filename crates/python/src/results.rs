@@ -111,6 +111,18 @@ impl Results {
         manifest.timings.iter().map(row).collect()
     }
 
+    /// For each swept key: `environment` or `algorithm`, the key, and its value in each copy as JSON.
+    fn swept(&self) -> Vec<(&'static str, String, String)> {
+        let entry = |swept: store::swept::SweptKey| {
+            (
+                swept.part,
+                swept.key.to_owned(),
+                serde_json::to_string(&swept.values).unwrap_or_default(),
+            )
+        };
+        store::swept::SweptKey::all(&self.0.manifest.experiment).into_iter().map(entry).collect()
+    }
+
     fn file(&self, python: Python, name: &str) -> PyResult<Option<Vec<u8>>> {
         python.detach(|| Report::new(&self.0).file(name).map_err(raised))
     }

@@ -1,6 +1,7 @@
 """A reproducible benchmark harness for linear bandit algorithms.
 
 Subclass `Policy`, test it with `check`, and `run` it beside the built-in algorithms.
+Subclass `Identifier` for a policy that names the best arm.
 Subclass `World` for an environment of your own, and call `record` for a metric of your own.
 A world may `reveal` more than the reward to a policy.
 `benchmark` gives a policy its rows on the standard leaderboard.
@@ -14,6 +15,7 @@ from ._engine import VERSION as __version__
 from ._engine import record as record
 from ._errors import ContractError, InputError, TriworldError
 from ._player import Player
+from ._policy import Identifier as Identifier
 from ._policy import Policy, Problem, argmax
 from ._reveal import reveal as reveal
 from ._run import run

@@ -18,7 +18,7 @@ from ._errors import InputError, one_line
 from ._generators import State
 from ._local import Snapshot, load_plugin
 from ._parameters import Signature, Values, is_scalar
-from ._policy import Policy, Problem
+from ._policy import Identifier, Policy, Problem
 from ._progress import tell
 from ._reveal import Revealed
 from ._spelling import warn_of_misspelt_members
@@ -28,6 +28,18 @@ from ._world_kind import WorldKind
 Plugin = type[Policy] | type[World] | str | os.PathLike[str]
 Draw = Callable[..., Any]
 _RESERVED = ("kind", "name", "sweep")
+
+
+@dataclass
+class Methods:
+    """What the engine calls in one run of a policy."""
+
+    choose: Callable[..., Any]
+    observe: Callable[..., Any]
+    theta_estimate: Callable[..., Any] | None = None
+    distribution: Callable[..., Any] | None = None
+    recommend: Callable[..., Any] | None = None
+    has_stopped: Callable[..., Any] | None = None
 
 
 class PolicyKind:
@@ -48,6 +60,8 @@ class PolicyKind:
             raise refuse(f'has the objective {policy.objective!r}; use "reward" or "loss"')
         if missing := sorted(policy.__abstractmethods__):
             raise refuse(f"lacks {' and '.join(missing)}; add that method")
+        if issubclass(policy, Identifier) and not callable(getattr(policy, "has_stopped", len)):
+            raise refuse("has a `has_stopped` that is no method; define it with `def`")
         try:
             self.signature = signature = Signature(policy, 2)
         except TypeError:
@@ -73,7 +87,7 @@ class PolicyKind:
 
     def start(
         self, parameters: str, facts: tuple[int, int, int, float, Array | None], seed: list[int]
-    ) -> tuple[object, ...]:
+    ) -> Methods:
         problem = Problem(*facts)
         if problem.arms is not None:
             problem.arms.flags.writeable = False
@@ -87,8 +101,13 @@ class PolicyKind:
             contextlib.nullcontext() if Revealed.current is None else Revealed.current.as_at_start()
         ):
             policy = self.policy(problem, np.random.default_rng(seed), **arguments)
-        optional = (getattr(policy, name, None) for name in ("theta_estimate", "distribution"))
-        return policy.choose, policy.observe, *(one if callable(one) else None for one in optional)
+        # Any other policy may have methods of these last two names for its own use.
+        names = ["theta_estimate", "distribution"]
+        names += ["recommend", "has_stopped"] if isinstance(policy, Identifier) else []
+        if "has_stopped" in names and not callable(getattr(policy, "has_stopped", len)):
+            raise TypeError("`has_stopped` is set in __init__; make it a method")
+        optional = {name: one for name in names if callable(one := getattr(policy, name, None))}
+        return Methods(policy.choose, policy.observe, **optional)
 
 
 class SourceKind:
@@ -193,7 +212,7 @@ class Kinds:
         found = [
             held
             for held in vars(module).values()
-            if (_is_policy(held) or is_world(held)) and held not in (Policy, World)
+            if (_is_policy(held) or is_world(held)) and held not in (Policy, Identifier, World)
         ]
         # An abstract base is no mistake, unless it names a kind or is all there is.
         wanted = [

@@ -66,6 +66,21 @@ class Policy(ABC):
         """Learns the reward, or the loss, of the arm that was played."""
 
 
+class Identifier(Policy):
+    """A policy whose aim is to name the best arm, and not to keep regret low.
+
+    It is judged where an environment has `measure = "error"`, `"simple-regret"` or
+    `"stopping-time"`. A method `has_stopped()` may end the run early. It is asked after each
+    `observe`, and must return True or False. With any other measure, the run goes on to the horizon.
+    """
+
+    needs_fixed_arms: ClassVar[bool] = True
+
+    @abstractmethod
+    def recommend(self) -> int:
+        """The arm that it names as the best one now."""
+
+
 def argmax(scores: ArrayLike, rng: np.random.Generator) -> int:
     """The place of the highest score. Unlike `numpy.argmax`, it breaks ties at random.
 

@@ -4,18 +4,20 @@ import difflib
 from collections.abc import Iterator
 from types import CodeType
 
-from ._policy import Policy
+from ._policy import Identifier, Policy
 from ._progress import tell
 from ._world import World
 
+_OF_POLICY = ("distribution", "theta_estimate", "needs_fixed_arms", "objective")
 _OPTIONAL = {
-    Policy: ("distribution", "theta_estimate", "needs_fixed_arms", "objective"),
+    Identifier: (*_OF_POLICY, "has_stopped"),
+    Policy: _OF_POLICY,
     World: ("feedback", "fixed_arms", "noise_bound", "longest_arm", "objective", "setting"),
 }
 
 
 def warn_of_misspelt_members(given: type[Policy] | type[World]) -> None:
-    base = World if issubclass(given, World) else Policy
+    base = next(base for base in _OPTIONAL if issubclass(given, base))
     parents = [parent for parent in given.__mro__ if parent not in base.__mro__]
     members = {name: member for parent in parents for name, member in vars(parent).items()}
     codes = (getattr(member, "__code__", None) for member in members.values())

@@ -22,13 +22,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PLACE = ["environment", "algorithm", "horizon", "repetition"]
-_NAMES = ("environment", "algorithm", "rival", "worst_member")
+_NAMES = ("environment", "algorithm", "rival", "worst_member", "measure")
 
 
 class Study:
     """The runs of an experiment, and their statistics. A notebook shows its figure and table.
 
-    The frames have the columns of the folder's files of the same names.
+    The frames have the columns of the folder's files of the same names, with one for each swept key.
     """
 
     def __init__(
@@ -50,7 +50,7 @@ class Study:
         # Workers import this module, and have no use for pandas.
         import pandas as pd
 
-        return pd.DataFrame(self._results.runs())
+        return self._with_swept(pd.DataFrame(self._results.runs()))
 
     @cached_property
     def curves(self) -> pd.DataFrame:
@@ -63,15 +63,22 @@ class Study:
         return self._by_round(*self._results.metrics())
 
     def _by_round(self, lengths: list[int], columns: dict[str, Any]) -> pd.DataFrame:
-        return (
-            self.runs.loc[self.runs.index.repeat(lengths), _PLACE]
-            .reset_index(drop=True)
-            .assign(**columns)
-        )
+        places = self.runs.loc[self.runs.index.repeat(lengths), _PLACE]
+        return self._with_swept(places.reset_index(drop=True).assign(**columns))
+
+    def _with_swept(self, frame: pd.DataFrame) -> pd.DataFrame:
+        for part, key, written in self._results.swept():
+            # A list stays as text, so that the frame can be grouped by it.
+            values = {
+                name: json.dumps(value) if isinstance(value, list | dict) else value
+                for name, value in json.loads(written).items()
+            }
+            frame[f"{part}.{key}" if key in frame else key] = frame[part].map(values)
+        return frame
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """The mean regret and its interval, for each environment, algorithm and horizon."""
+        """The mean result and its interval, for each environment, algorithm and horizon."""
         return self._sheet("summary.csv")
 
     @cached_property
@@ -106,7 +113,8 @@ class Study:
             for names, rounds, seconds, sd in self._results.timings()
         ]
         names = ["environment", "algorithm", "language", "environment_language"]
-        return pd.DataFrame(rows, columns=[*names, "rounds", "seconds", "seconds_per_round", "sd"])
+        columns = [*names, "rounds", "seconds", "seconds_per_round", "sd"]
+        return self._with_swept(pd.DataFrame(rows, columns=columns))
 
     def trace(
         self,
@@ -133,14 +141,15 @@ class Study:
         )
 
     def plot(
-        self, kind: str = "cumulative", environment: str | None = None, ax: Axes | None = None
+        self, kind: str | None = None, environment: str | None = None, ax: Axes | None = None
     ) -> Axes:
         """Draws one panel of the report with matplotlib, and returns its axes.
 
-        `kind` is the name of a figure of lines, or of a metric. By default the panel is that of
+        `kind` is the name of a figure of lines, or of a metric. By default it is the regret by
+        round, or the result where another measure is chosen. By default the panel is that of
         the first environment. The numbers, labels and styles are those of the report.
         """
-        panel, options = json.loads(self._results.panel(kind, environment))
+        panel, options = json.loads(self._results.panel(kind or "", environment))
         return draw(panel, options, ax)
 
     def _sheet(self, name: str) -> pd.DataFrame:

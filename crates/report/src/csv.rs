@@ -1,7 +1,8 @@
 //! The statistics as CSV files.
 
+use triworld_arena::MeasuredMetric;
 use triworld_arena::audit::{Finding, Verdict};
-use triworld_arena::description::written;
+use triworld_arena::description::{EnvironmentDescription, written};
 use triworld_arena::tuning::{Choice, Outcome, Trial};
 use triworld_arena::worst_case::Winner;
 use triworld_store::frame::Frame;
@@ -28,56 +29,73 @@ pub fn summary(analysis: &Analysis) -> Csv {
         .names("environment", |(setting, ..)| setting.name)
         .names("algorithm", |(_, series, _)| &series.algorithm.name)
         .column("horizon", |(.., cell)| cell.horizon)
-        .column("repetitions", |(.., cell)| cell.regret.count() as u64)
-        .column("mean", |(.., cell)| cell.regret.mean())
+        .column("repetitions", |(.., cell)| cell.sample.count() as u64)
+        .column("mean", |(.., cell)| cell.sample.mean())
         .interval(|(.., cell)| cell.interval)
-        .column("sd", |(.., cell)| cell.regret.deviation())
-        .column("median", |(.., cell)| cell.regret.quantile(0.5))
-        .column("q90", |(.., cell)| cell.regret.quantile(0.9))
-        .column("q99", |(.., cell)| cell.regret.quantile(0.99))
-        .column("max", |(.., cell)| cell.regret.quantile(1.0))
+        .column("sd", |(.., cell)| cell.sample.deviation())
+        .column("median", |(.., cell)| cell.sample.quantile(0.5))
+        .column("q90", |(.., cell)| cell.sample.quantile(0.9))
+        .column("q99", |(.., cell)| cell.sample.quantile(0.99))
+        .column("max", |(.., cell)| cell.sample.quantile(1.0))
         .column("pseudo_regret", |(.., cell)| cell.pseudo_regret())
         .column("bound", |(_, series, cell)| series.bound(cell))
         .column("repetitions_needed", |(.., cell)| {
-            cell.regret.repetitions_needed().map(|count| count as u64)
+            cell.sample.repetitions_needed().filter(|_| !cell.is_rate()).map(|count| count as u64)
         })
         .column("constants", |(_, series, _)| series.algorithm.constants())
-        .column("measure", |(.., cell)| cell.measure.name())
+        .names("measure", |(.., cell)| cell.measure_name())
         .optional_names("worst_member", |(setting, _, cell)| setting.worst_member(cell))
-        .column("spread", |(.., cell)| cell.regret.deviation().map(|_| cell.regret.spread().name()))
-        .column("failure_share", |(.., cell)| {
-            cell.failures.len() as f64 / cell.regret.count() as f64
+        .column("spread", |(.., cell)| {
+            cell.sample.deviation().filter(|_| !cell.is_rate()).map(|_| cell.sample.spread().name())
         })
-        .column("failure_high", |(.., cell)| highest_rate(cell.failures.len(), cell.regret.count()))
+        .column("failure_share", |(.., cell)| {
+            cell.metric().is_none().then(|| cell.failures.len() as f64 / cell.sample.count() as f64)
+        })
+        .column("failure_high", |(.., cell)| {
+            cell.metric().is_none().then(|| highest_rate(cell.failures.len(), cell.sample.count()))
+        })
+        .with_if(
+            analysis.experiment.environments.iter().any(EnvironmentDescription::identifies),
+            |frame| {
+                frame
+                    .column("error_share", |(.., cell)| {
+                        Some(cell.errors()? as f64 / cell.records.len() as f64)
+                    })
+                    .column("not_stopped", |(.., cell)| cell.unstopped().map(|count| count as u64))
+            },
+        )
+        .swept(analysis.experiment, |(setting, series, _)| (setting.name, &series.algorithm.name))
         .csv()
 }
 
 pub fn growth(analysis: &Analysis) -> Csv {
-    Frame::of(&each_series(analysis).collect::<Vec<_>>())
-        .names("environment", |(setting, _)| setting.name)
-        .names("algorithm", |(_, series)| &series.algorithm.name)
-        .column("exponent", |(_, series)| series.growth.exponent)
-        .interval(|(_, series)| series.growth.interval)
-        .column("verdict", |(_, series)| series.growth.verdict.name())
-        .column("from_horizon", |(_, series)| series.growth.window.map(|(from, _)| from))
-        .column("to_horizon", |(_, series)| series.growth.window.map(|(_, to)| to))
-        .column("reason", |(_, series)| series.growth.reason)
-        .column("constants", |(_, series)| series.algorithm.constants())
-        .column("measure", |(_, series)| series.cells.last().map(|cell| cell.measure.name()))
-        .optional_names("worst_member", |(setting, series)| {
-            setting.worst_member(series.cells.last()?)
-        })
-        .column("method", |(_, series)| {
-            series
-                .growth
-                .exponent
-                .map(|_| if series.growth.from_increments { "increments" } else { "slope" })
-        })
-        .column("conclusion", |(_, series)| series.growth.conclusion)
-        .csv()
+    Frame::of(&Vec::from_iter(
+        each_series(analysis).filter(|(setting, _)| setting.metric().is_none()),
+    ))
+    .names("environment", |(setting, _)| setting.name)
+    .names("algorithm", |(_, series)| &series.algorithm.name)
+    .column("exponent", |(_, series)| series.growth.exponent)
+    .interval(|(_, series)| series.growth.interval)
+    .column("verdict", |(_, series)| series.growth.verdict.name())
+    .column("from_horizon", |(_, series)| series.growth.window.map(|(from, _)| from))
+    .column("to_horizon", |(_, series)| series.growth.window.map(|(_, to)| to))
+    .column("reason", |(_, series)| series.growth.reason)
+    .column("constants", |(_, series)| series.algorithm.constants())
+    .optional_names("measure", |(_, series)| series.cells.last().map(|cell| cell.measure_name()))
+    .optional_names("worst_member", |(setting, series)| setting.worst_member(series.cells.last()?))
+    .column("method", |(_, series)| {
+        series
+            .growth
+            .exponent
+            .map(|_| if series.growth.from_increments { "increments" } else { "slope" })
+    })
+    .column("conclusion", |(_, series)| series.growth.conclusion)
+    .swept(analysis.experiment, |(setting, series)| (setting.name, &series.algorithm.name))
+    .csv()
 }
 
 pub fn comparisons(analysis: &Analysis) -> Csv {
+    let sign = |setting: &Setting| setting.metric().map_or(1.0, MeasuredMetric::sign);
     let pairs = analysis.settings.iter().flat_map(|setting| {
         setting.comparisons.differences.iter().map(move |pair| (setting, pair))
     });
@@ -88,9 +106,14 @@ pub fn comparisons(analysis: &Analysis) -> Csv {
         .names("rival", |(_, pair)| &algorithms[pair.higher].name)
         .column("horizon", |(setting, _)| setting.longest_horizon())
         .column("pairs", |(_, pair)| pair.pairs as u64)
-        .column("difference", |(_, pair)| pair.mean)
-        .interval(|(_, pair)| pair.interval)
-        .column("verdict", |(_, pair)| if pair.is_clear() { "lower" } else { "no clear winner" })
+        .column("difference", |(setting, pair)| sign(setting) * pair.mean)
+        .interval(|(setting, pair)| Some(pair.interval?.signed(sign(setting))))
+        .column("verdict", |(setting, pair)| match (pair.is_clear(), sign(setting) < 0.0) {
+            (true, false) => "lower",
+            (true, true) => "higher",
+            (false, _) => "no clear winner",
+        })
+        .swept(analysis.experiment, |(setting, pair)| (setting.name, &algorithms[pair.lower].name))
         .csv()
 }
 
@@ -117,10 +140,10 @@ pub fn standings(analysis: &Analysis) -> Csv {
         .column("shared_leads", |standing| standing.shared as u64)
         .names("worst_environment", |standing| standing.worst.name)
         .column("horizon", |standing| standing.cell.horizon)
-        .column("mean", |standing| standing.cell.regret.mean())
+        .column("mean", |standing| standing.cell.sample.mean())
         .interval(|standing| standing.cell.interval)
         .column("constants", |standing| algorithms[standing.index].constants())
-        .column("measure", |standing| standing.cell.measure.name())
+        .names("measure", |standing| standing.cell.measure_name())
         .optional_names("worst_member", |standing| standing.worst.worst_member(standing.cell))
         .csv()
 }
@@ -160,12 +183,12 @@ pub fn sweeps(analysis: &Analysis) -> Csv {
         .names("algorithm", |(sweep, ..)| &sweep.algorithm)
         .names("parameter", |(sweep, ..)| &sweep.parameter)
         .column("value", |(_, (value, _), ..)| *value)
-        .column("mean", |(_, (_, cell), ..)| cell.regret.mean())
+        .column("mean", |(_, (_, cell), ..)| cell.sample.mean())
         .interval(|(_, (_, cell), ..)| cell.interval)
         .column("local_exponent", |(.., local, _)| local.map(|(slope, _)| slope))
         .column("exponent", |(.., overall)| overall.map(|(slope, _)| slope))
         .column("exponent_error", |(.., overall)| overall.and_then(|(_, error)| error))
-        .column("measure", |(_, (_, cell), ..)| cell.measure.name())
+        .names("measure", |(_, (_, cell), ..)| cell.measure_name())
         .csv()
 }
 
@@ -201,7 +224,7 @@ pub fn worst_cases(analysis: &Analysis, winners: &[Winner], trials: usize) -> Cs
         .column("horizon", |(winner, ..)| winner.horizon)
         .column("trials", |_| trials as u64)
         .column("searched_mean", |(winner, ..)| winner.searched_regret)
-        .column("mean", |(.., cell)| cell.regret.mean())
+        .column("mean", |(.., cell)| cell.sample.mean())
         .interval(|(.., cell)| cell.interval)
         .column("bound", |(_, series, cell)| series.bound(cell))
         .column("exponent", |(_, series, _)| series.growth.exponent)

@@ -11,7 +11,7 @@ use triworld_arena::{Description, Measure};
 use crate::statistics::{Role, Setting};
 
 /// The keys that have a usual symbol, each with its words.
-const SYMBOLS: [(&str, &str, &str); 7] = [
+const SYMBOLS: [(&str, &str, &str); 10] = [
     ("arms.dimension", "dimension", "d"),
     ("contexts.dimension", "dimension", "d"),
     ("arms.count", "number of arms", "K"),
@@ -19,6 +19,9 @@ const SYMBOLS: [(&str, &str, &str); 7] = [
     ("theta.gap", "gap", "Δ"),
     ("corruption.budget", "corruption budget", "C"),
     ("arms.epsilon", "instance parameter", "ε"),
+    ("arms.angle", "angle", "ω"),
+    ("adversary.amplitude", "amplitude", "s"),
+    ("adversary.period", "period", "P"),
 ];
 
 #[derive(Clone, Copy)]
@@ -143,6 +146,31 @@ pub fn regret_name(measure: Measure, environments: &[&EnvironmentDescription]) -
         Measure::Static => "regret".into(),
         Measure::Dynamic if environments.iter().all(is_contextual) => "regret".into(),
         _ => format!("{} regret", measure.name()),
+    }
+}
+
+/// What the numbers of `setting` are.
+pub fn result_name(setting: &Setting) -> String {
+    result_name_in(setting.measure(), &setting.environments)
+}
+
+/// [`result_name`] for `environments` that have one measure.
+pub fn result_name_in(measure: Measure, environments: &[&EnvironmentDescription]) -> String {
+    match &environments[0].measured_metric {
+        Some(metric) => metric_name(environments[0], metric.key()),
+        None => regret_name(measure, environments),
+    }
+}
+
+/// A recorded metric may have the name of a standard one that is not asked for.
+pub fn metric_name(environment: &EnvironmentDescription, name: &str) -> String {
+    match environment.standard_metrics().find(|standard| *standard == name) {
+        Some("best_arm_share") => "share of plays on a best arm".into(),
+        Some("arm_changes") => "changes of arm".into(),
+        Some("reward") => "cumulative reward".into(),
+        Some("error") => "error rate".into(),
+        Some("stopped") => "share of runs that have stopped".into(),
+        _ => name.replace('_', " "),
     }
 }
 

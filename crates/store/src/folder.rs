@@ -208,7 +208,9 @@ impl Folder {
             return Ok(());
         }
         let mut journal = self.journal(experiment)?;
-        records.try_for_each(|(record, proof)| journal.append_as([record], proof))?;
+        for alike in Vec::from_iter(records).chunk_by(|a, b| a.1 == b.1) {
+            journal.append_as(alike.iter().map(|(record, _)| *record), alike[0].1)?;
+        }
         Ok(journal.sync()?)
     }
 

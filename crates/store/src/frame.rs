@@ -67,6 +67,15 @@ impl<'a, R> Frame<'a, R> {
             .column(&format!("{prefix}high"), |row| interval(row).map(|ends| ends.into().1))
     }
 
+    /// Adds the columns that `add` adds, if they are `wanted`.
+    pub fn with_if(self, wanted: bool, add: impl FnOnce(Self) -> Self) -> Self {
+        if wanted { add(self) } else { self }
+    }
+
+    pub(crate) fn has_column(&self, name: &str) -> bool {
+        self.columns.iter().any(|column| column.name() == name)
+    }
+
     pub(crate) fn finish(self) -> Rendered<DataFrame> {
         Ok(DataFrame::new(self.rows.len(), self.columns)?)
     }

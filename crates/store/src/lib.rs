@@ -26,6 +26,8 @@ mod recognition;
 mod record_index;
 mod results;
 mod runs;
+#[doc(hidden)]
+pub mod swept;
 mod tables;
 
 #[doc(hidden)]

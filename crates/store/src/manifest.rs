@@ -12,7 +12,7 @@ use crate::TABLES;
 use crate::error::Rendered;
 
 /// The version of the results folder that this release writes.
-pub const FORMAT: u32 = 3;
+pub const FORMAT: u32 = 4;
 
 /// manifest.json.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

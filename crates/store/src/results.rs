@@ -177,7 +177,12 @@ impl Results {
 
     /// Adds the records of runs that it does not have yet.
     pub fn add(&mut self, records: Vec<Record>) {
-        self.records.extend(records);
+        // A large study has no room for a second copy.
+        if self.records.is_empty() {
+            self.records = records;
+        } else {
+            self.records.extend(records);
+        }
         // Of two records of one run, the one with more regrets stays.
         self.records.sort_by(|a, b| (a.place(), b.format()).cmp(&(b.place(), a.format())));
         self.records.dedup_by(|later, kept| later.place() == kept.place());

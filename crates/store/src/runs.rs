@@ -7,7 +7,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use polars::prelude::{CsvReadOptions, SerReader};
-use triworld_arena::{InputError, Record};
+use triworld_arena::{Description, InputError, Record};
 
 use crate::error::{Rendered, damaged};
 use crate::frame::{Frame, unguarded};
@@ -30,7 +30,7 @@ const COLUMNS: [&str; 13] = [
     "best_policy_regret",
 ];
 
-pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
+pub fn render(records: &[Record], experiment: &Description) -> Rendered<Vec<u8>> {
     Frame::of(records)
         .names(COLUMNS[0], |record| &record.environment)
         .names(COLUMNS[1], |record| &record.algorithm)
@@ -45,6 +45,7 @@ pub fn render(records: &[Record]) -> Rendered<Vec<u8>> {
         .column(COLUMNS[10], |record| record.estimated_regret)
         .column(COLUMNS[11], |record| record.uniform_regret)
         .column(COLUMNS[12], |record| record.best_policy_regret)
+        .swept(experiment, |record| (&record.environment, &record.algorithm))
         .csv()
 }
 

@@ -89,7 +89,10 @@ impl Folder {
                 curves::render(&results.records, checksums)
                     .map_err(|error| failed(CURVES, error))?,
             ),
-            (RUNS.to_owned(), runs::render(&results.records).map_err(|error| failed(RUNS, error))?),
+            (
+                RUNS.to_owned(),
+                runs::render(&results.records, experiment).map_err(|error| failed(RUNS, error))?,
+            ),
         ]);
         self.set_tables_aside(false)?;
         self.publish(Group::Tables, Some(&from), &files)

@@ -11,7 +11,7 @@ use crate::world::Objective;
 use crate::world::sampler::{Preprocessing, Redraw, Role, Sampler, Scheme};
 
 /// The generators that draw nothing.
-const PATTERNS: [&str; 5] = ["basis", "hypercube", "paths", "subsets", "end-of-optimism"];
+const PATTERNS: [&str; 6] = ["basis", "soare", "hypercube", "paths", "subsets", "end-of-optimism"];
 
 pub struct ParsedArms {
     pub sampler: Sampler,
@@ -132,6 +132,16 @@ impl Reader<'_> {
         let rows = match PATTERNS.into_iter().find(|pattern| pattern.eq_ignore_ascii_case(given)) {
             Some("basis") => listed(generate::basis(dimension(limits::FEATURES)? as usize)),
             Some("hypercube") => listed(generate::hypercube(dimension(16)? as usize)),
+            Some("soare") => {
+                keys(&["dimension", "angle"])?;
+                let dimension =
+                    node.require("dimension", "dimension = 10")?.count(2..=limits::FEATURES)?;
+                let is_angle = |angle: f64| 0.0 < angle && angle < std::f64::consts::PI;
+                let angle = node
+                    .require("angle", "angle = 0.1")?
+                    .number_where(is_angle, "radians above 0 and below π")?;
+                listed(generate::soare(dimension as usize, angle))
+            }
             Some("paths") => {
                 keys(&routes::KEYS)?;
                 let (rows, edges) = routes::routes(node, &mut self.tables)?;

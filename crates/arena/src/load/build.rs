@@ -109,6 +109,7 @@ impl<'a> Builder<'a> {
             family: described.family.clone(),
             held_out: described.held_out,
             measure: described.measure,
+            measured_metric: described.measured_metric.clone(),
             facts: Facts::default(),
         };
         if environment.mean_function.bounds().is_some() && assumptions.no_corruption.is_err() {
@@ -288,6 +289,13 @@ impl<'a> Builder<'a> {
 
 /// The measure that `environment` asks for, if that is defined in it.
 fn measure(environment: &Environment, node: &Node) -> Result<Measure> {
+    if let Some(reason) =
+        environment.assumptions.fixed_arms.err().filter(|_| environment.identifies())
+    {
+        return Err(node.error(format!(
+            "no best arm can be named here: {reason}; give fixed arms, or remove `measure`"
+        )));
+    }
     let is_strong =
         environment.corruption.as_ref().is_some_and(|attack| attack.attacker == Attacker::Strong);
     let (name, defined) = match environment.measure {

@@ -1,6 +1,6 @@
 //! The parser of an `[[environment]]` section.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 use toml::Table;
@@ -16,7 +16,7 @@ use crate::spec::description::{
     EnvironmentDescription, KindDescription, RedrawnArms, WorldDescription, WorldKind,
 };
 use crate::world::sampler::{Redraw, Role};
-use crate::world::{Environment, Facts, MeanFunction, Measure, Metric, Objective};
+use crate::world::{Environment, Facts, MeanFunction, MeasuredMetric, Metric, Objective};
 
 const KEYS: &[&str] = &[
     "name",
@@ -116,7 +116,7 @@ impl<'a> Parser<'a> {
         node.table(&[KEYS, &Inherited::KEYS, &MeanFunction::KEYS].concat())?;
         node.require("name", "name = \"stochastic\"")?;
         let own = inherited.clone().overridden_by(node)?;
-        let runs = own.runs();
+        let (runs, repetitions) = (own.runs(), own.repetitions());
         if own.curve_points.is_some_and(|points| points * runs > limits::CURVE_POINTS.1) {
             return Err(node.error(format!(
                 "`curve_points` times the runs passes the limit of {}; use fewer",
@@ -129,6 +129,10 @@ impl<'a> Parser<'a> {
             ));
         }
         let registry = self.reader.builder.registry;
+        let (measure, measured_metric) =
+            node.optional("measure", |node| MeasuredMetric::read(&node))?.unwrap_or_default();
+        let needed = measured_metric.iter().flat_map(MeasuredMetric::needs);
+        let metrics = BTreeSet::from_iter(own.metrics.into_iter().chain(needed));
         let mut described = EnvironmentDescription {
             name: variant.name(&node.name_or("")?),
             noise: match node.get("noise") {
@@ -139,15 +143,14 @@ impl<'a> Parser<'a> {
                 .optional("corruption", |node| corruption::read(&node, &registry.attacks))?,
             objective: objective(node)?,
             unbounded: node.get("unbounded").map_or(Ok(false), |node| node.flag())?,
-            repetitions: own.repetitions(),
+            repetitions,
             horizons: own.horizons,
             curve_density: own.curve_density,
-            metrics: own.metrics,
+            metrics: metrics.into_iter().collect(),
             mean_function: MeanFunction::read(node)?,
             sweep: variant.swept.clone(),
-            measure: node.get("measure").map_or(Ok(Measure::Static), |node| {
-                node.choice_of("measure", &Measure::ALL, Measure::name)
-            })?,
+            measure,
+            measured_metric,
             held_out: !node.get("tune").map_or(Ok(true), |node| node.flag())?,
             family: node.optional("family", |node| node.one_line())?,
             own_world: node.optional("world", |_| own_world(node, registry))?,
@@ -172,9 +175,12 @@ impl<'a> Parser<'a> {
             self.linear_parts(node, variant, &mut described)?;
         }
         let follows_rounds = described.has_changing_arms() || described.own_world.is_some();
+        // Identification needs many runs, and usually only their ends.
+        let follows_rounds = follows_rounds && !described.identifies();
         described.curve_points =
             own.curve_points.unwrap_or(u64::from(follows_rounds) * USUAL_CURVE_POINTS);
-        let is_silent = own.curve_points.is_none() && own.curve_density.is_none();
+        let is_silent =
+            own.curve_points.is_none() && own.curve_density.is_none() && !described.identifies();
         if is_silent && !follows_rounds && runs <= MOST_RUNS_WITH_OPTIONAL_POINTS {
             described.optional_curve_points = OPTIONAL_CURVE_POINTS;
         }

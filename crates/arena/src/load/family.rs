@@ -28,6 +28,12 @@ pub fn check<'a>(
                 "the members of `{family}` have no horizon in common; give them the same `horizons`"
             ));
         }
+        if first.measured_metric != member.measured_metric {
+            return refuse(format!(
+                "in the family `{family}`, `{}` and `{}` measure different things; give them the same `measure`",
+                first.name, member.name
+            ));
+        }
         if first.measure.in_expectation() != member.measure.in_expectation() {
             return refuse(format!(
                 "in the family `{family}`, `{}` measures {} regret and `{}` {}; give them the same `measure`",

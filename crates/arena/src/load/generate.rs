@@ -21,6 +21,13 @@ pub fn basis(dimension: usize) -> Vec<Vec<f64>> {
     (0..dimension).map(|arm| (0..dimension).map(|i| f64::from(i == arm)).collect()).collect()
 }
 
+/// The instance of Soare, Lazaric and Munos 2014: the basis, and then (cos ω, sin ω, 0, …).
+pub fn soare(dimension: usize, angle: f64) -> Vec<Vec<f64>> {
+    let mut close = vec![0.0; dimension];
+    close[..2].copy_from_slice(&[libm::cos(angle), libm::sin(angle)]);
+    basis(dimension).into_iter().chain([close]).collect()
+}
+
 /// {±1}ᵈ/√d.
 pub fn hypercube(dimension: usize) -> Vec<Vec<f64>> {
     let side = 1.0 / (dimension as f64).sqrt();

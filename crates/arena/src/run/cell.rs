@@ -1,5 +1,6 @@
 //! Setting up the runs of a cell: their random streams and their rounds.
 
+use rand::RngExt;
 use triworld_core::Lockstep;
 
 use super::Record;
@@ -38,7 +39,9 @@ impl Cell<'_> {
             noise_stream: run(instance).text("noise").stream(),
             adversary_stream: run(instance).text("adversary").stream(),
         });
-        let mut recorder = Recorder::new(self, instances);
+        let mut recorder = Recorder::new(self, instances, |instance| {
+            run(instance).and(&algorithm).text("naming").stream().random()
+        });
         match &environment.supply {
             ArmSupply::Given | ArmSupply::EachRepetition(_) => {
                 simulate(

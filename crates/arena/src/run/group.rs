@@ -42,6 +42,8 @@ pub struct Outcome {
     pub warning: Option<String>,
     /// The time that the runs took, without the time for reaching a worker.
     pub seconds: f64,
+    /// The rounds that the runs did not play, because they had stopped.
+    pub saved_rounds: u64,
     /// Every round, if the run was traced in a worker.
     pub steps: Vec<Step>,
 }
@@ -98,8 +100,16 @@ impl<'a> RunGroup<'a> {
     /// Plays every run. A run that fails takes no other with it.
     pub fn play(&self, report: &dyn Fn(u64)) -> Outcome {
         let Some(hosting) = &self.hosting else {
-            let (started, outcome) = (Instant::now(), self.play_here(report));
-            return Outcome { seconds: started.elapsed().as_secs_f64(), ..outcome };
+            let (started, played) = (Instant::now(), std::cell::Cell::new(0));
+            let outcome = self.play_here(&|rounds| {
+                played.set(played.get() + rounds);
+                report(rounds);
+            });
+            let saved_rounds = (self.rounds() as u64).saturating_sub(played.get());
+            let outcome =
+                Outcome { seconds: started.elapsed().as_secs_f64(), saved_rounds, ..outcome };
+            _ = catch_unwind(AssertUnwindSafe(|| report(saved_rounds)));
+            return outcome;
         };
         let played = hosting.play(
             self.cell,

@@ -11,6 +11,8 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
+use super::keeper::MANY_RUNS;
+use super::pack::Pack;
 use super::{Proof, Record};
 use crate::spec::description::{Description, Place, Run};
 
@@ -86,9 +88,17 @@ impl<'a> Journal<'a> {
         records: impl IntoIterator<Item = &'r Record>,
         proof: Proof,
     ) -> io::Result<()> {
-        for record in records {
-            let Some(key) = self.runs.get(&record.place()).map(Run::key) else { continue };
-            self.write(&Line { checksum: Some(record.checksum(&key, proof)), key, run: record })?;
+        let mut records = records.into_iter().peekable();
+        while records.peek().is_some() {
+            let line = |record: &'r Record| {
+                let key = self.runs.get(&record.place())?.key();
+                Some(Line { checksum: Some(record.checksum(&key, proof)), key, run: record })
+            };
+            let lines = Vec::from_iter(records.by_ref().take(Pack::MOST_LINES).filter_map(line));
+            match self.runs.len() >= MANY_RUNS && lines.len() >= Pack::FEWEST_LINES {
+                true => self.write(&Pack::of(&lines)?)?,
+                false => lines.iter().try_for_each(|line| self.write(line))?,
+            }
         }
         if self.synced.elapsed() > SYNC_PERIOD { self.sync() } else { Ok(()) }
     }
@@ -165,13 +175,21 @@ impl<'a> Journal<'a> {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
             opened => opened?,
         };
-        for line in BufReader::new(file).split(b'\n') {
-            let line = line?;
+        let mut see_line = |line: &[u8]| {
             let key = line
                 .strip_prefix(br#"{"key":""#)
                 .and_then(|rest| std::str::from_utf8(rest.get(..32)?).ok());
             if !line.trim_ascii().is_empty() && key.is_none_or(wanted) {
-                see(parse(&line).unwrap_or_else(|| JournalLine::Damaged(key.map(String::from))));
+                see(parse(line).unwrap_or_else(|| JournalLine::Damaged(key.map(String::from))));
+            }
+        };
+        for line in BufReader::new(file).split(b'\n') {
+            let line = line?;
+            match line.starts_with(Pack::START).then(|| Pack::unpack(&line)) {
+                Some(Some(lines)) => lines.split(|&byte| byte == b'\n').for_each(&mut see_line),
+                // It has no key of a run, so it is reported as damaged whatever is wanted.
+                Some(None) => see_line(Pack::START),
+                None => see_line(&line),
             }
         }
         Ok(())

@@ -24,12 +24,14 @@ impl Tally {
     }
 
     /// The name and the value of each metric that a run has after `round`, given its arms and its lane.
+    /// In identification, `named` is its simple regret and whether it has stopped.
     pub fn metrics<const N: usize>(
         &self,
         run @ (environment, ..): (&Environment, &Arms, usize),
         policy: &dyn Lockstep<N>,
         rounds: &dyn Rounds<N>,
         round: u64,
+        named: Option<(f64, bool)>,
     ) -> Result<Vec<(String, f64)>, String> {
         let mut metrics = recorded();
         if N > 1 && !metrics.is_empty() {
@@ -39,7 +41,7 @@ impl Tally {
             let name = metric.name();
             if metrics.iter().any(|(known, _)| known == name) {
                 return Err(format!(
-                    "`{name}` was recorded, and is in `metrics` too; rename yours, or remove it there"
+                    "`{name}` was recorded, and is in `metrics` or `measure` too; rename yours, or remove it there"
                 ));
             }
             let value = match metric {
@@ -47,6 +49,10 @@ impl Tally {
                 Metric::BestArmShare => Some(self.best_plays as f64 / round as f64),
                 Metric::ArmChanges => Some(self.arm_changes as f64),
                 Metric::Reward => Some(self.reward.total),
+                Metric::Error => named.map(|(gap, _)| f64::from(gap > 0.0)),
+                Metric::SimpleRegret => named.map(|(gap, _)| gap),
+                Metric::StoppingTime => Some(round as f64),
+                Metric::Stopped => named.map(|(_, has_stopped)| f64::from(has_stopped)),
             };
             metrics.extend(value.map(|value| (name.to_owned(), value)));
         }

@@ -10,6 +10,7 @@ use triworld_core::LANES;
 
 use super::group::{Outcome, RunGroup};
 use super::hosting::Hosting;
+use super::keeper::Keeper;
 use super::{FailedRuns, Record, Shard, Step, Timing};
 use crate::spec::Experiment;
 use crate::spec::description::Place;
@@ -147,7 +148,8 @@ impl<'a> Plan<'a> {
     }
 
     /// [`Plan::play`], telling `progress` the fraction of the work that is done, and handing `keep`
-    /// the runs as they finish. If that fails, no further run is started.
+    /// the runs as they finish. A large plan hands over short runs together, after each half second of work.
+    /// If that fails, no further run is started.
     pub fn play_watched(
         &self,
         threads: Option<NonZeroUsize>,
@@ -157,35 +159,42 @@ impl<'a> Plan<'a> {
         let total: f64 = self.groups.iter().map(RunGroup::cost).sum();
         // Shares of the work are counted in 2⁻⁶⁰ths, so that threads can add them atomically.
         let (done, whole) = (AtomicU64::new(0), (1u64 << 60) as f64);
-        let shared = Mutex::new((Played::default(), keep));
+        let shared = Mutex::new((Played::default(), Keeper::new(keep, self.places().count())));
         let is_stopped = || self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed));
         let play = |group: &RunGroup| {
             let share = group.round_cost() / total * whole;
-            let Outcome { records, failures, warning, seconds, .. } = group.play(&|rounds| {
-                if is_stopped() {
-                    triworld_core::fail("it was stopped".into());
-                }
-                let step = (rounds as f64 * share) as u64;
-                progress(
-                    ((done.fetch_add(step, Ordering::Relaxed) + step) as f64 / whole).min(1.0),
-                );
-            });
-            let timing = Timing::new(group.place(0), group.rounds(), seconds);
-            let (played, keep) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
-            keep(&records)?;
+            let Outcome { records, failures, warning, seconds, saved_rounds, .. } =
+                group.play(&|rounds| {
+                    if is_stopped() {
+                        triworld_core::fail("it was stopped".into());
+                    }
+                    let step = (rounds as f64 * share) as u64;
+                    progress(
+                        ((done.fetch_add(step, Ordering::Relaxed) + step) as f64 / whole).min(1.0),
+                    );
+                });
+            let timing = Timing::new(group.place(0), group.rounds() - saved_rounds as f64, seconds);
+            let (played, keeper) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+            played.records.extend(records);
+            keeper.offer(&played.records, seconds)?;
             if is_stopped() {
                 return Err(RunError::Stopped);
             }
             played.timings.extend(failures.is_empty().then_some(timing));
-            played.records.extend(records);
+            if played.timings.len() == played.timings.capacity() {
+                played.timings = Timing::combine(std::mem::take(&mut played.timings));
+                played.timings.reserve(played.timings.len());
+            }
             played.failures.extend(failures);
             played.warnings.extend(warning);
             Ok::<(), RunError>(())
         };
         // A bridge hands out groups in order; an indexed iterator would split the list instead.
-        pool(threads, self.groups.len())?
-            .install(|| self.groups.iter().par_bridge().try_for_each(play))?;
-        Ok(shared.into_inner().unwrap_or_else(PoisonError::into_inner).0.sorted())
+        let ended = pool(threads, self.groups.len())?
+            .install(|| self.groups.iter().par_bridge().try_for_each(play));
+        let (played, mut keeper) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let kept = keeper.hand_over(&played.records);
+        ended.and(kept.map_err(RunError::from)).map(|()| played.sorted())
     }
 
     /// Plays the first run of the plan on this thread, and gives `sink` each round until it returns false.
@@ -221,8 +230,11 @@ impl<'a> Plan<'a> {
                 trial.cell.horizon =
                     ((work / trial.round_cost()) as u64).clamp(1, group.cell.horizon);
                 let started = Instant::now();
-                trial.play(&|_| ());
-                started.elapsed().as_secs_f64() / trial.rounds()
+                // A run that has stopped would not have taken longer with its own horizon.
+                let has_stopped =
+                    trial.play(&|_| ()).saved_rounds > 0 && group.cell.environment.identifies();
+                started.elapsed().as_secs_f64()
+                    / if has_stopped { group.rounds() } else { trial.rounds() }
             });
             *rate * group.rounds()
         };
@@ -232,7 +244,7 @@ impl<'a> Plan<'a> {
 
 impl Played {
     fn sorted(mut self) -> Self {
-        self.records.sort_by(|a, b| a.place().cmp(&b.place()));
+        self.records.sort_unstable_by(|a, b| a.place().cmp(&b.place()));
         self.failures.sort_by(|a, b| {
             (&a.environment, &a.algorithm, a.first).cmp(&(&b.environment, &b.algorithm, b.first))
         });

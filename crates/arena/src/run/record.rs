@@ -3,7 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use triworld_core::Diagnostics;
 
-use crate::spec::description::{Place, Run};
+use crate::spec::description::{EnvironmentDescription, Place, Run};
 use crate::world::Measure;
 use crate::world::rounds::Totals;
 
@@ -75,9 +75,34 @@ impl Record {
         })
     }
 
-    /// A copy without the curve and the metrics, which take most of the room.
+    /// The value of the metric `name` after the last round, if it has one there.
+    #[doc(hidden)]
+    pub fn final_value(&self, name: &str) -> Option<f64> {
+        self.metrics
+            .get(name)?
+            .last()
+            .filter(|(round, _)| *round == self.horizon)
+            .map(|point| point.1)
+    }
+
+    /// Its result in `environment`: the measured metric, or else its regret in `measure`.
+    #[doc(hidden)]
+    pub fn result(&self, environment: &EnvironmentDescription, measure: Measure) -> Option<f64> {
+        match &environment.measured_metric {
+            Some(metric) => self.final_value(metric.key()),
+            None => self.measured(measure),
+        }
+    }
+
+    /// A copy without the curve, and with only the final value of each metric.
     pub(crate) fn without_curves(&self) -> Self {
-        Self { curve: Vec::new(), metrics: BTreeMap::new(), ..self.clone() }
+        let last =
+            |name: &String| Some((name.clone(), vec![(self.horizon, self.final_value(name)?)]));
+        Self {
+            curve: Vec::new(),
+            metrics: self.metrics.keys().filter_map(last).collect(),
+            ..self.clone()
+        }
     }
 
     /// Whether format 1 recorded it, with one regret.
@@ -178,8 +203,12 @@ impl Run<'_> {
         })
     }
 
-    /// The regret of `record` that the report shows.
-    pub(crate) fn regret(&self, record: &Record) -> Option<f64> {
+    /// The number of `record` that the report shows.
+    pub(crate) fn result(&self, record: &Record) -> Option<f64> {
+        record.result(self.environment, self.environment.measure_for(self.algorithm))
+    }
+
+    fn regret(&self, record: &Record) -> Option<f64> {
         record.measured(self.environment.measure_for(self.algorithm))
     }
 }

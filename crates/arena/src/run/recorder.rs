@@ -2,6 +2,7 @@
 
 use triworld_core::{Diagnostics, Lockstep};
 
+use super::identification::Naming;
 use super::metrics::Tally;
 use super::{CurvePoint, Record};
 use crate::spec::Cell;
@@ -17,10 +18,17 @@ pub struct Recorder<'a, const N: usize> {
     /// The plays are counted only if a standard metric is asked for.
     tallies: [Tally; N],
     counts_plays: bool,
+    /// One for each lane in identification, and otherwise none.
+    namings: Vec<Naming>,
 }
 
 impl<'a, const N: usize> Recorder<'a, N> {
-    pub fn new(cell: Cell<'a>, instances: [&'a Instance; N]) -> Self {
+    /// `seed_of` gives the seed for a run's own random choices.
+    pub fn new(
+        cell: Cell<'a>,
+        instances: [&'a Instance; N],
+        seed_of: impl Fn(&Instance) -> u64,
+    ) -> Self {
         let records = instances.map(|instance| Record {
             environment: cell.environment.name.clone(),
             algorithm: cell.contender.name.clone(),
@@ -35,19 +43,30 @@ impl<'a, const N: usize> Recorder<'a, N> {
             diagnostics: [Diagnostics::default(); N],
             distribution: Vec::new(),
             tallies: [Tally::default(); N],
-            counts_plays: !cell.environment.metrics.is_empty(),
+            counts_plays: cell
+                .environment
+                .metrics
+                .iter()
+                .any(|metric| !metric.is_of_identification()),
+            namings: (instances.iter().filter(|_| cell.environment.identifies()))
+                .map(|instance| Naming::new(instance.arms.count(), seed_of(instance)))
+                .collect(),
         }
     }
 
     /// The rounds of the curves: log-spaced ones from 10, evenly spaced ones, and the horizon.
+    /// Identification has no log-spaced ones.
     pub fn checkpoints(&mut self) -> Vec<u64> {
         let Cell { environment, horizon, .. } = self.cell;
         let density = f64::from(environment.curve_density);
         let even = environment.curve_points.max(environment.optional_curve_points);
         let spaced = (0..).map(|step| libm::exp10(1.0 + f64::from(step) / density).round() as u64);
         let even = (1..even).map(|step| (step * horizon).div_ceil(even));
-        let mut rounds: Vec<u64> =
-            spaced.take_while(|&round| round < horizon).chain(even).chain([horizon]).collect();
+        let mut rounds: Vec<u64> = spaced
+            .take_while(|&round| round < horizon && !environment.identifies())
+            .chain(even)
+            .chain([horizon])
+            .collect();
         rounds.sort_unstable();
         rounds.dedup();
         self.records.iter_mut().for_each(|record| record.curve.reserve_exact(rounds.len()));
@@ -93,6 +112,30 @@ impl<'a, const N: usize> Recorder<'a, N> {
         (0..N).for_each(|lane| self.tallies[lane].add(arms[lane], rounds.means(lane)));
     }
 
+    #[inline(always)]
+    pub fn identifies(&self) -> bool {
+        !self.namings.is_empty()
+    }
+
+    /// In identification, takes note of a round that the policy has observed. Says whether all runs have stopped.
+    #[inline(never)]
+    pub fn note_stops(
+        &mut self,
+        policy: &dyn Lockstep<N>,
+        rounds: &dyn Rounds<N>,
+        round: u64,
+        arms: [usize; N],
+    ) -> Result<bool, String> {
+        for (lane, arm) in arms.into_iter().enumerate() {
+            self.namings[lane].count(arm);
+            if !self.namings[lane].has_stopped && policy.lane_has_stopped(lane) {
+                self.namings[lane].has_stopped = true;
+                self.add_point(policy, rounds, round, lane)?;
+            }
+        }
+        Ok(self.namings.iter().all(|naming| naming.has_stopped))
+    }
+
     /// Brings each record up to the end of `round`, and adds that point to its curve.
     pub fn add_points(
         &mut self,
@@ -100,34 +143,79 @@ impl<'a, const N: usize> Recorder<'a, N> {
         rounds: &dyn Rounds<N>,
         round: u64,
     ) -> Result<(), String> {
-        let is_unbiased = self.cell.environment.assumptions.unbiased_estimates().is_ok();
-        for (lane, record) in self.records.iter_mut().enumerate() {
-            let totals = rounds.totals(lane, round);
-            let estimated = totals
-                .best_arm
-                .filter(|_| is_unbiased)
-                .and_then(|arm| policy.estimated_regret_of(lane, arm));
-            record.estimated_regret = estimated.filter(|regret| regret.is_finite());
-            let point =
-                CurvePoint::new(round, &totals, record.estimated_regret, self.diagnostics[lane]);
-            if !point.regret.is_finite() {
-                return Err(format!(
-                    "the environment gave a mean that is not a number by round {round}"
-                ));
+        for lane in 0..N {
+            match self.namings.get(lane).is_some_and(|naming| naming.has_stopped) {
+                true => self.stay_until(lane, round),
+                false => self.add_point(policy, rounds, round, lane)?,
             }
-            record.curve.push(point);
-            let run = (self.cell.environment, &self.instances[lane].arms, lane);
-            for (name, value) in self.tallies[lane].metrics(run, policy, rounds, round)? {
-                record.metrics.entry(name).or_default().push((round, value));
-            }
-            record.regret = totals.fixed;
-            record.dynamic_regret = Some(totals.dynamic);
-            record.corrupted_regret = totals.corrupted;
-            record.best_policy_regret = totals.best_policy;
-            record.uniform_regret = Some(totals.uniform);
-            record.theta_sum = totals.theta_sum;
-            record.corruption_spent = rounds.attack(lane).map_or(0.0, |attack| attack.spent);
         }
+        Ok(())
+    }
+
+    /// A run that has stopped keeps its last values. Those of its stop move to the next round of the curve,
+    /// so that all runs have the same rounds.
+    fn stay_until(&mut self, lane: usize, round: u64) {
+        let (record, is_first) = (
+            &mut self.records[lane],
+            !std::mem::replace(&mut self.namings[lane].is_on_curve, true),
+        );
+        let Some(last) = record.curve.last().copied() else { return };
+        record.curve.truncate(record.curve.len() - usize::from(is_first));
+        record.curve.push(CurvePoint { round, ..last });
+        for points in record.metrics.values_mut() {
+            if let Some(&(_, value)) = points.last().filter(|point| point.0 == last.round) {
+                points.truncate(points.len() - usize::from(is_first));
+                points.push((round, value));
+            }
+        }
+    }
+
+    fn add_point(
+        &mut self,
+        policy: &dyn Lockstep<N>,
+        rounds: &dyn Rounds<N>,
+        round: u64,
+        lane: usize,
+    ) -> Result<(), String> {
+        let (record, totals) = (&mut self.records[lane], rounds.totals(lane, round));
+        let is_unbiased = self.cell.environment.assumptions.unbiased_estimates().is_ok();
+        let estimated = totals
+            .best_arm
+            .filter(|_| is_unbiased)
+            .and_then(|arm| policy.estimated_regret_of(lane, arm));
+        record.estimated_regret = estimated.filter(|regret| regret.is_finite());
+        let naming = self.namings.get(lane);
+        let has_stopped = naming.is_some_and(|naming| naming.has_stopped);
+        // The diagnostics are those of the last point, and not of the round of a stop.
+        let diagnostics = if has_stopped { Diagnostics::default() } else { self.diagnostics[lane] };
+        let point = CurvePoint::new(round, &totals, record.estimated_regret, diagnostics);
+        if !point.regret.is_finite() {
+            return Err(format!(
+                "the environment gave a mean that is not a number by round {round}"
+            ));
+        }
+        record.curve.push(point);
+        let gap = naming
+            .map(|naming| naming.simple_regret((policy, lane), &totals.gaps, round))
+            .transpose()?;
+        let (run, named) = (
+            (self.cell.environment, &self.instances[lane].arms, lane),
+            gap.map(|gap| (gap, has_stopped)),
+        );
+        for (name, value) in self.tallies[lane].metrics(run, policy, rounds, round, named)? {
+            record
+                .metrics
+                .entry(name)
+                .or_insert_with(|| Vec::with_capacity(1))
+                .push((round, value));
+        }
+        record.regret = totals.fixed;
+        record.dynamic_regret = Some(totals.dynamic);
+        record.corrupted_regret = totals.corrupted;
+        record.best_policy_regret = totals.best_policy;
+        record.uniform_regret = Some(totals.uniform);
+        record.theta_sum = totals.theta_sum;
+        record.corruption_spent = rounds.attack(lane).map_or(0.0, |attack| attack.spent);
         Ok(())
     }
 

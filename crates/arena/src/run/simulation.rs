@@ -37,13 +37,14 @@ pub fn simulate<const N: usize>(
     recorder: &mut Recorder<N>,
     watcher: &mut impl Watcher<N>,
 ) -> Result<(), String> {
-    let (count, mut played) = (rounds.means(0).len(), 0);
+    let (count, identifies) = (rounds.means(0).len(), recorder.identifies());
+    let (mut played, mut have_stopped) = (0, false);
     for checkpoint in recorder.checkpoints() {
-        if played > 0 && watcher.should_stop(played, checkpoint) {
+        if played > 0 && !have_stopped && watcher.should_stop(played, checkpoint) {
             break;
         }
-        while played < checkpoint {
-            let stop = checkpoint.min(played + watcher.stride());
+        while played < checkpoint && !have_stopped {
+            let mut stop = checkpoint.min(played + watcher.stride());
             for round in played + 1..stop + 1 {
                 if let Some(arms) = rounds.begin(round) {
                     policy.see_each(arms);
@@ -59,6 +60,10 @@ pub fn simulate<const N: usize>(
                 recorder.count_plays(&rounds, arms);
                 watcher.see(policy, &rounds, round, (arms, losses));
                 policy.observe_each(arms, losses);
+                if identifies && recorder.note_stops(policy, &rounds, round, arms)? {
+                    (stop, have_stopped) = (round, true);
+                    break;
+                }
             }
             watcher.advance(stop - played);
             played = stop;

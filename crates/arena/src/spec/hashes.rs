@@ -60,6 +60,7 @@ impl Environment {
             assumptions: _,
             sweep: _,
             measure: _,
+            measured_metric: _,
             family: _,
             unbounded: _,
             held_out: _,

@@ -11,8 +11,8 @@ use triworld_core::{Arms, Layout, Problem};
 use super::custom::CheckedRun;
 use super::sampler::{Redraw, Sampler};
 use super::{
-    Adversary, Assumptions, Corruption, Facts, MeanFunction, Measure, Metric, Noise, Objective,
-    Scene, World, WorldKind,
+    Adversary, Assumptions, Corruption, Facts, MeanFunction, Measure, MeasuredMetric, Metric,
+    Noise, Objective, Scene, World, WorldKind,
 };
 use crate::input::Rows;
 
@@ -42,6 +42,8 @@ pub struct Environment {
     pub sweep: Table,
     /// The regret that the report shows.
     pub measure: Measure,
+    /// The metric that the report shows in its place.
+    pub(crate) measured_metric: Option<MeasuredMetric>,
     /// The name under which it is also reported with others, as their worst.
     pub family: Option<String>,
     /// Whether θ, the noise and the adversary speak of losses or of rewards.
@@ -141,6 +143,11 @@ impl Environment {
         };
         let is_corrupted = uncorrupted == WorldKind::Stochastic && self.corruption.is_some();
         if is_corrupted { WorldKind::Corrupted } else { uncorrupted }
+    }
+
+    /// Whether policies are asked to name an arm, and may stop.
+    pub(crate) fn identifies(&self) -> bool {
+        self.metrics.contains(&Metric::Error)
     }
 
     pub(crate) fn has_changing_arms(&self) -> bool {

@@ -13,6 +13,11 @@ pub enum Metric {
     BestArmShare,
     ArmChanges,
     Reward,
+    // Only a measure of identification adds these four.
+    Error,
+    SimpleRegret,
+    StoppingTime,
+    Stopped,
 }
 
 impl Metric {
@@ -25,7 +30,20 @@ impl Metric {
             Self::BestArmShare => "best_arm_share",
             Self::ArmChanges => "arm_changes",
             Self::Reward => "reward",
+            Self::Error => "error",
+            Self::SimpleRegret => "simple_regret",
+            Self::StoppingTime => "stopping_time",
+            Self::Stopped => super::MeasuredMetric::STOPPED,
         }
+    }
+
+    /// The one of this name that the key `metrics` accepts.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|metric| metric.name() == name)
+    }
+
+    pub fn is_of_identification(self) -> bool {
+        !Self::ALL.contains(&self)
     }
 
     /// Whether format 3 computed it wrongly here, so that its stored runs must not be reused.

@@ -37,7 +37,10 @@ pub fn check(file: &Path, registry: &Registry, output: &mut dyn Write) -> Outcom
         if let Some(family) = &environment.family {
             writeln!(output, "    in the family {family}")?;
         }
-        if environment.measure != Measure::Static {
+        if let Some(metric) = &environment.measured_metric {
+            let better = if metric.sign() < 0.0 { "higher" } else { "lower" };
+            writeln!(output, "    reported in `{}`, where {better} is better", metric.name())?;
+        } else if environment.measure != Measure::Static {
             writeln!(output, "    reported in {} regret", environment.measure.name())?;
         }
         if let Some(linear) = facts.linear_corruption {

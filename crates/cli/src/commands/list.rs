@@ -10,6 +10,7 @@ const INSTANCES: &str = r#"arms
   { file = "arms.csv" }
   { generate = "sphere", dimension = 5, count = 20 }             or any other generator
   { generate = "basis", dimension = 5 }                          an ordinary K-armed bandit
+  { generate = "soare", dimension = 10, angle = 0.1 }            the basis, and one arm close to the first
   { generate = "subsets", dimension = 9, size = 3 }              every choice of 3 of 9 items
   { generate = "paths", grid = [6, 6] }                          routes across a grid; or give edges, from and to; directed, max_edges
   { generate = "hypercube", dimension = 5 }                      the corners {±1}ᵈ/√d
@@ -41,6 +42,11 @@ offset, which is added to the means and is shown to no algorithm
 link, which turns ⟨x, θ⟩ plus the offset into the mean
   "identity"             the default
   "logistic"             1/(1 + exp(−z)); with the noise "bernoulli" it gives clicks
+
+measure, which is the result that the report shows
+  "static"               the default regret; or "dynamic", "corrupted", "estimated" or "best-policy"
+  "error"                of the arm that is named as the best; or "simple-regret" or "stopping-time"
+  { metric = "updates", better = "higher" }      the final value of any metric
 
 metrics, in an environment or at the top of the file
   ["estimation_error", "best_arm_share", "arm_changes", "reward"]

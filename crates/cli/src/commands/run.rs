@@ -217,7 +217,7 @@ pub fn no_failures(results: &Results) -> Outcome {
     Err(Failure::Other(format!("{count} failed, and the rest are kept: {first}")))
 }
 
-/// Every finished run is in the journal already, so there is nothing to wait for.
+/// All but the last half second of finished work is in the journal already, so there is nothing to wait for.
 fn stop_when_asked(host: Option<Arc<dyn Host>>) {
     let ignored = signals::Ignored::now();
     // Should a caller have its own handler, that one stays.

@@ -41,9 +41,11 @@ fn the_suite_is_the_one_whose_results_are_stored() {
     let printed = desk.run("benchmark").done().output;
     assert!(printed.contains(&HASH[..12]));
     for kind in triworld::algorithms::registry().entries() {
-        // The suite has linear means only.
-        let is_logistic = ["glm-ucb", "ecolog", "logistic-ts"].contains(&kind.name);
-        assert_eq!(printed.contains(&format!("\n  {} ", kind.name)), !is_logistic, "{}", kind.name);
+        // The suite measures regret on linear means.
+        let others =
+            "glm-ucb ecolog logistic-ts g-bai p1-rage peace od-linbai xy-static lingape rage";
+        let is_other = others.split(' ').any(|name| name == kind.name);
+        assert_eq!(printed.contains(&format!("\n  {} ", kind.name)), !is_other, "{}", kind.name);
     }
 }
 

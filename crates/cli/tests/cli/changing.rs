@@ -140,7 +140,9 @@ fn the_search_keeps_a_large_table_beside_its_file() {
 #[test]
 fn every_template_runs_as_it_is_written() {
     let desk = Desk::with("");
-    for name in ["contextual", "corrupted", "drifting", "labelled", "routing", "logistic"] {
+    for name in
+        ["contextual", "corrupted", "drifting", "labelled", "routing", "logistic", "identification"]
+    {
         desk.run(&format!("init {name}.toml --template {name}")).done();
         desk.write(
             "short.toml",

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use serde::{Deserialize, Serialize};
 use triworld::arena::input::Files;
 use triworld::arena::world::{World, WorldRun};
-use triworld::arena::{Plan, load_table};
+use triworld::arena::{Description, Plan, load_table};
 use triworld::prelude::*;
 
 use crate::common::Desk;
@@ -24,10 +24,21 @@ const ARMS: [&str; 6] = [
 ];
 const MEANS: [&str; 4] =
     ["", "offset = 0.1\n", "link = 'logistic'\n", "link = 'logistic'\noffset = { scale = 0.2 }\n"];
-const MEASURES: [&str; 5] = ["static", "dynamic", "corrupted", "estimated", "best-policy"];
+const MEASURES: [&str; 9] = [
+    "'static'",
+    "'dynamic'",
+    "'corrupted'",
+    "'estimated'",
+    "'best-policy'",
+    "'error'",
+    "'simple-regret'",
+    "'stopping-time'",
+    "{ metric = 'reward' }",
+];
 
 /// A refusal must give one of these, and each of them must be given somewhere.
-const REASONS: [&str; 13] = [
+const REASONS: [&str; 14] = [
+    "no best arm can be named here: the arms change each round",
     "the `world` decides the arms, the means and the objective",
     "the labels decide the rewards",
     "corrupted regret needs an attacker that commits before the draw",
@@ -76,6 +87,7 @@ fn opponents() -> Vec<String> {
         "alternating" => ", shift = [0.1, 0.1]",
         "replay" => ", thetas = [[0.1, 0], [0, 0.2]], extend = 'repeat'",
         "piecewise" => ", thetas = [[0.1, 0], [0, 0.2]], after = [9]",
+        "sine" => ", direction = [0.1, 0.2], period = 7",
         "shift" => ", by = 0.1",
         _ => "",
     };
@@ -105,7 +117,7 @@ fn every_combination_counts_the_regret_of_its_trace_or_is_refused_with_its_reaso
         environments.flat_map(|keys| opponents.iter().map(move |other| format!("{keys}{other}")))
     {
         for measure in MEASURES {
-            let text = format!("{HEAD}{keys}measure = '{measure}'");
+            let text = format!("{HEAD}{keys}measure = {measure}");
             let experiment =
                 match load_table(text.parse().unwrap(), "e".as_ref(), Files::DISK, &registry) {
                     Ok(experiment) => experiment,
@@ -118,10 +130,11 @@ fn every_combination_counts_the_regret_of_its_trace_or_is_refused_with_its_reaso
                     }
                 };
             let outcome = Plan::new(&experiment).play(1.try_into().ok()).unwrap();
+            let described = &Description::of(&experiment).environments[0];
             assert!(outcome.failures.is_empty(), "{text}: {:?}", outcome.failures);
             for record in outcome.records.iter().filter(|record| record.repetition == 1) {
-                let shown = record.measured(experiment.environments[0].measure);
-                let lacks_estimates = measure == "estimated" && record.algorithm != "ftrl";
+                let shown = record.result(described, described.measure);
+                let lacks_estimates = measure == "'estimated'" && record.algorithm != "ftrl";
                 assert!(shown.is_some_and(f64::is_finite) || lacks_estimates, "{text}");
                 let mut gaps = 0.0;
                 let plan = Plan::new(&experiment).only(|place| place == record.place());
@@ -155,9 +168,11 @@ const COMMANDS: [&str; 10] = [
 /// Why `command` does not apply to the environment with these `keys`, if it does not.
 fn obstacle(command: &str, keys: &str) -> Option<&'static str> {
     let reasons: &[(&str, &str)] = match command.split(' ').next() {
-        Some("worst-case") => {
-            &[("label", "a labelled table has no θ"), ("world", "a world of your own")]
-        }
+        Some("worst-case") => &[
+            ("label", "a labelled table has no θ"),
+            ("measure", "only a regret can be searched"),
+            ("world", "a world of your own"),
+        ],
         Some("audit") => &[
             ("world", "are not known"),
             ("label", "not linear in the context"),
@@ -173,6 +188,8 @@ fn obstacle(command: &str, keys: &str) -> Option<&'static str> {
 #[test]
 fn every_command_works_with_every_feature_or_gives_its_reason() {
     let on_fixed = MEANS[1..].iter().map(|keys| keys.to_string()).chain(opponents());
+    let on_fixed =
+        on_fixed.chain(MEASURES[5..].iter().map(|measure| format!("measure = {measure}")));
     let features = on_fixed.map(|keys| format!("{FIXED}{keys}"));
     let linked = ARMS[2..4].iter().map(|arms| format!("{arms}{}", MEANS[2]));
     for keys in ARMS[..5].iter().map(|keys| keys.to_string()).chain(features).chain(linked) {

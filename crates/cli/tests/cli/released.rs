@@ -156,7 +156,7 @@ fn all_25_algorithms_give_their_released_runs_on_fixed_arms_changing_arms_and_co
 
 #[test]
 fn the_later_algorithms_and_batches_give_their_pinned_runs() {
-    for name in ["pinned", "pinned-logistic"] {
+    for name in ["pinned", "pinned-logistic", "pinned-identification"] {
         let desk = Desk::with("");
         desk.run_words(&["run", &fixture(&format!("{name}.toml")), "--out", "out"]).done();
         let pinned = std::fs::read_to_string(fixture(&format!("{name}.csv"))).unwrap();

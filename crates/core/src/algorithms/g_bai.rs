@@ -24,7 +24,8 @@ pub struct GBai {}
 impl Kind for GBai {
     const NAME: &'static str = "g-bai";
     const REVISION: Option<u32> = Some(1);
-    const SUMMARY: &'static str = "names the best arm after plays from the G-optimal design (Xiong et al. 2024)";
+    const SUMMARY: &'static str =
+        "names the best arm after plays from the G-optimal design (Xiong et al. 2024)";
 }
 
 impl Algorithm for GBai {

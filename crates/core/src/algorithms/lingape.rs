@@ -46,13 +46,19 @@ impl Default for LinGapE {
 impl Kind for LinGapE {
     const NAME: &'static str = "lingape";
     const REVISION: Option<u32> = Some(1);
-    const SUMMARY: &'static str = "plays what best separates the two leading arms, until it is sure (Xu et al. 2018)";
-    const PARAMETERS: &'static [Parameter] =
-        &[super::RISK, super::FIXED_RIDGE, super::NORM_BOUND, super::NOISE_BOUND, Parameter::optional("epsilon", "ε, the gap that the named arm may have")];
+    const SUMMARY: &'static str =
+        "plays what best separates the two leading arms, until it is sure (Xu et al. 2018)";
+    const PARAMETERS: &'static [Parameter] = &[
+        super::RISK,
+        super::FIXED_RIDGE,
+        super::NORM_BOUND,
+        super::NOISE_BOUND,
+        Parameter::optional("epsilon", "ε, the gap that the named arm may have"),
+    ];
 
     fn check(&self) -> Result<()> {
         require_bound("epsilon", self.epsilon)?;
-Ellipsoid::check(self.ridge, self.delta, self.norm_bound, self.noise_bound)
+        Ellipsoid::check(self.ridge, self.delta, self.norm_bound, self.noise_bound)
     }
 }
 
@@ -64,7 +70,13 @@ impl Algorithm for LinGapE {
         Ok(Box::new(Run {
             arms: arms.clone(),
             regression: Ridge::new(arms, self.ridge),
-            ellipsoid: Ellipsoid::new(problem, self.ridge, self.delta, self.norm_bound, self.noise_bound),
+            ellipsoid: Ellipsoid::new(
+                problem,
+                self.ridge,
+                self.delta,
+                self.norm_bound,
+                self.noise_bound,
+            ),
             epsilon: self.epsilon,
             minimiser: Minimiser::new(arms.count()),
             ranking: Ranking::new(arms.count()),
@@ -119,7 +131,8 @@ impl Run {
         let best = self.arms.first_copy(self.best);
         let mut others = self.arms.distinct().filter(|&arm| arm != best).peekable();
         others.peek()?;
-        Some(self.ranking.best(&self.with_rival, others)).filter(|&rival| -self.with_rival[rival] > self.epsilon)
+        Some(self.ranking.best(&self.with_rival, others))
+            .filter(|&rival| -self.with_rival[rival] > self.epsilon)
     }
 }
 
@@ -136,17 +149,22 @@ impl Policy for Run {
         self.regression.add(arm, loss);
         self.best = self.ranking.best(self.regression.arm_means(), 0..self.arms.count());
         if self.unplayed > 0 {
-            self.unplayed -= usize::from(std::mem::replace(&mut self.minimiser.scores_mut()[arm][0], 1.0) == 0.0);
+            self.unplayed -= usize::from(
+                std::mem::replace(&mut self.minimiser.scores_mut()[arm][0], 1.0) == 0.0,
+            );
         }
         if self.unplayed > 0 {
             return;
         }
         let rival = self.rival();
         self.has_stopped = rival.is_none();
-        rival.into_iter().for_each(|rival| self.regression.arm_covariances(rival, &mut self.with_rival));
+        rival
+            .into_iter()
+            .for_each(|rival| self.regression.arm_covariances(rival, &mut self.with_rival));
         for (arm, score) in self.minimiser.scores_mut().iter_mut().enumerate() {
             // A play of this arm would lower ‖x_i − x_j‖² by this much.
-            let gain = (self.with_best[arm] - self.with_rival[arm]).powi(2) / (1.0 + self.regression.arm_variances()[arm]);
+            let gain = (self.with_best[arm] - self.with_rival[arm]).powi(2)
+                / (1.0 + self.regression.arm_variances()[arm]);
             score[0] = if self.has_stopped { f64::from(arm != self.best) } else { -gain };
         }
     }
@@ -177,7 +195,8 @@ mod tests {
     fn the_stop_and_a_play_worked_by_hand() {
         // After one play of each of two arms, V = 2I, so B = −y/2 + C with C = √(2 ln 20 + ln 4) + 1.
         let level = 2.0 * ((2.0 * 20f64.ln() + 4f64.ln()).sqrt() + 1.0);
-        let stops = |loss| after(&LinGapE::default(), &basis(2, 10), &[(0, 0.0), (1, loss)]).has_stopped();
+        let stops =
+            |loss| after(&LinGapE::default(), &basis(2, 10), &[(0, 0.0), (1, loss)]).has_stopped();
         assert_eq!([stops(level + 1e-9), stops(level - 1e-9)], [true, false]);
 
         // Arms 0 and 2 lead, and they differ along arm 1. So that is played, although it is the worst.

@@ -26,7 +26,8 @@ pub struct OdLinBai {}
 impl Kind for OdLinBai {
     const NAME: &'static str = "od-linbai";
     const REVISION: Option<u32> = Some(1);
-    const SUMMARY: &'static str = "names the best arm by halving the dimension of the active arms (Yang and Tan 2022)";
+    const SUMMARY: &'static str =
+        "names the best arm by halving the dimension of the active arms (Yang and Tan 2022)";
 }
 
 impl Algorithm for OdLinBai {
@@ -105,8 +106,10 @@ mod tests {
     #[test]
     fn the_phases_worked_by_hand() {
         // d = K = 5, so E = 3 and m = (100 − 5 − 3 − 2)/3 = 30. The phases have 5, 3 and 2 arms.
-        let played = plays(&OdLinBai {}, &basis(5, 100), 100, |_, arm| [2.0, 4.0, 0.0, 3.0, 1.0][arm]);
-        let found = Vec::from_iter([0..30, 30..60, 60..90, 90..100].map(|phase| counts(&played[phase], 5)));
+        let played =
+            plays(&OdLinBai {}, &basis(5, 100), 100, |_, arm| [2.0, 4.0, 0.0, 3.0, 1.0][arm]);
+        let found =
+            Vec::from_iter([0..30, 30..60, 60..90, 90..100].map(|phase| counts(&played[phase], 5)));
         assert_eq!(found, [[6; 5], [10, 0, 10, 0, 10], [0, 0, 15, 0, 15], [0, 0, 10, 0, 0]]);
     }
 }

@@ -1,8 +1,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::identification::{Criterion, ImportanceWeighted, design_for, number_of_phases};
-use crate::linalg::least;
 use crate::catalogue::Kind;
+use crate::linalg::least;
 use crate::{Algorithm, Arms, Policy, Problem, Result, Stream};
 
 const MOST_SETS: usize = 15;
@@ -32,12 +32,14 @@ pub struct P1Rage {}
 impl Kind for P1Rage {
     const NAME: &'static str = "p1-rage";
     const REVISION: Option<u32> = Some(1);
-    const SUMMARY: &'static str = "names the best arm, adapts, and stays right when θ moves (Xiong et al. 2024)";
+    const SUMMARY: &'static str =
+        "names the best arm, adapts, and stays right when θ moves (Xiong et al. 2024)";
 }
 
 impl Algorithm for P1Rage {
     fn start(&self, problem: &Problem) -> Result<Box<dyn Policy>> {
-        let (arms, period) = (problem.arms(), problem.horizon() / number_of_phases(problem.arms())?);
+        let (arms, period) =
+            (problem.arms(), problem.horizon() / number_of_phases(problem.arms())?);
         let design = arms.design()?.weights().to_vec();
         Ok(Box::new(Run {
             estimator: ImportanceWeighted::new(arms, &design)?,

@@ -1,6 +1,8 @@
 use serde::{Deserialize, Serialize};
 
-use crate::blocks::identification::{Criterion, Phases, SubsetDesign, design_for, number_of_phases};
+use crate::blocks::identification::{
+    Criterion, Phases, SubsetDesign, design_for, number_of_phases,
+};
 use crate::catalogue::Kind;
 use crate::{Algorithm, Arms, Policy, Problem, Result, Stream};
 
@@ -27,7 +29,8 @@ pub struct Peace {}
 impl Kind for Peace {
     const NAME: &'static str = "peace";
     const REVISION: Option<u32> = Some(1);
-    const SUMMARY: &'static str = "names the best arm by halving the XY value of the active arms (Katz-Samuels et al. 2020)";
+    const SUMMARY: &'static str =
+        "names the best arm by halving the XY value of the active arms (Katz-Samuels et al. 2020)";
 }
 
 impl Algorithm for Peace {
@@ -120,8 +123,19 @@ mod tests {
     #[test]
     fn the_phases_worked_by_hand() {
         // For k arms of a basis ρ = 2k. So E = 4, and 8 arms become 4, then 2, then 1.
-        let played = plays(&Peace {}, &basis(8, 99), 99, |_, arm| [3.0, 7.0, 1.0, 6.0, 0.0, 5.0, 2.0, 4.0][arm]);
-        let found = Vec::from_iter([0..24, 24..48, 48..72, 72..99].map(|phase| counts(&played[phase], 8)));
-        assert_eq!(found, [[3; 8], [6, 0, 6, 0, 6, 0, 6, 0], [0, 0, 12, 0, 12, 0, 0, 0], [0, 0, 0, 0, 27, 0, 0, 0]]);
+        let played = plays(&Peace {}, &basis(8, 99), 99, |_, arm| {
+            [3.0, 7.0, 1.0, 6.0, 0.0, 5.0, 2.0, 4.0][arm]
+        });
+        let found =
+            Vec::from_iter([0..24, 24..48, 48..72, 72..99].map(|phase| counts(&played[phase], 8)));
+        assert_eq!(
+            found,
+            [
+                [3; 8],
+                [6, 0, 6, 0, 6, 0, 6, 0],
+                [0, 0, 12, 0, 12, 0, 0, 0],
+                [0, 0, 0, 0, 27, 0, 0, 0]
+            ]
+        );
     }
 }

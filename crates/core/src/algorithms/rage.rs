@@ -96,8 +96,16 @@ impl Run {
             return self.phases.commit();
         }
         let design = design_for(&self.phases.arms, Criterion::Xy, &self.phases.active);
-        let needed = 2.2 * libm::exp2(2.0 * self.phase) * self.noise * self.noise * design.value * self.confidence();
-        self.phases.begin_rounded(&design, needed.ceil().max(20.0 * design.support() as f64).min(LONGEST_PHASE));
+        let needed = 2.2
+            * libm::exp2(2.0 * self.phase)
+            * self.noise
+            * self.noise
+            * design.value
+            * self.confidence();
+        self.phases.begin_rounded(
+            &design,
+            needed.ceil().max(20.0 * design.support() as f64).min(LONGEST_PHASE),
+        );
     }
 
     #[cold]
@@ -108,7 +116,8 @@ impl Run {
         self.rivals.clone_from(active);
         active.retain(|&arm| {
             let mut better = self.rivals.iter().filter(|&&rival| estimates[rival] < estimates[arm]);
-            !better.any(|&rival| estimates[arm] - estimates[rival] > radius * fit.distance(arm, rival))
+            !better
+                .any(|&rival| estimates[arm] - estimates[rival] > radius * fit.distance(arm, rival))
         });
         self.phase += 1.0;
     }

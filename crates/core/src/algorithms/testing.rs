@@ -16,7 +16,11 @@ pub fn problem(rows: &[&[f64]], horizon: u64) -> Problem {
 }
 
 /// The policy after `history`.
-pub fn after(algorithm: &dyn Algorithm, problem: &Problem, history: &[(usize, f64)]) -> Box<dyn Policy> {
+pub fn after(
+    algorithm: &dyn Algorithm,
+    problem: &Problem,
+    history: &[(usize, f64)],
+) -> Box<dyn Policy> {
     let mut policy = algorithm.start(problem).unwrap();
     let mut stream = Stream::seed_from_u64(0);
     for &(arm, loss) in history {
@@ -27,7 +31,11 @@ pub fn after(algorithm: &dyn Algorithm, problem: &Problem, history: &[(usize, f6
 }
 
 /// The round in which it stops and the arm that it then names, if each arm always has its one of `losses`.
-pub fn stop_of(algorithm: &dyn Algorithm, problem: &Problem, losses: &[f64]) -> Option<(u64, usize)> {
+pub fn stop_of(
+    algorithm: &dyn Algorithm,
+    problem: &Problem,
+    losses: &[f64],
+) -> Option<(u64, usize)> {
     let (mut policy, mut stream) = (algorithm.start(problem).unwrap(), Stream::seed_from_u64(0));
     let round = (1..=problem.horizon()).find(|_| {
         let arm = policy.choose(&mut stream);

@@ -40,16 +40,28 @@ pub struct XyStatic {
 
 impl Default for XyStatic {
     fn default() -> Self {
-        Self { delta: 0.05, ridge: 1.0, norm_bound: 1.0, noise_bound: None, threshold: Threshold::default() }
+        Self {
+            delta: 0.05,
+            ridge: 1.0,
+            norm_bound: 1.0,
+            noise_bound: None,
+            threshold: Threshold::default(),
+        }
     }
 }
 
 impl Kind for XyStatic {
     const NAME: &'static str = "xy-static";
     const REVISION: Option<u32> = Some(1);
-    const SUMMARY: &'static str = "follows one XY design until it is sure of the best arm (Soare et al. 2014)";
-    const PARAMETERS: &'static [Parameter] =
-        &[super::RISK, super::FIXED_RIDGE, super::NORM_BOUND, super::NOISE_BOUND, Parameter::optional("threshold", "\"proved\" or \"heuristic\"")];
+    const SUMMARY: &'static str =
+        "follows one XY design until it is sure of the best arm (Soare et al. 2014)";
+    const PARAMETERS: &'static [Parameter] = &[
+        super::RISK,
+        super::FIXED_RIDGE,
+        super::NORM_BOUND,
+        super::NOISE_BOUND,
+        Parameter::optional("threshold", "\"proved\" or \"heuristic\""),
+    ];
 
     fn check(&self) -> Result<()> {
         Ellipsoid::check(self.ridge, self.delta, self.norm_bound, self.noise_bound)
@@ -64,8 +76,15 @@ impl Algorithm for XyStatic {
             weights: design_of_all(arms)?.weights.clone(),
             arms: arms.clone(),
             regression: Ridge::new(arms, self.ridge),
-            ellipsoid: Ellipsoid::new(problem, self.ridge, self.delta, self.norm_bound, self.noise_bound),
-            heuristic: (self.threshold == Threshold::Heuristic).then(|| (self.noise_bound.unwrap_or(problem.noise_bound()), self.delta)),
+            ellipsoid: Ellipsoid::new(
+                problem,
+                self.ridge,
+                self.delta,
+                self.norm_bound,
+                self.noise_bound,
+            ),
+            heuristic: (self.threshold == Threshold::Heuristic)
+                .then(|| (self.noise_bound.unwrap_or(problem.noise_bound()), self.delta)),
             minimiser: Minimiser::new(arms.count()),
             ranking: Ranking::new(arms.count()),
             plays: zeros.clone(),
@@ -124,7 +143,9 @@ impl Policy for Run {
             score[0] = match self.has_stopped {
                 true => f64::from(arm != self.best),
                 // In single precision, weights that differ only by the solver's error are equal.
-                false if self.weights[arm] > 0.0 => self.plays[arm] / f64::from(self.weights[arm] as f32),
+                false if self.weights[arm] > 0.0 => {
+                    self.plays[arm] / f64::from(self.weights[arm] as f32)
+                }
                 false => f64::INFINITY,
             };
         }
@@ -141,12 +162,15 @@ impl Policy for Run {
         self.best = self.ranking.best(self.regression.arm_means(), 0..self.plays.len());
         self.regression.distances_from(self.best, &mut self.distances);
         let threshold = match self.heuristic {
-            Some((noise, delta)) => noise * (2.0 * libm::log((1.0 + libm::log(self.rounds)) / delta)).sqrt(),
+            Some((noise, delta)) => {
+                noise * (2.0 * libm::log((1.0 + libm::log(self.rounds)) / delta)).sqrt()
+            }
             None => self.ellipsoid.radius(self.rounds),
         };
         let (means, best) = (self.regression.arm_means(), self.arms.first_copy(self.best));
         let mut others = self.arms.distinct().filter(|&arm| arm != best);
-        self.has_stopped = others.all(|arm| means[arm] - means[best] > threshold * self.distances[arm].sqrt());
+        self.has_stopped =
+            others.all(|arm| means[arm] - means[best] > threshold * self.distances[arm].sqrt());
     }
 
     fn distribution(&self, probabilities: &mut [f64]) {
@@ -176,7 +200,9 @@ mod tests {
         // After 20 plays of each arm, the estimated gap is 20Δ/21, and ‖x − x̂‖² = 2/21. The paper's rule is
         // gap²/(2‖x − x̂‖²) > β.
         let proved = ((20f64.ln() + 21f64.ln()).sqrt() + 0.5f64.sqrt()).powi(2);
-        for (threshold, beta) in [(Threshold::Proved, proved), (Threshold::Heuristic, (20.0 * (1.0 + 40f64.ln())).ln())] {
+        for (threshold, beta) in
+            [(Threshold::Proved, proved), (Threshold::Heuristic, (20.0 * (1.0 + 40f64.ln())).ln())]
+        {
             let level = (2.0 * beta * 2.0 / 21.0).sqrt() * 21.0 / 20.0;
             let algorithm = XyStatic { threshold, ..XyStatic::default() };
             let stop = |gap: f64| stop_of(&algorithm, &basis(2, 100), &[gap / 2.0, -gap / 2.0]);

@@ -164,7 +164,8 @@ impl Instance {
         let mut policy = self.start(algorithm)?;
         let (mut stream, mut world) = (Stream::seed_from_u64(seed), self.rounds(seed));
         let count = self.problem.arms().count();
-        let mut played = Played { arms: Vec::new(), regret: 0.0, uniform_regret: 0.0, simple_regret: None };
+        let mut played =
+            Played { arms: Vec::new(), regret: 0.0, uniform_regret: 0.0, simple_regret: None };
         let mut distribution = vec![0.0; count];
         // For each arm, its plays less their expected number, and the variance of that.
         let mut surplus = vec![(0.0, 0.0); count];

@@ -162,9 +162,14 @@ fn is_deterministic(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
 }
 
 fn learns(algorithm: &dyn Algorithm, instance: &Instance) -> Outcome {
-    let Played { regret, uniform_regret: uniform, simple_regret, .. } = instance.play(algorithm, 1, u64::MAX)?;
+    let Played { regret, uniform_regret: uniform, simple_regret, .. } =
+        instance.play(algorithm, 1, u64::MAX)?;
     if let Some(gap) = simple_regret.filter(|_| instance.problem.arms().changing().is_none()) {
-        return ensure(gap == 0.0, || format!("it named an arm whose gap is {gap:.2}"), Rule::Learns);
+        return ensure(
+            gap == 0.0,
+            || format!("it named an arm whose gap is {gap:.2}"),
+            Rule::Learns,
+        );
     }
     ensure(
         regret < uniform / 2.0,

@@ -42,7 +42,12 @@ pub struct SubsetDesigns([Mutex<Kept>; 2]);
 
 impl SubsetDesigns {
     /// `subset` has distinct arms, in ascending order.
-    pub fn get(&self, arms: &Arms, criterion: Criterion, subset: &[usize]) -> Result<Arc<SubsetDesign>> {
+    pub fn get(
+        &self,
+        arms: &Arms,
+        criterion: Criterion,
+        subset: &[usize],
+    ) -> Result<Arc<SubsetDesign>> {
         let kept = || self.0[criterion as usize].lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(design) = kept().get(subset) {
             return Ok(Arc::clone(design));
@@ -51,9 +56,13 @@ impl SubsetDesigns {
             (_, &[only]) => ((0..arms.count()).map(|arm| f64::from(arm == only)).collect(), 0.0),
             (Criterion::Xy, _) => xy::solve(arms, subset)?,
             (Criterion::G, _) => {
-                let own = Arms::new(&Vec::from_iter(subset.iter().map(|&arm| arms.raw(arm).to_vec())))?;
+                let own =
+                    Arms::new(&Vec::from_iter(subset.iter().map(|&arm| arms.raw(arm).to_vec())))?;
                 let (design, mut shares) = (own.design()?, vec![0.0; arms.count()]);
-                subset.iter().zip(design.weights()).for_each(|(&arm, &weight)| shares[arm] = weight);
+                subset
+                    .iter()
+                    .zip(design.weights())
+                    .for_each(|(&arm, &weight)| shares[arm] = weight);
                 (shares, design.max_leverage())
             }
         };

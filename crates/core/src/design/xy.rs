@@ -26,32 +26,47 @@ type Vectors = Vec<Vec<f64>>;
 pub fn solve(arms: &Arms, subset: &[usize]) -> Result<(Vec<f64>, f64)> {
     let entries = linalg::entries(arms.balanced());
     let points = Vec::from_iter(entries.chunks(arms.dimension()));
-    let difference = |&(a, b): &(usize, usize)| points[a].iter().zip(points[b]).map(|(a, b)| a - b).collect();
+    let difference =
+        |&(a, b): &(usize, usize)| points[a].iter().zip(points[b]).map(|(a, b)| a - b).collect();
     // The arms of the G design span all the others.
     let mut weights = arms.design()?.weights().to_vec();
-    let mut working = Vec::from_iter(arms.distinct().filter(|&arm| arms.count() <= ROOM || weights[arm] > 0.0));
+    let mut working =
+        Vec::from_iter(arms.distinct().filter(|&arm| arms.count() <= ROOM || weights[arm] > 0.0));
     let mut pairs = widest_pairs(&points, &weights, subset, 0.0).1;
     for _ in 0..MOST_PASSES {
-        let (own, directions): (_, Vectors) =
-            (Vec::from_iter(working.iter().map(|&arm| points[arm])), pairs.iter().map(difference).collect());
+        let (own, directions): (_, Vectors) = (
+            Vec::from_iter(working.iter().map(|&arm| points[arm])),
+            pairs.iter().map(difference).collect(),
+        );
         let (solved, pair_weights) = Barrier { points: &own, directions: &directions }.solve();
         weights.fill(0.0);
         working.iter().zip(solved).for_each(|(&arm, weight)| weights[arm] = weight);
 
         let matrix = information(&points, &weights);
-        let solved = Vec::from_iter(directions.iter().map(|direction| solved_by(&matrix, direction)));
-        let weighted = |of: &dyn Fn(usize) -> f64| (0..pairs.len()).map(|pair| pair_weights[pair] * of(pair)).sum::<f64>();
+        let solved =
+            Vec::from_iter(directions.iter().map(|direction| solved_by(&matrix, direction)));
+        let weighted = |of: &dyn Fn(usize) -> f64| {
+            (0..pairs.len()).map(|pair| pair_weights[pair] * of(pair)).sum::<f64>()
+        };
         let trace = weighted(&|pair| dot(&solved[pair], &directions[pair]));
-        let gains = Vec::from_iter(points.iter().map(|point| weighted(&|pair| dot(point, &solved[pair]).powi(2))));
+        let gains = Vec::from_iter(
+            points.iter().map(|point| weighted(&|pair| dot(point, &solved[pair]).powi(2))),
+        );
         let ceiling = trace * trace / greatest(gains.iter().copied()) * (1.0 + TOLERANCE);
         let floor = trace * (1.0 + TOLERANCE / 4.0);
         let (value, wide) = widest_pairs(&points, &weights, subset, floor);
         if value <= ceiling {
-            let mut sparse = Vec::from_iter(weights.iter().map(|&weight| if weight < NEGLIGIBLE { 0.0 } else { weight }));
+            let mut sparse = Vec::from_iter(
+                weights.iter().map(|&weight| if weight < NEGLIGIBLE { 0.0 } else { weight }),
+            );
             let total: f64 = sparse.iter().sum();
             sparse.iter_mut().for_each(|weight| *weight /= total);
             let sparse_value = widest_pairs(&points, &sparse, subset, f64::INFINITY).0;
-            return Ok(if sparse_value <= ceiling { (sparse, sparse_value) } else { (weights, value) });
+            return Ok(if sparse_value <= ceiling {
+                (sparse, sparse_value)
+            } else {
+                (weights, value)
+            });
         }
         let before = working.len() + pairs.len();
         working.extend(highest(&gains, floor, ROOM).into_iter().map(|arm| arms.first_copy(arm)));
@@ -64,7 +79,10 @@ pub fn solve(arms: &Arms, subset: &[usize]) -> Result<(Vec<f64>, f64)> {
             break;
         }
     }
-    Err(Error::Numerical("the XY design could not be certified; remove arms or columns that nearly copy others".into()))
+    Err(Error::Numerical(
+        "the XY design could not be certified; remove arms or columns that nearly copy others"
+            .into(),
+    ))
 }
 
 /// The factors of Σ weight · x xᵀ. Its tiny ridge gives a huge length to a vector outside its range.
@@ -86,7 +104,12 @@ fn solved_by(matrix: &Symmetric<1>, vector: &[f64]) -> Vec<f64> {
 }
 
 /// ρ, and the widest of those pairs of `subset` whose ‖y‖²_{A⁻¹} is above `floor`.
-fn widest_pairs(points: &[&[f64]], weights: &[f64], subset: &[usize], floor: f64) -> (f64, Vec<(usize, usize)>) {
+fn widest_pairs(
+    points: &[&[f64]],
+    weights: &[f64],
+    subset: &[usize],
+    floor: f64,
+) -> (f64, Vec<(usize, usize)>) {
     let (mut matrix, mut difference) = (information(points, weights), points[0].to_vec());
     let (mut widest, mut wide) = (0f64, Vec::new());
     for (place, &first) in subset.iter().enumerate() {
@@ -112,7 +135,8 @@ struct Barrier<'a> {
 impl Barrier<'_> {
     /// The weights of the points and of the directions. Each sums to 1.
     fn solve(&self) -> (Vec<f64>, Vec<f64>) {
-        let (count, terms) = (self.points.len(), (self.points.len() + self.directions.len()) as f64);
+        let (count, terms) =
+            (self.points.len(), (self.points.len() + self.directions.len()) as f64);
         let widest = greatest(self.slacks(&vec![1.0; count]).iter().map(|slack| 1.0 - slack));
         let mut weights = vec![2.0 * widest; count];
         let mut barrier = weights.iter().sum::<f64>() / terms;
@@ -138,7 +162,8 @@ impl Barrier<'_> {
     /// 1 − f_y for each direction.
     fn slacks(&self, weights: &[f64]) -> Vec<f64> {
         let mut matrix = information(self.points, weights);
-        let slack = |direction: &Vec<f64>| 1.0 - matrix.inverse_quadratics([Lanes::wrap(direction)])[0][0];
+        let slack =
+            |direction: &Vec<f64>| 1.0 - matrix.inverse_quadratics([Lanes::wrap(direction)])[0][0];
         self.directions.iter().map(slack).collect()
     }
 
@@ -148,10 +173,16 @@ impl Barrier<'_> {
         let solved = Vec::from_iter(self.points.iter().map(|point| solved_by(&matrix, point)));
         // With c = xᵀA⁻¹y, f_y has the slope −c² in w_x, and the second derivative 2 c c′ xᵀA⁻¹x′.
         let scaled = |solved: &Vec<f64>| {
-            Vec::from_iter(self.directions.iter().zip(&slacks).map(|(direction, slack)| dot(solved, direction) / slack.sqrt()))
+            Vec::from_iter(
+                self.directions
+                    .iter()
+                    .zip(&slacks)
+                    .map(|(direction, slack)| dot(solved, direction) / slack.sqrt()),
+            )
         };
         let roots = Vec::from_iter(solved.iter().map(scaled));
-        let squares: Vectors = roots.iter().map(|row| row.iter().map(|root| root * root).collect()).collect();
+        let squares: Vectors =
+            roots.iter().map(|row| row.iter().map(|root| root * root).collect()).collect();
         // The step is relative to each weight, which keeps the matrix well scaled.
         let mut hessian = Symmetric::<1>::new(weights.len());
         for i in 0..weights.len() {
@@ -161,15 +192,21 @@ impl Barrier<'_> {
             }
         }
         hessian.factor(1.0.into(), 1.0.into());
-        let pull = |(weight, squares): (&f64, &Vec<f64>)| 1.0 + weight * (squares.iter().sum::<f64>() - 1.0 / barrier);
+        let pull = |(weight, squares): (&f64, &Vec<f64>)| {
+            1.0 + weight * (squares.iter().sum::<f64>() - 1.0 / barrier)
+        };
         let descent = Vec::from_iter(weights.iter().zip(&squares).map(pull));
         let step = solved_by(&hessian, &descent);
         let decrement = dot(&step, &descent);
 
         let mut length = 1.0;
         while length > 1e-9 {
-            let moved = Vec::from_iter(weights.iter().zip(&step).map(|(weight, step)| weight * (1.0 + length * step)));
-            let log_ratio = |new: &[f64], old: &[f64]| new.iter().zip(old).map(|(new, old)| libm::log(new / old)).sum::<f64>();
+            let moved = Vec::from_iter(
+                weights.iter().zip(&step).map(|(weight, step)| weight * (1.0 + length * step)),
+            );
+            let log_ratio = |new: &[f64], old: &[f64]| {
+                new.iter().zip(old).map(|(new, old)| libm::log(new / old)).sum::<f64>()
+            };
             // A step that leaves the feasible set gives NaN, and is refused.
             let gain = log_ratio(&moved, weights) + log_ratio(&self.slacks(&moved), &slacks)
                 - length * dot(weights, &step) / barrier;
@@ -222,15 +259,21 @@ mod tests {
         for (count, dimension) in [(3, 1), (5, 2), (12, 4), (9, 9), (40, 3), (150, 5)] {
             let mut row = || Vec::from_iter((0..dimension).map(|_| stream.random_range(-1.0..1.0)));
             let rows = Vec::from_iter((0..count).map(|_| row()));
-            let (arms, points) = (Arms::new(&rows).unwrap(), Vec::from_iter(rows.iter().map(|row| &row[..])));
+            let (arms, points) =
+                (Arms::new(&rows).unwrap(), Vec::from_iter(rows.iter().map(|row| &row[..])));
             for size in [2, 3, count / 2 + 1, count] {
                 let subset = Vec::from_iter(0..size);
                 let (weights, value) = solve(&arms, &subset).unwrap();
                 let of = |weights: &[f64]| widest_pairs(&points, weights, &subset, f64::INFINITY).0;
                 assert!((of(&weights) / value - 1.0).abs() < 1e-6);
                 for arm in 0..count.min(20) {
-                    let mixed = |(other, weight): (usize, &f64)| 0.98 * weight + 0.02 * f64::from(other == arm);
-                    assert!(of(&Vec::from_iter(weights.iter().enumerate().map(mixed))) > value * (1.0 - TOLERANCE));
+                    let mixed = |(other, weight): (usize, &f64)| {
+                        0.98 * weight + 0.02 * f64::from(other == arm)
+                    };
+                    assert!(
+                        of(&Vec::from_iter(weights.iter().enumerate().map(mixed)))
+                            > value * (1.0 - TOLERANCE)
+                    );
                 }
             }
         }

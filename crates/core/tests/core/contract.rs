@@ -104,7 +104,10 @@ fn every_range_can_be_played_at_both_ends_and_makes_a_difference() {
         });
         let ranges =
             ends.inspect(|(key, low, high)| assert!(low != high, "{}'s {key}", entry.name)).count();
-        assert_eq!(ranges == 0, entry.name == "uniform", "{}", entry.name);
+        // The algorithms for identification have no constant that could be tuned without losing their guarantee.
+        let untuned =
+            ["uniform", "g-bai", "p1-rage", "peace", "od-linbai", "xy-static", "lingape", "rage"];
+        assert_eq!(ranges == 0, untuned.contains(&entry.name), "{}", entry.name);
     }
 }
 

@@ -105,8 +105,8 @@ impl Point {
     fn of(x: f64, cell: &Cell, band: Band) -> Self {
         match band {
             // A family's interval allows for the choice of its worst member.
-            Band::Interval => Self::new(x, cell.regret.mean(), cell.interval),
-            _ => Self::of_sample(x, &cell.regret, cell.floor, band),
+            Band::Interval => Self::new(x, cell.sample.mean(), cell.interval),
+            _ => Self::of_sample(x, &cell.sample, cell.floor, band),
         }
     }
 

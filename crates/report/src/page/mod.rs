@@ -26,14 +26,14 @@ const MOST_OPEN_SWITCHES: usize = 16;
 /// The figures of each world's section, with their captions. The first is shown at once.
 const PER_WORLD: [(Subject, &str); 7] = [
     (
-        Subject::Regret,
+        Subject::Result,
         "Regret against the horizon. Every point is a run of its own length; dashed guides show slopes only.",
     ),
     (Subject::OverLogSquared, "R / log²T, which is level for log²T growth"),
     (Subject::OverSquareRoot, "R / √T, which is level for √T growth"),
     (Subject::Cumulative, "Regret within the longest runs"),
     (Subject::Curves, "Regret within the longest runs, on logarithmic axes"),
-    (Subject::Distribution, "The distribution of final regret"),
+    (Subject::Distribution, "The distribution of the result"),
     (Subject::Bounds, "Bounds with explicit constants, where their assumptions hold"),
 ];
 
@@ -88,13 +88,13 @@ pub fn render(analysis: &Analysis, table: &Table, board: Option<&Leaderboard>) -
             page.content
                 .metrics()
                 .into_iter()
-                .map(Subject::Metric)
+                .flat_map(|name| [Subject::Metric(name), Subject::MetricSweeps(name)])
                 .map(of_all)
                 .collect::<Rendered<_>>()?,
         ),
         ("Sweeps".into(), of_all(Subject::Sweeps)?),
         ("Adaptation".into(), of_all(Subject::Adaptation)?),
-        ("Cost per round".into(), page.costs() + timed),
+        ("Cost per round".into(), page.costs() + of_all(Subject::TimeSweeps)? + timed),
         (
             "Warnings".into(),
             if warnings.is_empty() { paragraph("None.") } else { warnings.within("ul") },
@@ -147,7 +147,8 @@ fn first_figure_and_table(analysis: &Analysis, table: &Table) -> Rendered<Html> 
     let page = Page::of(analysis);
     let first = page.lead().1.into_iter().next();
     let figure = first
-        .or_else(|| page.content.figures(Subject::Regret, &analysis.settings).into_iter().next());
+        .or_else(|| page.content.figures(Subject::Result, &analysis.settings).into_iter().next())
+        .or_else(|| page.content.figures(Subject::Sweeps, &analysis.settings).into_iter().next());
     let figure = figure.map(|figure| page.content.without_optional_lines(figure).svg(ZOOM));
     let figure = figure.transpose()?.map(Html::trusted).unwrap_or_default();
     let blocks = table
@@ -169,8 +170,8 @@ impl<'a> Page<'a> {
     fn lead(&self) -> (&'static str, Vec<Figure>) {
         match self.analysis.has_one_horizon() {
             true => (
-                "Regret by round",
-                self.content.figures(Subject::Regret, self.analysis.main_settings()),
+                if self.analysis.is_of_regret() { "Regret by round" } else { "Result by round" },
+                self.content.figures(Subject::Result, self.analysis.main_settings()),
             ),
             false => ("Three worlds", Vec::from_iter(self.content.headline())),
         }
@@ -200,7 +201,7 @@ impl<'a> Page<'a> {
     fn world(&self, settings: &[&'a Setting<'a>]) -> Rendered<Html> {
         let mut parts = Vec::new();
         // With one horizon the regret leads the page, and nothing can be said of growth.
-        let of_growth = [Subject::Regret, Subject::OverLogSquared, Subject::OverSquareRoot];
+        let of_growth = [Subject::Result, Subject::OverLogSquared, Subject::OverSquareRoot];
         // A large field leaves out the second copy of the curves. The switches for the axes replace it.
         let is_wanted = |(subject, _): &(Subject, &str)| {
             let is_needless = match subject {
@@ -211,8 +212,17 @@ impl<'a> Page<'a> {
         };
         for (subject, caption) in PER_WORLD.into_iter().filter(is_wanted) {
             let figures = self.pictures(self.content.figures(subject, settings.iter().copied()))?;
-            if subject == Subject::Regret {
-                parts.push(figures + paragraph(caption));
+            if subject == Subject::Result {
+                let of_results =
+                    "The result against the horizon. Every point is a run of its own length.";
+                parts.push(
+                    figures
+                        + paragraph(if self.analysis.is_of_regret() {
+                            caption
+                        } else {
+                            of_results
+                        }),
+                );
             } else if !figures.is_empty() {
                 parts.push((Html::text(caption).within("summary") + figures).within("details"));
             }

@@ -6,7 +6,7 @@ use triworld_arena::description::EnvironmentDescription;
 
 use super::{Html, Page};
 use crate::statistics::{Series, Setting, Standing, Standings};
-use crate::tables::{Block, Claim, Entry, interval, number};
+use crate::tables::{Block, Claim, Entry, form, interval, mean, number};
 
 impl Page<'_> {
     /// An algorithm's marker and name.
@@ -54,7 +54,7 @@ impl Page<'_> {
                 wins.to_string(),
                 shared.to_string(),
                 self.names.setting(worst) + &member.unwrap_or_default(),
-                number::regret(cell.regret.mean()) + &interval(cell),
+                mean(cell) + &interval(cell),
             ];
             self.row(index, cells.map(Html::text))
         };
@@ -64,9 +64,12 @@ impl Page<'_> {
             number::horizon(horizon)
         );
         let heading =
-            ["algorithm", "clear wins", "shared leads", "worst environment", "regret there"];
+            ["algorithm", "clear wins", "shared leads", "worst environment", "mean there"];
         let left_out = left_out.iter().map(|name| {
-            Html::text(format!("{name} lacks this horizon, and is left out.")).within("p")
+            Html::text(format!(
+                "{name} lacks this horizon or has another measure, and is left out."
+            ))
+            .within("p")
         });
         let has_gaps = (rows.len() < self.content.styles.len()).then(|| {
             Html::text("An algorithm that did not play in all of them is left out.").within("p")
@@ -80,12 +83,12 @@ impl Page<'_> {
     pub(super) fn details(&self, setting: &Setting) -> Html {
         let Setting { series, comparisons, .. } = setting;
         let row = |(index, series): (usize, &Series)| {
-            let regret = &series.longest()?.regret;
+            let (regret, form) = series.longest().map(|cell| (&cell.sample, form(cell)))?;
             let excess = comparisons.with_lowest(index).map_or(String::new(), |pair| {
-                let ends = pair.interval.map(|ends| {
-                    format!(" [{}, {}]", number::regret(-ends.high), number::regret(-ends.low))
-                });
-                number::regret(-pair.mean)
+                let ends = pair
+                    .interval
+                    .map(|ends| format!(" [{}, {}]", form(-ends.high), form(-ends.low)));
+                form(-pair.mean)
                     + &ends.unwrap_or_default()
                     + match (pair.is_clear(), pair.is_tested()) {
                         (true, _) => "",
@@ -95,10 +98,10 @@ impl Page<'_> {
             });
             let figures =
                 [regret.mean(), regret.quantile(0.5), regret.quantile(0.9), regret.quantile(1.0)]
-                    .map(number::regret);
+                    .map(form);
             Some(self.row(index, figures.into_iter().chain([excess]).map(Html::text)))
         };
-        let heading = ["algorithm", "mean", "median", "90%", "largest", "above the lowest, paired"]
+        let heading = ["algorithm", "mean", "median", "90%", "largest", "behind the best, paired"]
             .map(Html::text);
         let name = |index: usize| self.names.short_algorithm(series[index].algorithm);
         let crossings = comparisons.crossings.iter().map(|&(passer, passed, crossing)| {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
 use triworld_arena::worst_case::Winner;
-use triworld_arena::{Description, Measure, Record};
+use triworld_arena::{Description, Measure, MeasuredMetric, Record};
 
 use super::{Comparisons, Series};
 use crate::{Manifest, Results};
@@ -103,6 +103,11 @@ impl<'a> Analysis<'a> {
         counts.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(horizon, _)| horizon)
     }
 
+    /// Whether the result of every environment is a regret.
+    pub fn is_of_regret(&self) -> bool {
+        self.settings.iter().all(|setting| setting.metric().is_none())
+    }
+
     pub fn has_one_horizon(&self) -> bool {
         self.experiment.environments.iter().all(|environment| environment.horizons.len() == 1)
     }
@@ -187,6 +192,11 @@ impl<'a> Setting<'a> {
     pub fn measure(&self) -> Measure {
         let first = self.environments[0].measure;
         if self.role == Role::Family { first.in_expectation() } else { first }
+    }
+
+    /// The metric that takes the place of regret. A family's members have the same.
+    pub fn metric(&self) -> Option<&'a MeasuredMetric> {
+        self.environments[0].measured_metric.as_ref()
     }
 
     /// The member that `cell` is from, if this is a family.

@@ -7,6 +7,8 @@ use super::{Cell, Crossing, Interval, Series, paired_interval};
 const MOST_RIVALS: usize = 20;
 
 /// The algorithms of one environment, compared in pairs. They are named by their index.
+///
+/// Where a higher result is better, all of this is about the results with their signs changed.
 pub struct Comparisons {
     /// The lower mean first.
     pub differences: Vec<Difference>,
@@ -20,9 +22,11 @@ pub struct Difference {
     pub lower: usize,
     pub higher: usize,
     pub pairs: usize,
-    /// The first's regret less the second's.
+    /// The first's result less the second's.
     pub mean: f64,
     pub interval: Option<Interval>,
+    /// Whether the lower mean is only a lower bound, because some of its runs did not stop.
+    is_cut_short: bool,
 }
 
 impl Difference {
@@ -32,7 +36,7 @@ impl Difference {
     }
 
     pub fn is_clear(&self) -> bool {
-        self.interval.is_some_and(|interval| interval.high < 0.0)
+        !self.is_cut_short && self.interval.is_some_and(|interval| interval.high < 0.0)
     }
 }
 
@@ -43,7 +47,7 @@ impl Comparisons {
             .enumerate()
             .filter_map(|(index, series)| Some((index, series.at(horizon)?)))
             .collect();
-        ranked.sort_by(|a, b| a.1.regret.mean().total_cmp(&b.1.regret.mean()));
+        ranked.sort_by(|a, b| a.1.cost().total_cmp(&b.1.cost()));
         let rivals = |rank: usize| {
             rank + 1..if rank == 0 { ranked.len() } else { ranked.len().min(MOST_RIVALS) }
         };
@@ -54,7 +58,7 @@ impl Comparisons {
             for &(higher, theirs) in rivals(rank).map(|rival| &ranked[rival]) {
                 let gaps: Vec<f64> = pairs(ours, theirs).iter().map(|(a, b)| a - b).collect();
                 let mean = if gaps.is_empty() {
-                    ours.regret.mean() - theirs.regret.mean()
+                    ours.cost() - theirs.cost()
                 } else {
                     gaps.iter().sum::<f64>() / gaps.len() as f64
                 };
@@ -64,6 +68,7 @@ impl Comparisons {
                     pairs: gaps.len(),
                     mean,
                     interval: paired_interval(&gaps, comparisons),
+                    is_cut_short: ours.unstopped() > Some(0),
                 });
 
                 let shared = |cell: &Cell| {
@@ -99,11 +104,11 @@ impl Comparisons {
     }
 }
 
-/// The two cells' regrets in each repetition that both have.
+/// The two cells' signed results in each repetition that both have.
 fn pairs(first: &Cell, second: &Cell) -> Vec<(f64, f64)> {
-    let pair = |&(repetition, regret): &(u32, f64)| {
+    let pair = |&(repetition, result): &(u32, f64)| {
         let partner = second.runs.binary_search_by_key(&repetition, |run| run.0).ok()?;
-        Some((regret, second.runs[partner].1))
+        Some((first.sign() * result, first.sign() * second.runs[partner].1))
     };
     first.runs.iter().filter_map(pair).collect()
 }

@@ -3,7 +3,7 @@
 use triworld_core::linalg::greatest;
 
 use super::sample::student_quantile;
-use super::{Interval, Sample};
+use super::{Cell, Interval, Sample};
 
 /// The worst of several members for one algorithm at one horizon.
 ///
@@ -39,6 +39,18 @@ impl Worst {
             interval: intervals.and_then(|intervals| simultaneous(&samples, &intervals)),
         })
     }
+}
+
+/// The worst of `cells`, which measure one thing, with an interval for the worst of their true means.
+pub(super) fn worst_cell<'a>(cells: &[&Cell<'a>]) -> Option<Cell<'a>> {
+    let sign = cells.first()?.sign();
+    let signed = |cell: &&Cell| Sample::new(cell.runs.iter().map(|run| sign * run.1));
+    let samples: Vec<Sample> = cells.iter().map(signed).collect::<Option<_>>()?;
+    let intervals: Option<Vec<_>> =
+        cells.iter().map(|cell| Some(cell.interval?.signed(sign))).collect();
+    let interval = intervals.and_then(|intervals| simultaneous(&samples, &intervals));
+    let worst = cells[argmax(samples.iter().map(Sample::mean))?];
+    Some(Cell { interval: interval.map(|interval| interval.signed(sign)), ..worst.clone() })
 }
 
 /// An interval for the highest mean. Any member that could be the worst could give the lower end by

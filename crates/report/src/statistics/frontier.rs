@@ -23,7 +23,7 @@ pub struct Tradeoff<'a> {
 
 impl Tradeoff<'_> {
     pub fn means(&self) -> (f64, f64) {
-        (self.stochastic.1.regret.mean(), self.elsewhere.1.regret.mean())
+        (self.stochastic.1.sample.mean(), self.elsewhere.1.sample.mean())
     }
 }
 
@@ -32,6 +32,7 @@ impl<'a> Frontier<'a> {
         let (horizon, algorithms) = (analysis.common_horizon(), &analysis.experiment.algorithms);
         let shared = analysis.main_settings().filter(|setting| {
             setting.horizons.contains(&horizon)
+                && setting.metric().is_none()
                 && algorithms.iter().all(|algorithm| setting.admits(algorithm))
         });
         let (stochastic, others): (Vec<_>, Vec<_>) =

@@ -34,6 +34,23 @@ impl Interval {
         Self::student(estimate, variance.sqrt(), freedom)
     }
 
+    /// Wilson's interval for a chance, from the `share` of `count` trials. It has a width even at 0 and 1.
+    pub(crate) fn wilson(share: f64, count: usize) -> Self {
+        const Z: f64 = 1.959_963_984_540_054;
+        let (count, weight) = (count as f64, Z * Z / count as f64);
+        let half = Z * (share * (1.0 - share) / count + weight / (4.0 * count)).sqrt();
+        let [low, high] = [-half, half].map(|side| (share + weight / 2.0 + side) / (1.0 + weight));
+        Self {
+            low: if share > 0.0 { low } else { 0.0 },
+            high: if share < 1.0 { high } else { 1.0 },
+        }
+    }
+
+    /// The interval of the estimate times `sign`, which is 1 or −1.
+    pub(crate) fn signed(self, sign: f64) -> Self {
+        if sign < 0.0 { Self { low: -self.high, high: -self.low } } else { self }
+    }
+
     pub(super) fn holds(self, value: f64) -> bool {
         (self.low..=self.high).contains(&value)
     }

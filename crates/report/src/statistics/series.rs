@@ -1,11 +1,12 @@
 //! One algorithm's runs in one environment or family.
 
 use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
-use triworld_arena::{CurvePoint, Measure, Record};
+use triworld_arena::{CurvePoint, Measure, MeasuredMetric, Record};
 use triworld_core::linalg::least;
 
+use super::family::worst_cell;
 use super::growth::{Learning, USUAL_UNIFORM_REGRET, unavoidable};
-use super::{Growth, Interval, Sample, Worst};
+use super::{Growth, Interval, Sample};
 
 /// A run fails when it has this share of uniform play's regret, and also more than is unavoidable.
 /// The second keeps out the worlds whose gaps are too small for any algorithm to learn.
@@ -16,7 +17,10 @@ pub struct Series<'a> {
     pub algorithm: &'a AlgorithmDescription,
     /// The horizons that have runs, ascending.
     pub cells: Vec<Cell<'a>>,
+    /// Nothing is concluded about the growth of a metric.
     pub growth: Growth,
+    /// In a single environment, the runs that were played. Some may lack the measured metric.
+    pub records: &'a [Record],
     last_horizon: u64,
 }
 
@@ -30,13 +34,14 @@ pub struct Cell<'a> {
     pub measure: Measure,
     /// The least that the mean could be.
     pub floor: f64,
-    /// Each repetition, ascending, with its regret in the measure.
+    /// Each repetition, ascending, with its result: the measured metric, or else its regret in `measure`.
     pub runs: Vec<(u32, f64)>,
-    pub regret: Sample,
+    pub sample: Sample,
     pub interval: Option<Interval>,
     /// The repetitions that did little better than uniform play, or far worse than the usual run.
     pub failures: Vec<u32>,
-    learning: Learning,
+    /// Only a regret has this, and only a regret has failures.
+    pub(super) learning: Option<Learning>,
 }
 
 impl<'a> Series<'a> {
@@ -49,7 +54,7 @@ impl<'a> Series<'a> {
         let cells = groups.filter_map(|records| {
             Cell::of(environment, environment.measure_for(algorithm), records)
         });
-        Self::new(algorithm, cells.collect(), &environment.horizons)
+        Self { records, ..Self::new(algorithm, cells.collect(), &environment.horizons) }
     }
 
     /// The worst of `members` at each of `horizons` at which they all have runs.
@@ -57,20 +62,21 @@ impl<'a> Series<'a> {
         let worst = |&horizon: &u64| {
             let cells: Vec<&Cell> =
                 members.iter().map(|member| member.at(horizon)).collect::<Option<_>>()?;
-            let runs: Vec<_> = cells.iter().map(|cell| (&cell.runs[..], cell.floor)).collect();
-            let Worst { member, interval, .. } = Worst::of(&runs)?;
-            Some(Cell { interval, ..cells[member].clone() })
+            worst_cell(&cells)
         };
         Self::new(members[0].algorithm, horizons.iter().filter_map(worst).collect(), horizons)
     }
 
     fn new(algorithm: &'a AlgorithmDescription, cells: Vec<Cell<'a>>, horizons: &[u64]) -> Self {
-        let regrets: Vec<_> = cells.iter().map(|cell| (cell.horizon, &cell.regret)).collect();
-        let learning = Vec::from_iter(cells.iter().map(|cell| cell.learning));
+        let (regrets, learning): (Vec<_>, Vec<_>) = cells
+            .iter()
+            .filter_map(|cell| Some(((cell.horizon, &cell.sample), cell.learning?)))
+            .unzip();
         Self {
             algorithm,
             growth: Growth::fit_with(&regrets, &learning),
             cells,
+            records: &[],
             last_horizon: horizons.last().copied().unwrap_or_default(),
         }
     }
@@ -95,6 +101,7 @@ impl<'a> Series<'a> {
         let uncorrupted = assumptions.no_corruption.is_ok()
             || cell.measure == Measure::Corrupted && facts.linear_corruption == Some(true);
         let applies = uncorrupted
+            && cell.metric().is_none()
             && assumptions.linear_means.is_ok()
             && !(self.algorithm.guarantees.needs_bounded_losses && facts.leaves_unit_range())
             && !(cell.measure == Measure::Dynamic && *world == WorldKind::Adversarial);
@@ -111,12 +118,41 @@ impl<'a> Cell<'a> {
     ) -> Option<Self> {
         let runs: Vec<_> = records
             .iter()
-            .filter_map(|record| Some((record.repetition, record.measured(measure)?)))
+            .filter_map(|record| Some((record.repetition, record.result(environment, measure)?)))
             .collect();
-        let regret = Sample::new(runs.iter().map(|run| run.1))?;
-        let floor = least(records.iter().map(|record| floor(environment, measure, record)));
-        let interval = regret.interval_above(floor);
-        let horizon = records[0].horizon;
+        let sample = Sample::new(runs.iter().map(|run| run.1))?;
+        let floor = match &environment.measured_metric {
+            Some(metric) if metric.is_identification() => 0.0,
+            Some(_) => f64::NEG_INFINITY,
+            None => least(records.iter().map(|record| floor(environment, measure, record))),
+        };
+        let (horizon, interval) = (records[0].horizon, sample.interval_above(floor));
+        let (failures, learning) = (Vec::new(), None);
+        let cell = Self {
+            horizon,
+            environment,
+            records,
+            measure,
+            floor,
+            runs,
+            sample,
+            interval,
+            failures,
+            learning,
+        };
+        Some(match cell.metric() {
+            Some(MeasuredMetric::Error) => Self {
+                interval: Some(Interval::wilson(cell.sample.mean(), cell.runs.len())),
+                ..cell
+            },
+            Some(_) => cell,
+            None => cell.judged_as_regret(),
+        })
+    }
+
+    /// With the runs that fail, and how far the algorithm has come.
+    fn judged_as_regret(self) -> Self {
+        let Self { environment, records, measure, horizon, sample: ref regret, .. } = self;
         let dimension = environment.facts.dimension;
         let unavoidable = unavoidable(dimension, horizon);
         let far_above_usual = regret.far_above_usual();
@@ -136,24 +172,50 @@ impl<'a> Cell<'a> {
                 || attack.budget_power == 0.0 && attack.budget < 100.0 * corruption
         });
         let uniform = mean(&|record| uniform(measure, record));
-        Some(Self {
-            failures: records.iter().filter(fails).map(|record| record.repetition).collect(),
-            learning: Learning::of(
-                regret.mean(),
-                uniform,
-                (corruption, will_end),
-                dimension,
-                horizon,
-            ),
-            horizon,
-            environment,
-            records,
-            measure,
-            floor,
-            runs,
-            regret,
-            interval,
-        })
+        let failures = records.iter().filter(fails).map(|record| record.repetition).collect();
+        let learning =
+            Learning::of(regret.mean(), uniform, (corruption, will_end), dimension, horizon);
+        Self { failures, learning: Some(learning), ..self }
+    }
+
+    /// The metric that takes the place of regret.
+    pub fn metric(&self) -> Option<&'a MeasuredMetric> {
+        self.environment.measured_metric.as_ref()
+    }
+
+    /// The factor after which a lower result is better.
+    pub fn sign(&self) -> f64 {
+        self.metric().map_or(1.0, MeasuredMetric::sign)
+    }
+
+    /// The mean, such that lower is better.
+    pub fn cost(&self) -> f64 {
+        self.sign() * self.sample.mean()
+    }
+
+    /// As an experiment file names it.
+    pub fn measure_name(&self) -> &'a str {
+        self.metric().map_or(self.measure.name(), MeasuredMetric::name)
+    }
+
+    /// Whether its results are 0 or 1, so that only their share matters.
+    pub fn is_rate(&self) -> bool {
+        self.metric() == Some(&MeasuredMetric::Error)
+    }
+
+    /// In identification, how many runs named a wrong arm.
+    pub fn errors(&self) -> Option<usize> {
+        self.environment.identifies().then(|| self.count_of(MeasuredMetric::Error.key(), 1.0))
+    }
+
+    /// Where the stopping time is measured, how many runs had not stopped by T. They count with T.
+    pub fn unstopped(&self) -> Option<usize> {
+        (self.metric() == Some(&MeasuredMetric::StoppingTime))
+            .then(|| self.count_of(MeasuredMetric::STOPPED, 0.0))
+    }
+
+    fn count_of(&self, metric: &str, value: f64) -> usize {
+        self.records.iter().filter(|record| record.final_value(metric) == Some(value)).count()
     }
 
     /// The runs' values of `quantity` at each round of their curves that has any.
@@ -177,7 +239,9 @@ impl<'a> Cell<'a> {
     /// The paper's regret, whose comparator is chosen after averaging over runs. The runs of a user's
     /// world on fixed arms do not record enough for that.
     pub fn pseudo_regret(&self) -> Option<f64> {
-        if self.environment.own_world.as_ref().is_some_and(|world| world.fixed_arms) {
+        if self.metric().is_some()
+            || self.environment.own_world.as_ref().is_some_and(|world| world.fixed_arms)
+        {
             return None;
         }
         let arms = &self.environment.rows;

@@ -6,7 +6,7 @@ use super::{Analysis, Cell, Comparisons, Sample, Setting};
 pub struct Standings<'a> {
     /// The longest of the horizons that most settings have.
     pub horizon: u64,
-    /// The settings that lack it.
+    /// The settings that lack it, or that measure something other than the first does.
     pub left_out: Vec<&'a str>,
     /// The algorithms with runs in every other setting, the best worst case first.
     pub rows: Vec<Standing<'a>>,
@@ -17,7 +17,7 @@ pub struct Standing<'a> {
     /// The settings that it wins clearly, and those in which it shares the lead.
     pub wins: usize,
     pub shared: usize,
-    /// Where its mean regret is highest.
+    /// Where its mean is worst.
     pub worst: &'a Setting<'a>,
     pub cell: &'a Cell<'a>,
 }
@@ -25,9 +25,10 @@ pub struct Standing<'a> {
 impl<'a> Standings<'a> {
     /// A family counts as one setting.
     pub fn of(analysis: &'a Analysis) -> Self {
-        let horizon = analysis.common_horizon();
-        let (settings, left_out): (Vec<_>, Vec<_>) =
-            analysis.main_settings().partition(|setting| setting.horizons.contains(&horizon));
+        let (horizon, metric) = (analysis.common_horizon(), analysis.settings[0].metric());
+        let (settings, left_out): (Vec<_>, Vec<_>) = analysis
+            .main_settings()
+            .partition(|setting| setting.horizons.contains(&horizon) && setting.metric() == metric);
 
         let leaders = |setting: &&Setting| match setting.longest_horizon() == horizon {
             true => setting.comparisons.tested_leaders(),
@@ -42,19 +43,18 @@ impl<'a> Standings<'a> {
         };
         let mut rows: Vec<_> =
             (0..analysis.experiment.algorithms.len()).filter_map(standing).collect();
-        rows.sort_by(|a, b| a.cell.regret.mean().total_cmp(&b.cell.regret.mean()));
+        rows.sort_by(|a, b| a.cell.cost().total_cmp(&b.cell.cost()));
         Self { horizon, left_out: left_out.iter().map(|setting| setting.name).collect(), rows }
     }
 }
 
 /// The indices of all algorithms, the best first. An algorithm's rank in a setting is the share of
-/// the others that have a lower mean regret. Its ranks are averaged over the settings that it has runs in.
+/// the others that have a better mean. Its ranks are averaged over the settings that it has runs in.
 pub fn by_mean_rank(analysis: &Analysis) -> Vec<usize> {
     let mut ranks = vec![Vec::new(); analysis.experiment.algorithms.len()];
     for setting in analysis.main_settings() {
-        let means = Vec::from_iter(
-            setting.series.iter().map(|series| Some(series.longest()?.regret.mean())),
-        );
+        let means =
+            Vec::from_iter(setting.series.iter().map(|series| Some(series.longest()?.cost())));
         let mut sorted = Vec::from_iter(means.iter().flatten().copied());
         sorted.sort_by(f64::total_cmp);
         for (ranks, mean) in ranks.iter_mut().zip(means) {
@@ -71,15 +71,12 @@ pub fn by_mean_rank(analysis: &Analysis) -> Vec<usize> {
     order
 }
 
-/// Where among `settings` an algorithm's mean regret is highest, if it has runs in all.
+/// Where among `settings` an algorithm's mean is worst, if it has runs in all.
 pub(super) fn worst_of<'a>(
     settings: &[&'a Setting<'a>],
     index: usize,
     horizon: u64,
 ) -> Option<(&'a Setting<'a>, &'a Cell<'a>)> {
     let cells = settings.iter().map(|&setting| Some((setting, setting.series[index].at(horizon)?)));
-    cells
-        .collect::<Option<Vec<_>>>()?
-        .into_iter()
-        .max_by(|a, b| a.1.regret.mean().total_cmp(&b.1.regret.mean()))
+    cells.collect::<Option<Vec<_>>>()?.into_iter().max_by(|a, b| a.1.cost().total_cmp(&b.1.cost()))
 }

@@ -1,4 +1,4 @@
-//! Regret against each swept parameter.
+//! Results against each swept parameter.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use triworld_arena::description::{AlgorithmDescription, swept_name, unswept_name
 
 use super::{Analysis, Cell, Sample};
 
-/// The regret at the longest horizon as one numeric parameter varies and all else is held.
+/// The result at the longest horizon as one numeric parameter varies and all else is held.
 pub struct Sweep<'a> {
     /// The swept key, with the position of the entry that varies if its values are lists.
     pub parameter: String,
@@ -90,7 +90,7 @@ impl<'a> Sweep<'a> {
 
     /// The regret at the value 0, if the sweep starts there.
     pub fn base(&self) -> Option<&'a Sample> {
-        Some(self.points[0]).filter(|(value, _)| *value == 0.0).map(|(_, cell)| &cell.regret)
+        Some(self.points[0]).filter(|(value, _)| *value == 0.0).map(|(_, cell)| &cell.sample)
     }
 
     /// The least-squares slope of log regret on log value over `points`, and its standard error.
@@ -101,7 +101,7 @@ impl<'a> Sweep<'a> {
         let points: Vec<_> = points
             .iter()
             .filter(|(value, _)| *value > 0.0)
-            .map(|(value, cell)| (*value, &cell.regret))
+            .map(|(value, cell)| (*value, &cell.sample))
             .collect();
         if points.len() < 2 || points.iter().any(|(_, sample)| excess(sample) <= 0.0) {
             return None;

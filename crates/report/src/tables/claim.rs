@@ -17,7 +17,7 @@ pub const ROUNDING: f64 = 1e-4;
 /// The first line of a cell.
 pub enum Claim {
     None,
-    /// The algorithm is the user's own, and no bound was stated for it.
+    /// The algorithm is the user's own and no bound was stated for it, or the result is no regret.
     Unknown,
     /// There is a bound for this world, but the setting breaks one of its assumptions.
     Inapplicable,
@@ -59,6 +59,9 @@ impl Claim {
         }
         if !setting.admits(algorithm) {
             return Self::LeftOut;
+        }
+        if setting.metric().is_some() {
+            return Self::Unknown;
         }
         if let Some(bound) = stated_bound(experiment, algorithm, setting.world) {
             return Self::Applies { bound, as_proved: true };
@@ -162,8 +165,8 @@ impl Violation {
         world: WorldKind,
     ) -> bool {
         let (proof, facts) = (&algorithm.guarantees, &environment.facts);
-        let Some((_, adversarial)) =
-            bound_for(proof, world).filter(|_| environment.admits(algorithm))
+        let Some((_, adversarial)) = bound_for(proof, world)
+            .filter(|_| environment.admits(algorithm) && environment.measured_metric.is_none())
         else {
             return false;
         };

@@ -211,6 +211,7 @@ pub fn escape(text: &str) -> String {
             '-' if characters.peek() == Some(&'-') => "-{}".into(),
             '−' => "$-$".into(),
             '±' => "$\\pm$".into(),
+            '≥' => "$\\geq$".into(),
             '·' => "$\\cdot$".into(),
             '†' => "$\\dagger$".into(),
             'Δ' => "$\\Delta$".into(),

@@ -8,9 +8,10 @@ pub mod number;
 mod plain;
 pub mod terminal;
 
+use triworld_arena::MeasuredMetric;
 use triworld_arena::description::WorldKind;
 
-use crate::names::{Names, regret_name, world_title};
+use crate::names::{Names, result_name, world_title};
 use crate::statistics::{Analysis, Cell, Role, Series, Setting, highest_rate};
 pub use claim::Claim;
 pub use latex::latex;
@@ -20,6 +21,10 @@ pub use terminal::{audit, headline, terminal, tuning, worst_cases};
 
 /// A block is split so that it fits a page.
 const MOST_COLUMNS: usize = 3;
+const OF_ERRORS: &str =
+    "The error rate is the share of runs that name a wrong arm, and its interval is Wilson's.";
+const OF_UNSTOPPED: &str =
+    "A run that has not stopped by round T counts with T, so a mean after ≥ is a lower bound.";
 
 /// The table's content, apart from any format.
 pub struct Table {
@@ -58,6 +63,8 @@ pub struct Heading {
     pub measure: Option<String>,
     /// Who wins, if there are rivals.
     pub outcome: Option<String>,
+    /// The metric that takes the place of regret.
+    metric: Option<MeasuredMetric>,
 }
 
 pub struct Row {
@@ -110,7 +117,10 @@ impl Table {
         Self {
             title: analysis.experiment.name.clone(),
             blocks,
-            sources: notes::sources(analysis.experiment, names),
+            sources: match analysis.settings.iter().any(|setting| setting.metric().is_none()) {
+                true => notes::sources(analysis.experiment, names),
+                false => String::new(),
+            },
             notes: notes::for_readers(analysis, names),
             warnings: notes::warnings(analysis),
         }
@@ -121,6 +131,9 @@ impl Table {
         let cells = || self.blocks.iter().flat_map(|block| &block.rows).flat_map(|row| &row.cells);
         let entries = || cells().filter_map(|(_, entry)| entry.as_ref());
         let bounds = || cells().filter_map(|(claim, _)| claim.bound());
+        let metrics = || {
+            self.blocks.iter().flat_map(|block| &block.columns).map(|column| column.metric.as_ref())
+        };
         let symbols = [
             ('T', "T is the number of rounds"),
             ('K', "K the number of arms"),
@@ -133,8 +146,13 @@ impl Table {
         let symbols =
             symbols.iter().filter(|symbol| is_used(symbol.0)).map(|symbol| symbol.1.to_owned());
         let first = format!(
-            "Each cell gives {}the mean regret{}.",
+            "Each cell gives {}the mean {}{}.",
             if bounds().next().is_some() { "the proved bound and " } else { "" },
+            if metrics().all(|metric| metric.is_none()) {
+                "regret"
+            } else {
+                "of what its column names"
+            },
             if entries().any(|entry| !entry.interval.is_empty()) {
                 " with its 95% interval"
             } else {
@@ -150,6 +168,11 @@ impl Table {
                 number::counted(runs as u64, "run")
             )
         });
+        let better =
+            if metrics().flatten().any(|metric| metric.sign() < 0.0) { "better" } else { "lower" };
+        let bold = format!(
+            "Bold marks a mean that is {better} than all others in its column in paired comparisons."
+        );
         let sentences = [
             (true, &*first),
             (
@@ -168,10 +191,9 @@ impl Table {
                 bounds().any(|(_, as_proved)| !as_proved),
                 "† marks a bound whose proof does not cover the constants that were used.",
             ),
-            (
-                entries().any(|entry| entry.wins),
-                "Bold marks a mean that is lower than all others in its column in paired comparisons.",
-            ),
+            (entries().any(|entry| entry.wins), &bold),
+            (metrics().any(|metric| metric == Some(&MeasuredMetric::Error)), OF_ERRORS),
+            (entries().any(|entry| entry.regret.starts_with('≥')), OF_UNSTOPPED),
         ];
         let sentences = Vec::from_iter(
             sentences.iter().filter(|sentence| sentence.0).map(|sentence| sentence.1),
@@ -239,8 +261,10 @@ impl Heading {
         let is_redrawn =
             setting.environments.iter().all(|environment| environment.has_many_instances());
         let unit = if is_redrawn { "instance" } else { "run" };
-        let measure = Some(regret_name(setting.measure(), &setting.environments))
-            .filter(|name| name != "regret");
+        let is_higher = setting.metric().is_some_and(|metric| metric.sign() < 0.0);
+        let measure =
+            Some(result_name(setting) + if is_higher { ", higher is better" } else { "" })
+                .filter(|name| name != "regret");
         let worst = (setting.role == Role::Family)
             .then(|| format!("worst of {}", setting.environments.len()));
         Self {
@@ -253,6 +277,7 @@ impl Heading {
                 .chain(measure)
                 .reduce(|worst, measure| format!("{worst}, {measure}")),
             outcome: notes::outcome(setting, names),
+            metric: setting.metric().cloned(),
         }
     }
 
@@ -288,7 +313,7 @@ impl Entry {
 
     fn of(series: &Series) -> Option<Self> {
         let (cell, growth) = (series.longest()?, &series.growth);
-        let (regret, two_places) = (&cell.regret, |value| number::fixed(value, 2));
+        let (regret, two_places) = (&cell.sample, |value| number::fixed(value, 2));
         let exponent = growth.exponent.map(|exponent| {
             format!(
                 " ({}{})",
@@ -311,11 +336,11 @@ impl Entry {
         ];
         let conclusion = growth.window.map_or("", |_| growth.conclusion);
         Some(Self {
-            regret: number::regret(regret.mean()),
+            regret: mean(cell),
             interval: interval(cell),
             conclusion,
             growth: conclusion.to_owned() + &exponent.unwrap_or_default(),
-            remarks: remarks.into_iter().flatten().collect(),
+            remarks: remarks.into_iter().flatten().chain(stops(cell)).collect(),
             wins: false,
             failures: (failures, count),
         })
@@ -324,6 +349,36 @@ impl Entry {
 
 /// The interval of a cell's mean, with a space before it; or nothing.
 pub fn interval(cell: &Cell) -> String {
-    let mean = cell.regret.mean();
-    number::interval(mean, cell.interval, |half| number::margin(half, mean), number::regret)
+    let (mean, form) = (cell.sample.mean(), form(cell));
+    match cell.metric() {
+        Some(_) => number::interval(mean, cell.interval, form, form),
+        None => number::interval(mean, cell.interval, |half| number::margin(half, mean), form),
+    }
+}
+
+pub fn mean(cell: &Cell) -> String {
+    let mark = if cell.unstopped() > Some(0) { "≥ " } else { "" };
+    mark.to_owned() + &form(cell)(cell.sample.mean())
+}
+
+/// How the numbers of `cell` are printed.
+pub fn form(cell: &Cell) -> impl Fn(f64) -> String + Copy + use<> {
+    let margin = cell.interval.map_or(0.0, |ends| (ends.high - ends.low) / 2.0);
+    let of_metric = cell.metric().map(|_| number::form_of_metric(cell.sample.mean(), margin));
+    move |value| of_metric.map_or_else(|| number::regret(value), |form| form(value))
+}
+
+/// Beside a stopping time: the share of errors, and the runs that had not stopped.
+fn stops(cell: &Cell) -> Vec<String> {
+    let Some((errors, unstopped)) = cell.errors().zip(cell.unstopped()) else { return Vec::new() };
+    let (share, runs) = (100.0 * errors as f64 / cell.records.len() as f64, cell.records.len());
+    let wrong = format!(
+        "{}% wrong",
+        number::fixed(share, if errors == 0 { 0 } else { 1 + usize::from(share < 0.1) })
+    );
+    let [unstopped_runs, runs] = [unstopped, runs].map(|count| number::fixed(count as f64, 0));
+    [wrong]
+        .into_iter()
+        .chain((unstopped > 0).then(|| format!("{unstopped_runs} of {runs} not stopped")))
+        .collect()
 }

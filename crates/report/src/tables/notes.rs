@@ -49,6 +49,7 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
     for setting in analysis.environments() {
         let said = missing_runs(setting)
             .into_iter()
+            .chain(missing_results(setting))
             .chain(broken_assumptions(analysis, setting, Names::exact(analysis.experiment)))
             .chain(revealed(setting))
             .chain(short_norm_bounds(setting))
@@ -88,6 +89,7 @@ pub fn for_readers(analysis: &Analysis, names: Names) -> Vec<String> {
     for setting in analysis.environments() {
         for cause in missing_runs(setting)
             .into_iter()
+            .chain(missing_results(setting))
             .chain(broken_assumptions(analysis, setting, names))
             .chain(revealed(setting))
         {
@@ -127,10 +129,32 @@ fn missing_runs(setting: &Setting) -> Option<String> {
     let missing = admitted.filter_map(|series| {
         let runs = |&horizon: &u64| environment.repetitions_of(series.algorithm, horizon) as usize;
         let planned: usize = setting.horizons.iter().map(runs).sum();
-        let missing = planned - series.cells.iter().map(|cell| cell.runs.len()).sum::<usize>();
+        let missing = planned - series.records.len();
         (missing > 0).then(|| format!("{} ({missing} of {planned})", series.algorithm.name))
     });
     Some(format!("runs are missing for {}", listed(missing)?))
+}
+
+/// The runs that were played, but are not in the mean because they lack the measured metric.
+fn missing_results(setting: &Setting) -> Option<String> {
+    let name = setting.metric()?.key();
+    let lacking = setting.series.iter().filter_map(|series| {
+        let count =
+            series.records.len() - series.cells.iter().map(|cell| cell.runs.len()).sum::<usize>();
+        (count > 0)
+            .then(|| format!("{} ({count} of {})", series.algorithm.name, series.records.len()))
+    });
+    let said = format!(
+        "the mean leaves out runs that have no finite value of `{name}` after their last round, for {}",
+        listed(lacking)?
+    );
+    let records = setting.series.iter().flat_map(|series| series.records);
+    let known = BTreeSet::from_iter(records.flat_map(|record| record.metrics.keys()));
+    Some(match listed(known.iter().map(|name| format!("`{name}`"))) {
+        _ if known.iter().any(|known| *known == name) => said,
+        Some(known) => format!("{said}; no run records that name, and the runs have {known}"),
+        None => format!("{said}; no run records any metric"),
+    })
 }
 
 /// The metrics whose mean lacks some runs at some round.
@@ -177,11 +201,13 @@ fn imprecise_means(setting: &Setting) -> impl Iterator<Item = String> {
     let imprecise = move |series: &Series, spread: Spread| {
         // A tail that the longest runs happened to miss is still there.
         let reach = if spread == Spread::HeavyTails { 100 } else { 1 };
-        let recent =
-            series.cells.iter().filter(|cell| cell.horizon.saturating_mul(reach) >= longest);
+        let recent = series
+            .cells
+            .iter()
+            .filter(|cell| !cell.is_rate() && cell.horizon.saturating_mul(reach) >= longest);
         let (cell, needed) = recent
-            .filter(|cell| cell.regret.spread() == spread)
-            .filter_map(|cell| Some((cell, cell.regret.repetitions_needed()?)))
+            .filter(|cell| cell.sample.spread() == spread)
+            .filter_map(|cell| Some((cell, cell.sample.repetitions_needed()?)))
             .next_back()?;
         let mut said =
             format!("{} (about {}", series.algorithm.name, number::counted(needed as u64, "run"));
@@ -189,6 +215,7 @@ fn imprecise_means(setting: &Setting) -> impl Iterator<Item = String> {
             said += &format!(" at T = {}", number::horizon(cell.horizon));
         }
         if cell.measure == Measure::Static
+            && cell.metric().is_none()
             && cell.floor < 0.0
             && cell.records[0].estimated_regret.is_some()
         {

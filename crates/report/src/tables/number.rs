@@ -36,6 +36,21 @@ pub fn margin(half_width: f64, regret: f64) -> String {
     fixed(half_width, decimals_of(regret).max(usize::from(0.0 < half_width && half_width < 1.0)))
 }
 
+/// A metric may have any size, so it has three digits, or as many as its `margin` needs. Gives the form
+/// for all numbers that are printed beside `value`.
+pub(crate) fn form_of_metric(value: f64, margin: f64) -> impl Fn(f64) -> String + Copy {
+    let places = |size: f64, digits: f64| (digits - 1.0 - libm::log10(size).floor()).max(0.0);
+    let size = value.abs().max(margin);
+    let of_margin = if margin > 1e-6 * size { places(margin, 1.0) } else { 0.0 };
+    let of_value = if size > 0.0 { places(size, if size < 0.01 { 2.0 } else { 3.0 }) } else { 0.0 };
+    let decimals = of_value.max(of_margin) as usize;
+    move |number| match number {
+        0.0 => "0".into(),
+        _ if decimals > 7 => scientific(number, 2),
+        _ => fixed(number, decimals),
+    }
+}
+
 /// " ± margin" if `ends` lie alike on both sides of `estimate`, and otherwise " [low, high]".
 pub(crate) fn interval(
     estimate: f64,

@@ -1,7 +1,9 @@
 //! results.tex and results.md: algorithms by environments, with one number in each cell.
 
-use super::{Heading, interval, latex, markdown, notes, number};
-use crate::names::{Names, regret_name};
+use triworld_arena::MeasuredMetric;
+
+use super::{Heading, OF_ERRORS, OF_UNSTOPPED, interval, latex, markdown, mean, notes, stops};
+use crate::names::{Names, result_name};
 use crate::statistics::{Analysis, FEWEST_PAIRS, Role, Setting};
 
 /// About as many characters in `\small` as fit into a column, and into the narrowest usual page.
@@ -17,6 +19,8 @@ pub struct PlainTable {
     /// What all columns share: the name of the regret, the horizon, and the number of runs.
     shared: [Option<String>; 3],
     has_families: bool,
+    /// For each column, the metric that takes the place of regret.
+    metrics: Vec<Option<MeasuredMetric>>,
     /// Where some algorithms were told more than others.
     advantage: Option<String>,
 }
@@ -53,7 +57,7 @@ impl PlainTable {
             (Names::for_print(analysis.experiment), Vec::from_iter(analysis.main_settings()));
         let facts = Vec::from_iter(settings.iter().map(|setting| {
             let Heading { horizon, runs, .. } = Heading::of(setting, names);
-            [regret_name(setting.measure(), &setting.environments), horizon, runs]
+            [result_name(setting), horizon, runs]
         }));
         let shared = [0, 1, 2].map(|fact| {
             Some(facts[0][fact].clone())
@@ -78,6 +82,7 @@ impl PlainTable {
                 .collect(),
             columns: settings.iter().zip(facts).map(column).collect(),
             has_families: settings.iter().any(|setting| setting.role == Role::Family),
+            metrics: settings.iter().map(|setting| setting.metric().cloned()).collect(),
             advantage: advantage(&settings, names),
             shared,
         };
@@ -95,18 +100,36 @@ impl PlainTable {
         let cells = || self.columns.iter().flat_map(|column| &column.cells);
         let any = |holds: fn(&Number) -> bool| cells().flatten().any(holds);
         let [regret, horizon, runs] = &self.shared;
+        let measures = |metric| self.metrics.iter().flatten().any(|measured| measured == metric);
+        let higher = self.metrics.iter().flatten().filter(|metric| metric.sign() < 0.0).count();
+        let (best, worse) = match higher {
+            0 => ("lowest", "higher"),
+            _ if higher == self.metrics.len() => ("highest", "lower"),
+            _ => ("best", "worse"),
+        };
+        let bold = format!("The {best} mean of a column is in bold.");
         let first = format!(
             "Mean {}{}{}{}.",
-            regret.as_deref().unwrap_or("regret"),
-            horizon.as_ref().map(|count| format!(" after {count} rounds")).unwrap_or_default(),
+            regret.as_deref().unwrap_or(if self.metrics.iter().all(Option::is_none) {
+                "regret"
+            } else {
+                "of what each column names"
+            }),
+            horizon
+                .as_ref()
+                .map(|count| format!(
+                    " {} {count} rounds",
+                    if measures(&MeasuredMetric::StoppingTime) { "within" } else { "after" }
+                ))
+                .unwrap_or_default(),
             runs.as_ref().map(|count| format!(" over {count}")).unwrap_or_default(),
             if any(|entry| !entry.interval.is_empty()) { ", with its 95% interval" } else { "" },
         );
         let close =
-            format!("A mean is {close} if paired comparisons do not show that it is higher.");
+            format!("A mean is {close} if paired comparisons do not show that it is {worse}.");
         let untested = match self.has_tested_means() {
             true => format!(
-                "A question mark says that a mean was not compared with the lowest, which needs {FEWEST_PAIRS} runs of both."
+                "A question mark says that a mean was not compared with the {best}, which needs {FEWEST_PAIRS} runs of both."
             ),
             false => format!("The means were not compared, since that needs {FEWEST_PAIRS} runs."),
         };
@@ -117,7 +140,9 @@ impl PlainTable {
                 self.has_families,
                 "For a family of environments, it is the mean in the worst member.",
             ),
-            (any(|entry| entry.rank == Rank::Lowest), "The lowest mean of a column is in bold."),
+            (any(|entry| entry.rank == Rank::Lowest), &bold),
+            (measures(&MeasuredMetric::Error), OF_ERRORS),
+            (any(|entry| entry.mean.starts_with('≥')), OF_UNSTOPPED),
             (any(|entry| entry.rank == Rank::Close), &close),
             (any(|entry| entry.rank == Rank::Untested), &untested),
             (
@@ -250,17 +275,21 @@ impl Number {
             leaders.first().and_then(|&leader| setting.series[leader].longest()),
         );
         let planned = cell.environment.repetitions_of(series.algorithm, cell.horizon) as usize;
+        let remark = stops(cell)
+            .into_iter()
+            .reduce(|wrong, rest| format!("{wrong}, {rest}"))
+            .map(|said| format!(" ({said})"));
         Some(Self {
-            mean: number::regret(cell.regret.mean()),
-            interval: interval(cell),
+            mean: mean(cell),
+            interval: interval(cell) + &remark.unwrap_or_default(),
             rank: match (lowest, setting.comparisons.with_lowest(index)) {
-                (Some(lowest), _) if lowest.regret.mean() == cell.regret.mean() => Rank::Lowest,
+                (Some(lowest), _) if lowest.sample.mean() == cell.sample.mean() => Rank::Lowest,
                 (_, Some(pair)) if pair.is_clear() => Rank::Other,
                 (_, Some(pair)) if pair.is_tested() => Rank::Close,
                 (Some(_), _) => Rank::Untested,
                 (None, _) => Rank::Other,
             },
-            shortfall: Some((cell.regret.count(), planned)).filter(|(runs, _)| *runs < planned),
+            shortfall: Some((cell.sample.count(), planned)).filter(|(runs, _)| *runs < planned),
         })
     }
 }

@@ -1,5 +1,7 @@
 //! Aligned text.
 
+use std::collections::BTreeSet;
+
 use triworld_arena::audit::{Finding, Verdict};
 use triworld_arena::description::written;
 use triworld_arena::tuning::{Choice, Trial};
@@ -24,7 +26,17 @@ pub fn terminal(table: &Table) -> String {
                 row.cells[index].1.as_ref().is_some_and(|entry| !entry.growth.is_empty())
             };
             let growth = if block.rows.iter().any(grows) { "growth (exponent)" } else { "" };
-            text += &aligned(["algorithm", "regret", "(95%)", growth, ""], &[1], rows);
+            text += &aligned(
+                [
+                    "algorithm",
+                    if column.metric.is_some() { "mean" } else { "regret" },
+                    "(95%)",
+                    growth,
+                    "",
+                ],
+                &[1],
+                rows,
+            );
             text.extend(column.outcome.iter().map(|outcome| format!("  {outcome}\n")));
             text.push('\n');
         }
@@ -80,8 +92,15 @@ pub fn worst_cases(analysis: &Analysis, winners: &[Winner]) -> String {
 }
 
 pub fn tuning(choices: &[Choice]) -> String {
-    let score = |trial: &Trial| {
-        trial.latest().score.map_or("fails".into(), |score| number::fixed(score, 2))
+    let score = |choice: &Choice, trial: &Trial| {
+        let form = |score| {
+            if choice.scope.metric().is_some() {
+                number::significant(score)
+            } else {
+                number::fixed(score, 2)
+            }
+        };
+        trial.latest().score.map_or("fails".into(), form)
     };
     let row = |choice: &Choice| {
         let chosen = &choice.trials[choice.chosen];
@@ -92,13 +111,21 @@ pub fn tuning(choices: &[Choice]) -> String {
             .collect();
         [
             choice.name(),
-            score(&choice.trials[0]),
-            score(chosen),
+            score(choice, &choice.trials[0]),
+            score(choice, chosen),
             if parameters.is_empty() { "as it was".into() } else { parameters.join(", ") },
         ]
     };
+    let meaning = |choice: &Choice| match choice.scope.metric() {
+        Some(metric) => format!(
+            "the mean of `{}` in the worst environment of a world, averaged over the worlds",
+            metric.name()
+        ),
+        None => "1 for no regret and higher for more".to_owned(),
+    };
     format!(
-        "the score of each algorithm, which is 1 for no regret and higher for more\n{}",
+        "the score of each algorithm, which is {}\n{}",
+        Vec::from_iter(BTreeSet::from_iter(choices.iter().map(meaning))).join(", or "),
         aligned(["algorithm", "before", "after", "choice"], &[1, 2], choices.iter().map(row))
     )
 }

@@ -24,7 +24,7 @@ impl EnvironmentDescription {
             rows: _, arms: _, theta: _, adversary_tables: _, noise: _, objective: _, unbounded: _,
             // These follow from the rest, or only say what is played and shown.
             fingerprint: _, world: _, facts: _, lower_bound: _, is_foreign: _, name: _, horizons: _,
-            repetitions: _, sweep: _, measure: _, metrics: _, family: _, held_out: _,
+            repetitions: _, sweep: _, measure: _, measured_metric: _, metrics: _, family: _, held_out: _,
             curve_points: _, optional_curve_points: _, curve_density: _,
         } = self;
         let unless = |is_broken: bool, reason| -> Assumption {

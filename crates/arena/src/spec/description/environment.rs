@@ -10,7 +10,8 @@ use crate::input::{Rows, limits};
 use crate::spec::{Purpose, RepetitionRule};
 use crate::world::sampler::{Redraw, Role, Sampler, SamplerSpec};
 use crate::world::{
-    ArmSupply, Environment, Facts, MeanFunction, Measure, Metric, Objective, WorldKind,
+    ArmSupply, Environment, Facts, MeanFunction, Measure, MeasuredMetric, Metric, Objective,
+    WorldKind,
 };
 
 /// One environment as plain data. A file is parsed into this, a manifest holds it, and every
@@ -39,6 +40,10 @@ pub struct EnvironmentDescription {
     /// The regret that the report shows.
     #[serde(default)]
     pub measure: Measure,
+    /// The metric that the report shows in its place.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub measured_metric: Option<MeasuredMetric>,
     /// The name under which it is also reported with others.
     pub family: Option<String>,
     /// What follows from the rest.
@@ -170,6 +175,7 @@ impl EnvironmentDescription {
             adversary: environment.adversary.as_ref().map(KindDescription::of),
             corruption: environment.corruption.as_ref().map(CorruptionDescription::of),
             measure: environment.measure,
+            measured_metric: environment.measured_metric.clone(),
             family: environment.family.clone(),
             sweep: environment.sweep.clone(),
             facts: environment.facts.clone(),
@@ -290,6 +296,18 @@ impl EnvironmentDescription {
     /// Whether `algorithm` could play here: one that needs fixed arms cannot where they change.
     pub fn suits(&self, algorithm: &AlgorithmDescription) -> bool {
         !self.has_changing_arms() || algorithm.takes_changing_arms
+    }
+
+    /// Whether policies are asked to name an arm, and may stop.
+    #[doc(hidden)]
+    pub fn identifies(&self) -> bool {
+        self.measured_metric.as_ref().is_some_and(MeasuredMetric::is_identification)
+    }
+
+    /// Its `measure`, as a file names it.
+    #[doc(hidden)]
+    pub fn measure_name(&self) -> &str {
+        self.measured_metric.as_ref().map_or(self.measure.name(), MeasuredMetric::name)
     }
 
     /// The regret that is shown for `algorithm`: its own measure, unless that needs estimates and

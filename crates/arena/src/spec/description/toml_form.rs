@@ -7,7 +7,7 @@ use super::{
     KindDescription,
 };
 use crate::input::{Rows, limits, sha256};
-use crate::world::{Measure, Objective};
+use crate::world::{Measure, MeasuredMetric, Objective};
 
 impl Description {
     /// The whole experiment as a file. `write` gives the value that stands for a table.
@@ -36,6 +36,7 @@ impl EnvironmentDescription {
             adversary_tables,
             corruption,
             measure,
+            measured_metric,
             family,
             objective,
             unbounded,
@@ -76,6 +77,9 @@ impl EnvironmentDescription {
             Table::from_iter(kind.section().into_iter().chain(tables)).into()
         });
         let theta = (!theta.is_empty()).then(|| theta.clone().into());
+        let regret = (*measure != Measure::Static).then(|| measure.name().into());
+        let metrics =
+            Vec::from_iter(metrics.iter().filter(|metric| !metric.is_of_identification()));
         let has_points = *curve_points > 0 || self.has_changing_arms() || own_world.is_some();
         let mut section = table([
             ("name", Some(name.as_str().into())),
@@ -94,9 +98,9 @@ impl EnvironmentDescription {
             ("repetitions", Some((*repetitions).into())),
             ("curve_points", has_points.then(|| curve_points.cast_signed().into())),
             ("curve_density", curve_density.map(Into::into)),
-            ("measure", (*measure != Measure::Static).then(|| measure.name().into())),
+            ("measure", measured_metric.as_ref().map(MeasuredMetric::written).or(regret)),
             ("family", family.as_deref().map(Into::into)),
-            ("metrics", Value::try_from(metrics).ok().filter(|_| !metrics.is_empty())),
+            ("metrics", Value::try_from(&metrics).ok().filter(|_| !metrics.is_empty())),
             ("tune", held_out.then(|| false.into())),
         ]);
         section.extend(Table::try_from(mean_function).unwrap_or_default());

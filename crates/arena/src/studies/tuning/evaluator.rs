@@ -14,6 +14,7 @@ use crate::run::repeatability::{Check, Turn};
 use crate::run::{Journal, JournalLine, Plan, Proof, Record, RunError};
 use crate::spec::description::{AlgorithmDescription, Description, Place};
 use crate::spec::{Experiment, RepetitionRule};
+use crate::world::MeasuredMetric;
 
 /// The runs that earlier attempts left, by their keys.
 #[derive(Default)]
@@ -70,7 +71,8 @@ impl<'a> Evaluator<'a> {
             environment.horizons = vec![tuner.horizon.unwrap_or(longest)];
             environment.repetitions = runs;
             (environment.curve_points, environment.optional_curve_points) = (0, 0);
-            environment.metrics.clear();
+            environment.metrics =
+                environment.measured_metric.iter().flat_map(MeasuredMetric::needs).collect();
             let redrawn = environment
                 .redrawn_arms
                 .iter_mut()
@@ -128,7 +130,10 @@ impl<'a> Evaluator<'a> {
                 None => Ok(scope
                     .settings
                     .iter()
-                    .map(|(_, members)| greatest(members.iter().map(mean)))
+                    .map(|(_, members)| {
+                        scope.sign()
+                            * greatest(members.iter().map(|name| scope.sign() * mean(name)))
+                    })
                     .collect()),
             }
         };
@@ -151,6 +156,13 @@ impl<'a> Evaluator<'a> {
             threads: self.tuner.threads,
             stop: self.tuner.stop,
         };
+        // Earlier releases stored a trial's runs without their metrics.
+        for run in description.runs() {
+            let key = &keys[&run.place()];
+            if stored_runs.runs.get(key).is_some_and(|record| run.result(record).is_none()) {
+                stored_runs.runs.remove(key);
+            }
+        }
         let new =
             description.runs().filter(|run| stored_runs.met.insert(keys[&run.place()].clone()));
         let stored = Vec::from_iter(
@@ -197,7 +209,16 @@ impl<'a> Evaluator<'a> {
         for run in description.runs() {
             let (environment, algorithm, ..) = run.place();
             let regret =
-                stored_runs.runs.get(&keys[&run.place()]).and_then(|record| run.regret(record));
+                stored_runs.runs.get(&keys[&run.place()]).and_then(|record| run.result(record));
+            if regret.is_none() {
+                let name = run.environment.measure_name();
+                let reason = || {
+                    format!(
+                        "in {environment}, a run has no finite value of `{name}` after its last round"
+                    )
+                };
+                refusals.entry(algorithm.to_owned()).or_insert_with(reason);
+            }
             regrets
                 .entry((algorithm.to_owned(), environment.to_owned()))
                 .or_default()

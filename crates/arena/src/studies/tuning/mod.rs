@@ -22,6 +22,7 @@ use crate::spec::description::{
 pub use crate::spec::is_real_range;
 use crate::spec::{Experiment, Range, Registry};
 use crate::studies::search::Search;
+use crate::world::MeasuredMetric;
 use evaluator::{Evaluator, StoredRuns};
 #[doc(hidden)]
 pub use score::{WorldRegret, score};
@@ -93,6 +94,8 @@ pub struct Scope {
     pub settings: Vec<(String, Vec<String>)>,
     /// For each of `settings`, its hardest world and its largest d times T.
     worlds: Vec<(WorldKind, f64)>,
+    /// For each of `settings`, the metric that takes the place of regret.
+    metrics: Vec<Option<MeasuredMetric>>,
 }
 
 /// One setting of the parameters.
@@ -114,7 +117,10 @@ pub struct Outcome {
     /// In the order of [`Scope::settings`].
     pub regrets: Measured,
     /// One number for the regrets, which is 1 for no regret and higher for more. A trial that failed has none.
+    /// Where a metric is measured, it is the mean over the worlds of that metric's worst mean in each.
     pub score: Option<f64>,
+    /// The factor after which a lower score is better.
+    sign: f64,
 }
 
 impl Choice {
@@ -172,24 +178,52 @@ impl Scope {
             let hardest = WorldKind::ALL.into_iter().rfind(is_met);
             (hardest.unwrap_or(WorldKind::Stochastic), greatest(members().map(size)))
         };
-        Self { name: None, worlds: settings.iter().map(world).collect(), settings }
+        let metric = |(_, names): &(String, Vec<String>)| {
+            experiment.environments.iter().find(|one| one.name == names[0])?.measured_metric.clone()
+        };
+        let (worlds, metrics) =
+            (settings.iter().map(world).collect(), settings.iter().map(metric).collect());
+        Self { name: None, worlds, metrics, settings }
     }
 
     fn each_alone(&self) -> Vec<Self> {
-        let alone = |(setting, &world): (&(String, Vec<String>), _)| Self {
-            name: Some(setting.0.clone()),
-            settings: vec![setting.clone()],
-            worlds: vec![world],
+        let alone = |place: usize| Self {
+            name: Some(self.settings[place].0.clone()),
+            settings: vec![self.settings[place].clone()],
+            worlds: vec![self.worlds[place]],
+            metrics: vec![self.metrics[place].clone()],
         };
-        self.settings.iter().zip(&self.worlds).map(alone).collect()
+        (0..self.settings.len()).map(alone).collect()
+    }
+
+    /// The metric that takes the place of regret.
+    #[doc(hidden)]
+    pub fn metric(&self) -> Option<&MeasuredMetric> {
+        self.metrics.first()?.as_ref()
+    }
+
+    fn sign(&self) -> f64 {
+        self.metric().map_or(1.0, MeasuredMetric::sign)
+    }
+
+    /// Why no one score can be given to its settings, if that is so.
+    fn conflict(&self) -> Option<String> {
+        let other = self.metrics.iter().position(|metric| *metric != self.metrics[0])?;
+        Some(format!(
+            "`{}` and `{}` measure different things, so no one setting can be chosen for both; tune for each environment, or give one of them `tune = false`",
+            self.settings[0].0, self.settings[other].0
+        ))
     }
 
     fn outcome(&self, regrets: Measured) -> Outcome {
         let in_world = |((world, size), regret)| WorldRegret { world, size, regret };
         let of = |means: &Vec<f64>| {
-            score(&Vec::from_iter(self.worlds.iter().copied().zip(means.clone()).map(in_world)))
+            let means =
+                Vec::from_iter(self.worlds.iter().copied().zip(means.clone()).map(in_world));
+            self.metric()
+                .map_or_else(|| score(&means), |metric| score::of_metric(&means, metric.sign()))
         };
-        Outcome { score: regrets.as_ref().ok().map(of), regrets }
+        Outcome { score: regrets.as_ref().ok().map(of), sign: self.sign(), regrets }
     }
 
     fn environments(&self) -> impl Iterator<Item = &String> {
@@ -256,6 +290,9 @@ impl<'a> Tuner<'a> {
                 .into_iter()
                 .filter(|scope| !scope.settings.is_empty() && !contender.ranges.is_empty());
             searches.extend(wanted.map(|scope| (algorithm, &contender.ranges[..], scope)));
+        }
+        if let Some(conflict) = searches.iter().find_map(|(.., scope)| scope.conflict()) {
+            return Err(RunError::Policy(conflict));
         }
         let (mut choices, mut failures) = (Vec::new(), Vec::new());
         if searches.is_empty() {

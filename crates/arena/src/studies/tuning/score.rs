@@ -28,6 +28,16 @@ pub fn score(regrets: &[WorldRegret]) -> f64 {
     libm::exp(logs.iter().sum::<f64>() / logs.len().max(1) as f64)
 }
 
+/// The mean over the worlds of the worst mean of a metric in each. After the factor `sign`, lower is better.
+pub fn of_metric(means: &[WorldRegret], sign: f64) -> f64 {
+    let worst = |world: WorldKind| {
+        let members = means.iter().filter(|member| member.world == world);
+        members.map(|member| sign * member.regret).reduce(f64::max)
+    };
+    let worst = Vec::from_iter(WorldKind::ALL.into_iter().filter_map(worst));
+    sign * worst.iter().sum::<f64>() / worst.len().max(1) as f64
+}
+
 #[cfg(test)]
 mod tests {
     use WorldKind::{Adversarial, Corrupted, Stochastic};

@@ -107,8 +107,8 @@ fn order(trials: &[Trial], a: usize, b: usize) -> Ordering {
 }
 
 impl Outcome {
-    /// The score, or infinity for a trial that failed.
+    /// Lower is better. A trial that failed has infinity.
     fn rank(&self) -> f64 {
-        self.score.unwrap_or(f64::INFINITY)
+        self.score.map_or(f64::INFINITY, |score| self.sign * score)
     }
 }

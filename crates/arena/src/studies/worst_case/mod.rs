@@ -130,6 +130,12 @@ pub fn search(
 /// Why there is nothing to search from `environment`, if there is nothing.
 #[doc(hidden)]
 pub fn obstacle(environment: &EnvironmentDescription) -> Option<String> {
+    if let Some(metric) = &environment.measured_metric {
+        return Some(format!(
+            "the measure is `{}`, and only a regret can be searched",
+            metric.name()
+        ));
+    }
     let assumptions = environment.assumptions();
     let reason = assumptions.movable_theta.err().filter(|_| assumptions.no_corruption.is_ok())?;
     Some(format!("{reason}, and there is no attacker, so there is nothing to search"))

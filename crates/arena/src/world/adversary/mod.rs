@@ -5,6 +5,7 @@ mod minimax;
 mod piecewise;
 mod replay;
 mod seesaw;
+mod sine;
 mod switch;
 
 use std::sync::Arc;
@@ -50,6 +51,7 @@ pub fn adversaries() -> Catalogue<dyn Adversary> {
         .with::<seesaw::Seesaw>()
         .with::<replay::Replay>()
         .with::<piecewise::Piecewise>()
+        .with::<sine::Sine>()
 }
 
 /// Writes θ_t into the turn and returns the last round for which it stands.

@@ -20,6 +20,8 @@ pub struct Totals {
     pub uniform: f64,
     /// The arm that has lost least, if the arms are fixed.
     pub best_arm: Option<usize>,
+    /// How much more each arm has lost than that one.
+    pub gaps: Vec<f64>,
     pub theta_sum: Vec<f64>,
 }
 
@@ -125,6 +127,7 @@ impl<'a> RegretCounter<'a> {
                 let best = *totals.best_arm.insert(lowest(&losses));
                 let in_phase = length * (reference - least(self.means.iter().copied()));
                 totals.fixed = against(losses[best]);
+                totals.gaps = losses.iter().map(|loss| loss - losses[best]).collect();
                 // Rounding must not take the dynamic regret below its lower bounds.
                 totals.dynamic = (excess + (regret.total + in_phase)).max(totals.fixed).max(0.0);
                 totals.uniform = losses.iter().map(|loss| loss - losses[best]).sum::<f64>()
@@ -142,6 +145,7 @@ impl<'a> RegretCounter<'a> {
                 totals.best_arm = are_fixed.then(|| lowest(&regrets));
                 let best = totals.best_arm.map_or(0.0, |arm| regrets[arm]);
                 totals.fixed = excess - best;
+                totals.gaps = regrets.iter().map(|regret| regret - best).collect();
                 totals.uniform = regrets.iter().sum::<f64>() / regrets.len() as f64 - best;
                 totals.corrupted = weak.map(|(shifts, applied)| match are_fixed {
                     true => {

@@ -17,7 +17,11 @@ pub struct Fit {
 impl Fit {
     pub fn new(arms: &Arms) -> Result<Self> {
         let dimension = arms.dimension();
-        Ok(Self { arms: arms.unit_free()?, matrix: Symmetric::new(dimension), vector: vec![0.0; dimension] })
+        Ok(Self {
+            arms: arms.unit_free()?,
+            matrix: Symmetric::new(dimension),
+            vector: vec![0.0; dimension],
+        })
     }
 
     pub fn set_weights(&mut self, weights: &[f64]) {
@@ -42,10 +46,17 @@ impl Fit {
     pub fn add_estimates_with(&self, totals: &[f64], estimates: &mut [f64], vector: &mut [f64]) {
         vector.fill(0.0);
         for (arm, &total) in totals.iter().enumerate() {
-            Lanes::add_scaled(Lanes::wrap_mut(vector), total.into(), Lanes::wrap(self.arms.arm(arm)));
+            Lanes::add_scaled(
+                Lanes::wrap_mut(vector),
+                total.into(),
+                Lanes::wrap(self.arms.arm(arm)),
+            );
         }
         self.matrix.solve(Lanes::wrap_mut(vector));
-        estimates.iter_mut().enumerate().for_each(|(arm, estimate)| *estimate += dot(self.arms.arm(arm), vector));
+        estimates
+            .iter_mut()
+            .enumerate()
+            .for_each(|(arm, estimate)| *estimate += dot(self.arms.arm(arm), vector));
     }
 
     /// ‖x − x′‖_{V⁻¹}.

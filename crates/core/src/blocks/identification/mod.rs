@@ -7,7 +7,7 @@ mod ranking;
 
 use std::sync::Arc;
 
-pub use crate::design::{Criterion, SubsetDesign};
+pub(crate) use crate::design::{Criterion, SubsetDesign};
 use crate::{Arms, Result, fail};
 pub use importance::ImportanceWeighted;
 pub use phases::Phases;

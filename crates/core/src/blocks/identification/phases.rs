@@ -43,7 +43,10 @@ impl Phases {
     pub fn begin_rounded(&mut self, design: &SubsetDesign, rounds: f64) {
         let (weights, planned) = (&design.weights, &mut self.planned);
         let scale = (rounds - design.support() as f64 / 2.0).max(0.0);
-        planned.iter_mut().zip(weights).for_each(|(plays, weight)| *plays = (scale * weight).ceil());
+        planned
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(plays, weight)| *plays = (scale * weight).ceil());
         let missing = rounds - planned.iter().sum::<f64>();
         for _ in 0..missing.abs() as u64 {
             let need = |arm: usize| match missing > 0.0 {
@@ -99,7 +102,9 @@ impl Phases {
     /// Writes the `count` best active arms, in ascending order of their indices.
     pub fn write_best(&self, count: usize, best: &mut Vec<usize>) {
         best.clone_from(&self.active);
-        best.sort_unstable_by(|&first, &second| self.ranking.compare(&self.estimates, first, second));
+        best.sort_unstable_by(|&first, &second| {
+            self.ranking.compare(&self.estimates, first, second)
+        });
         best.truncate(count);
         best.sort_unstable();
     }

@@ -129,7 +129,7 @@ struct Estimate {
 
 impl Estimate {
     fn of(cell: &Cell) -> Self {
-        Self::new(cell.regret.mean(), cell.interval)
+        Self::new(cell.sample.mean(), cell.interval)
     }
 
     fn new(mean: f64, interval: Option<Interval>) -> Self {

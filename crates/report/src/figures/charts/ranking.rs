@@ -8,7 +8,7 @@ use crate::Rendered;
 use crate::figures::axis::Axis;
 use crate::figures::canvas::{Canvas, GRID, INCH, INK, Picture, Position};
 use crate::figures::font::{Font, SMALL};
-use crate::names::{Names, regret_name};
+use crate::names::{Names, result_name};
 use crate::statistics::{Analysis, Role, Setting};
 use crate::tables::number;
 
@@ -120,8 +120,9 @@ impl Panel {
             Some((entry.label.clone(), dots.collect::<Vec<_>>()))
                 .filter(|(_, dots)| !dots.is_empty())
         };
+        let sign = setting.metric().map_or(1.0, triworld_arena::MeasuredMetric::sign);
         let mut rows: Vec<_> = entries.iter().filter_map(row).collect();
-        let rank = |dots: &[(Estimate, bool)]| dots[dots.len() - 1].0.mean;
+        let rank = |dots: &[(Estimate, bool)]| sign * dots[dots.len() - 1].0.mean;
         rows.sort_by(|a, b| rank(&a.1).total_cmp(&rank(&b.1)));
         let title = match rows.len() {
             0 => return None,
@@ -132,7 +133,7 @@ impl Panel {
         let worst = if setting.role == Role::Family { "worst " } else { "" };
         let measure = format!(
             "{worst}{} at T = {}",
-            regret_name(setting.measure(), &setting.environments),
+            result_name(setting),
             number::horizon(setting.longest_horizon())
         );
         Some(Self { title, measure, rows })

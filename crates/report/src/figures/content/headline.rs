@@ -14,13 +14,14 @@ impl Content<'_> {
         let settings = self.analysis.headline()?;
         let row = || {
             settings.iter().filter_map(|setting| {
-                let mut panel = self.regret(Subject::Regret, setting)?;
+                let mut panel = self.result(Subject::Result, setting)?;
                 panel.lines.iter_mut().take(1).for_each(|line| line.leads = true);
                 Some(panel)
             })
         };
-        // With one horizon, the first row has linear axes already.
-        let panels = Vec::from_iter(row().chain(row().filter(|panel| panel.y_log).map(linear)));
+        // Only a regret against the horizon needs a second row.
+        let panels =
+            Vec::from_iter(row().chain(row().filter(|panel| !panel.guides.is_empty()).map(linear)));
         panels.iter().any(|panel| !panel.lines.is_empty()).then(|| self.figure(panels))
     }
 }

@@ -2,9 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use triworld_arena::MeasuredMetric;
+use triworld_arena::description::EnvironmentDescription;
+use triworld_arena::report::Band;
+
 use super::Content;
 use crate::figures::{Panel, Point};
-use crate::statistics::{MetricPoint, Sample, Series, Setting};
+use crate::names::metric_name;
+use crate::statistics::{Cell, Interval, MetricPoint, Sample, Series, Setting};
 
 impl<'a> Content<'a> {
     /// The names of the metrics that the longest runs have.
@@ -16,12 +21,19 @@ impl<'a> Content<'a> {
     /// `None` if no algorithm has the metric `name` in `setting`.
     pub(super) fn metric(&self, setting: &Setting, name: &str) -> Option<Panel> {
         let mut lines = self.lines(setting, &|series| self.values(series, name));
-        lines.retain(|line| !line.points.is_empty());
+        // Identification keeps only the last round, unless the file asks for more.
+        let fewest = 1 + usize::from(setting.environments[0].identifies());
+        lines.retain(|line| line.points.len() >= fewest);
         let x_label = self.options.x_label.as_deref().unwrap_or("round t");
-        let panel = self.panel_of(setting, x_label, &self.averaged(&label(setting, name)), lines);
+        let panel = self.panel_of(
+            setting,
+            x_label,
+            &self.averaged(&metric_name(setting.environments[0], name)),
+            lines,
+        );
         (!panel.lines.is_empty()).then_some(Panel {
             x_log: false,
-            y_log: false,
+            y_log: is_error(setting.environments[0], name),
             is_curve: true,
             ..panel
         })
@@ -29,23 +41,35 @@ impl<'a> Content<'a> {
 
     /// The metric at each round of the longest runs.
     fn values(&self, series: &Series, name: &str) -> Vec<Point> {
-        let points = series.longest().into_iter().flat_map(|cell| MetricPoint::all(cell, name));
-        let drawn = |MetricPoint { round, values, .. }| {
-            let (sample, band) = (Sample::new(values)?, self.options.band);
-            Some(Point::of_sample(round as f64, &sample, f64::NEG_INFINITY, band))
-        };
-        points.filter(|point| !point.has_lost_runs).filter_map(drawn).collect()
+        let Some(cell) = series.longest() else { return Vec::new() };
+        let points = MetricPoint::all(cell, name).into_iter().filter(|point| !point.has_lost_runs);
+        points
+            .filter_map(|point| {
+                self.point_of_metric(point.round as f64, (cell, name), point.values)
+            })
+            .collect()
+    }
+
+    /// The point at `x` for `values` of the metric `name` in `cell`.
+    pub(super) fn point_of_metric(
+        &self,
+        x: f64,
+        (cell, name): (&Cell, &str),
+        values: Vec<f64>,
+    ) -> Option<Point> {
+        let (sample, band) = (Sample::new(values)?, self.options.band);
+        Some(match band == Band::Interval && is_error(cell.environment, name) {
+            true => {
+                Point::new(x, sample.mean(), Some(Interval::wilson(sample.mean(), sample.count())))
+            }
+            false => Point::of_sample(x, &sample, f64::NEG_INFINITY, band),
+        })
     }
 }
 
-/// A recorded metric may have the name of a standard one that is not asked for.
-fn label(setting: &Setting, name: &str) -> String {
-    match setting.environments[0].standard_metrics().find(|standard| *standard == name) {
-        Some("best_arm_share") => "share of plays on a best arm".into(),
-        Some("arm_changes") => "changes of arm".into(),
-        Some("reward") => "cumulative reward".into(),
-        _ => name.replace('_', " "),
-    }
+/// Whether `name` is the error of identification, and not a user's metric of that name.
+pub fn is_error(environment: &EnvironmentDescription, name: &str) -> bool {
+    environment.identifies() && name == MeasuredMetric::Error.key()
 }
 
 /// The stem of the files of the metric `name`, which is one of `all`. A character that is not safe in a

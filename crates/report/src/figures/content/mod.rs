@@ -3,7 +3,7 @@
 mod adaptation;
 mod headline;
 mod metrics;
-mod regret;
+mod result;
 mod sweeps;
 
 use triworld_arena::CurvePoint;
@@ -30,7 +30,8 @@ const LINEAR: Guide = Guide { label: "T", power: 1.0, log_power: 0 };
 /// What a figure is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subject<'a> {
-    Regret,
+    /// The regret, or the metric that takes its place.
+    Result,
     OverLogSquared,
     OverSquareRoot,
     Curves,
@@ -39,11 +40,14 @@ pub enum Subject<'a> {
     Bounds,
     Adaptation,
     Sweeps,
+    /// The running time against the swept keys.
+    TimeSweeps,
     Metric(&'a str),
+    MetricSweeps(&'a str),
 }
 
-const FILES: [(Subject, &str); 9] = [
-    (Subject::Regret, "regret"),
+const FILES: [(Subject, &str); 10] = [
+    (Subject::Result, "regret"),
     (Subject::OverLogSquared, "regret-over-log2"),
     (Subject::OverSquareRoot, "regret-over-sqrt"),
     (Subject::Curves, "curves"),
@@ -52,7 +56,11 @@ const FILES: [(Subject, &str); 9] = [
     (Subject::Bounds, "bounds"),
     (Subject::Adaptation, "adaptation"),
     (Subject::Sweeps, "sweeps"),
+    (Subject::TimeSweeps, "sweeps-time"),
 ];
+
+/// The name of the first of these, where not every result is a regret.
+const OF_MEASURE: &str = "measure";
 
 /// Makes the figures of one report.
 pub struct Content<'a> {
@@ -93,11 +101,16 @@ impl<'a> Content<'a> {
     /// Every figure with its file's stem, which has only characters that are safe in any file name.
     pub fn all(&self) -> Vec<(String, Figure)> {
         let names = self.metrics();
-        let of_metrics =
-            names.iter().map(|name| (Subject::Metric(name), metrics::stem(name, &names)));
-        let subjects = FILES.map(|(subject, stem)| (subject, stem.to_owned()));
+        let of_metrics = names.iter().flat_map(|name| {
+            let stem = metrics::stem(name, &names);
+            [(Subject::MetricSweeps(name), format!("sweeps-{stem}")), (Subject::Metric(name), stem)]
+        });
+        let mut subjects = FILES.map(|(subject, stem)| (subject, stem.to_owned()));
+        if !self.analysis.is_of_regret() {
+            subjects[0].1 = OF_MEASURE.into();
+        }
         let pages = subjects.into_iter().chain(of_metrics).flat_map(|(subject, stem)| {
-            let pages = match (subject == Subject::Regret).then(|| self.headline()).flatten() {
+            let pages = match (subject == Subject::Result).then(|| self.headline()).flatten() {
                 Some(first) => [first]
                     .into_iter()
                     .chain(self.figures(subject, self.analysis.beyond_headline()))
@@ -130,6 +143,7 @@ impl<'a> Content<'a> {
     }
 
     /// The panel called `name` of the figure or the metric `kind`, or without a name the first panel.
+    /// An empty `kind` stands for the usual figure.
     pub fn panel(&self, kind: &str, name: Option<&str>) -> Result<Panel, String> {
         let metrics = self.metrics();
         let mut subjects = Vec::from(FILES.map(|(subject, stem)| (stem.to_owned(), subject)));
@@ -138,13 +152,18 @@ impl<'a> Content<'a> {
                 [name.to_owned(), format!("metric-{name}")]
                     .map(|alias| (alias, Subject::Metric(name))),
             );
+            subjects.push((format!("sweeps-metric-{name}"), Subject::MetricSweeps(name)));
         }
+        let usual =
+            if self.analysis.is_of_regret() { Subject::Cumulative } else { Subject::Result };
+        subjects.extend([(OF_MEASURE.to_owned(), Subject::Result), (String::new(), usual)]);
         let Some((_, subject)) = subjects.iter().find(|(alias, _)| alias == kind) else {
             let known = Vec::from_iter(FILES.iter().map(|file| file.1).chain(metrics));
             return Err(unknown("figure of lines", kind, &known));
         };
         let mut panels = Vec::from_iter(self.panels(*subject, self.analysis.settings.iter()));
         if panels.is_empty() {
+            let kind = if kind.is_empty() { OF_MEASURE } else { kind };
             return Err(format!("this study has nothing to show in the figure `{kind}`"));
         }
         let known = Vec::from_iter(panels.iter().map(|panel| panel.name.as_str()));
@@ -185,15 +204,17 @@ impl<'a> Content<'a> {
     ) -> Box<dyn Iterator<Item = Panel> + 's> {
         // A family has no runs of its own to look into.
         let of_families =
-            matches!(subject, Subject::Regret | Subject::OverLogSquared | Subject::OverSquareRoot);
+            matches!(subject, Subject::Result | Subject::OverLogSquared | Subject::OverSquareRoot);
         let settings = settings.filter(move |setting| of_families || setting.role != Role::Family);
         match subject {
             Subject::Adaptation => Box::new(self.adaptation().into_iter()),
-            Subject::Sweeps => Box::new(self.sweeps().into_iter()),
+            Subject::Sweeps | Subject::TimeSweeps | Subject::MetricSweeps(_) => {
+                Box::new(self.sweeps(subject).into_iter())
+            }
             Subject::Metric(name) => {
                 Box::new(settings.filter_map(move |setting| self.metric(setting, name)))
             }
-            _ => Box::new(settings.filter_map(move |setting| self.regret(subject, setting))),
+            _ => Box::new(settings.filter_map(move |setting| self.result(subject, setting))),
         }
     }
 

@@ -1,19 +1,72 @@
-//! The panels that show regret in one setting.
+//! The panels that show the result in one setting.
 
+use triworld_arena::MeasuredMetric;
 use triworld_arena::report::LinePattern;
 
 use super::{Content, LINEAR, LOG_SQUARED, SQUARE_ROOT, Subject};
 use crate::figures::canvas::INK;
 use crate::figures::{Guide, Line, Panel, Point, Style};
-use crate::names::regret_name;
+use crate::names::{regret_name, result_name};
 use crate::statistics::{Cell, Role, Series, Setting};
 use crate::tables::number;
 
 impl Content<'_> {
+    /// The panel of `subject` in `setting`, unless it would say nothing.
+    pub(super) fn result(&self, subject: Subject, setting: &Setting) -> Option<Panel> {
+        let Some(metric) = setting.metric() else { return self.regret(subject, setting) };
+        match subject {
+            Subject::Result if setting.horizons.len() == 1 => {
+                self.metric(setting, metric.key()).map(|panel| self.with_own_labels(panel))
+            }
+            Subject::Result => {
+                let panel = self.by_horizon(setting);
+                let is_wide = setting.longest_horizon() >= 20 * setting.horizons[0];
+                let y_log = *metric == MeasuredMetric::Error
+                    || is_wide && panel.points().all(|point| point.y > 0.0);
+                Some(self.with_own_labels(Panel { x_log: is_wide, y_log, ..panel }))
+            }
+            Subject::Distribution if *metric != MeasuredMetric::Error => {
+                let panel = self.distribution(setting)?;
+                let y_log = panel.points().all(|point| point.y > 0.0);
+                Some(Panel { y_log, ..panel })
+            }
+            Subject::Cumulative | Subject::Curves if !metric.is_identification() => {
+                self.regret(subject, setting)
+            }
+            _ => None,
+        }
+    }
+
+    fn by_horizon(&self, setting: &Setting) -> Panel {
+        let point = |cell: &Cell| Point::of(cell.horizon as f64, cell, self.options.band);
+        let lines = self.lines(setting, &|series| series.cells.iter().map(point).collect());
+        let worst = if setting.role == Role::Family { "worst " } else { "" };
+        self.panel_of(
+            setting,
+            "horizon T",
+            &self.averaged(&format!("{worst}{}", result_name(setting))),
+            lines,
+        )
+    }
+
+    fn distribution(&self, setting: &Setting) -> Option<Panel> {
+        let y_label = format!(
+            "{} at T = {}",
+            result_name(setting),
+            number::horizon(setting.longest_horizon())
+        );
+        let panel =
+            self.panel_of(setting, "quantile over runs", &y_label, self.lines(setting, &quantiles));
+        panel
+            .lines
+            .iter()
+            .any(|line| line.points.len() > 1)
+            .then_some(Panel { x_log: false, ..panel })
+    }
+
     /// `None` if the panel would say nothing. With one horizon, the rounds take the place of the horizons.
-    pub(super) fn regret(&self, subject: Subject, setting: &Setting) -> Option<Panel> {
-        let (by_round, longest) =
-            (setting.horizons.len() == 1, number::horizon(setting.longest_horizon()));
+    fn regret(&self, subject: Subject, setting: &Setting) -> Option<Panel> {
+        let by_round = setting.horizons.len() == 1;
         let worst = if setting.role == Role::Family { "worst " } else { "" };
         let regret = regret_name(setting.measure(), &setting.environments);
         let (at_horizon, so_far) =
@@ -30,11 +83,7 @@ impl Content<'_> {
                 ..self.panel_of(setting, "round t", &self.averaged(&so_far), lines)
             }
         };
-        let growth = || {
-            let point = |cell: &Cell| Point::of(cell.horizon as f64, cell, self.options.band);
-            let lines = self.lines(setting, &|series| series.cells.iter().map(point).collect());
-            self.panel_of(setting, "horizon T", &self.averaged(&at_horizon), lines)
-        };
+        let growth = || self.by_horizon(setting);
         let divided = |guide: Guide| {
             let mut panel = if by_round { curves() } else { growth() };
             for Line { points, .. } in &mut panel.lines {
@@ -47,20 +96,12 @@ impl Content<'_> {
         match subject {
             Subject::OverLogSquared => Some(divided(LOG_SQUARED)),
             Subject::OverSquareRoot => Some(divided(SQUARE_ROOT)),
-            Subject::Distribution => {
-                let (y_label, lines) =
-                    (format!("{regret} at T = {longest}"), self.lines(setting, &quantiles));
-                let panel = Panel {
-                    x_log: false,
-                    ..self.panel_of(setting, "quantile over runs", &y_label, lines)
-                };
-                panel.lines.iter().any(|line| line.points.len() > 1).then_some(panel)
-            }
+            Subject::Distribution => self.distribution(setting),
             Subject::Bounds => {
                 self.with_bounds(setting, if by_round { curves() } else { growth() })
             }
             Subject::Curves => Some(self.with_own_labels(curves())),
-            Subject::Regret if !by_round => Some(self.with_own_labels(Panel {
+            Subject::Result if !by_round => Some(self.with_own_labels(Panel {
                 guides: vec![LOG_SQUARED, SQUARE_ROOT, LINEAR],
                 ..growth()
             })),
@@ -127,7 +168,7 @@ fn start_at_origin(line: &mut Line) {
 
 /// Every run, or 41 quantiles if there are more.
 fn quantiles(series: &Series) -> Vec<Point> {
-    let Some(regret) = series.longest().map(|cell| &cell.regret) else { return Vec::new() };
+    let Some(regret) = series.longest().map(|cell| &cell.sample) else { return Vec::new() };
     let steps = (regret.count() - 1).min(40);
     let levels = (0..=steps).map(|step| if steps == 0 { 0.5 } else { step as f64 / steps as f64 });
     levels.map(|level| Point::exact(level, regret.quantile(level))).collect()
