@@ -71,7 +71,7 @@ class Identifier(Policy):
 
     It is judged where an environment has `measure = "error"`, `"simple-regret"` or
     `"stopping-time"`. A method `has_stopped()` may end the run early. It is asked after each
-    `observe`, and must return True or False. With any other measure, the run goes on to the horizon.
+    `observe`, and must return True or False. With other measures, the run goes on to the horizon.
     """
 
     needs_fixed_arms: ClassVar[bool] = True

@@ -28,7 +28,7 @@ _NAMES = ("environment", "algorithm", "rival", "worst_member", "measure")
 class Study:
     """The runs of an experiment, and their statistics. A notebook shows its figure and table.
 
-    The frames have the columns of the folder's files of the same names, with one for each swept key.
+    The frames have the columns of the folder's files of the same names, and one for each swept key.
     """
 
     def __init__(

@@ -48,12 +48,12 @@ fn the_error_rates_are_those_of_xiong_et_al_when_theta_stays() {
 
 #[test]
 fn elimination_fails_when_theta_oscillates_slowly_as_in_xiong_et_al() {
-    let periods = ("[300, 600, 900, 1200, 1500, 1800, 2100, 2400, 2700, 3000]", "[1800, 2400]");
+    let periods = ("[300, 600, 900, 1200, 1500, 1800, 2100, 2400, 2700, 3000]", "[1500, 1800]");
     let desk =
-        published("oscillation", &[("= 1000", "= 100"), ("[1, 3, 5, 7, 9]", "[9]"), periods]);
+        published("oscillation", &[("= 1000", "= 100"), ("[3, 5, 7, 9]", "[9]"), periods]);
     for (environment, figures) in [
         ("P = 200[adversary.amplitude=9]", [0.169, 0.099, 0.355, 0.623]),
-        ("s = 2.5[adversary.period=2400]", [0.018, 0.012, 0.998, 0.017]),
+        ("s = 2.5[adversary.period=1800]", [0.178, 0.128, 0.763, 1.0]),
     ] {
         for (algorithm, figure) in FOUR.into_iter().zip(figures) {
             assert_agrees(&desk.row("out/summary.csv", environment, algorithm), figure, 1e3);

@@ -19,7 +19,8 @@ use crate::{Algorithm, Arms, Policy, Problem, Result, Stream};
 /// restates it, in FFTypeZero/bobw_linear.
 ///
 /// **Departures.** It minimises losses, and breaks ties at random. The designs are certified, where the code
-/// takes a fixed number of Frank–Wolfe steps. E and the length of a phase are at least 1.
+/// takes a fixed number of Frank–Wolfe steps. Those overestimate the ρ of a small set most, so the code drops
+/// a head whose ρ is exactly half the old one, and this keeps it. E and the length of a phase are at least 1.
 ///
 /// **Cost.** O(K), and O(E log K) designs in a run, which the runs share.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -82,6 +82,14 @@ impl Panel {
         self.lines.iter().flat_map(|line| &line.points)
     }
 
+    /// Whether its lines have three or more points at equal distances, which a linear x axis shows best.
+    pub(super) fn is_evenly_spaced(&self) -> bool {
+        self.lines.iter().all(|line| {
+            let steps = Vec::from_iter(line.points.windows(2).map(|pair| pair[1].x - pair[0].x));
+            steps.len() > 1 && steps.iter().all(|step| (step / steps[0] - 1.0).abs() < 1e-6)
+        })
+    }
+
     /// What the y axis has to hold.
     fn heights(&self) -> impl Iterator<Item = f64> {
         let fitted =

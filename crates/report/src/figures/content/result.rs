@@ -20,7 +20,7 @@ impl Content<'_> {
             }
             Subject::Result => {
                 let panel = self.by_horizon(setting);
-                let is_wide = setting.longest_horizon() >= 20 * setting.horizons[0];
+                let is_wide = setting.longest_horizon() >= 8 * setting.horizons[0] && !panel.is_evenly_spaced();
                 let y_log = *metric == MeasuredMetric::Error
                     || is_wide && panel.points().all(|point| point.y > 0.0);
                 Some(self.with_own_labels(Panel { x_log: is_wide, y_log, ..panel }))

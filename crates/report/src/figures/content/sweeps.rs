@@ -163,6 +163,7 @@ fn with_fitting_axis(mut panel: Panel) -> Panel {
     let span = positive().fold(0.0, f64::max) / positive().fold(f64::INFINITY, f64::min);
     let needs_zero = panel.guides.is_empty() && values().any(|value| value == 0.0);
     panel.x_log = span >= if needs_zero { 50.0 } else { 4.0 } && values().all(|value| value >= 0.0);
+    panel.x_log &= !(panel.guides.is_empty() && panel.is_evenly_spaced());
     if panel.x_log {
         panel.lines.iter_mut().for_each(|line| line.points.retain(|point| point.x > 0.0));
     }
