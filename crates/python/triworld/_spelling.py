@@ -23,6 +23,11 @@ def warn_of_misspelt_members(given: type[Policy] | type[World]) -> None:
     codes = (getattr(member, "__code__", None) for member in members.values())
     used = {name for code in codes if isinstance(code, CodeType) for name in _names_in(code)}
     lacking = [name for name in _OPTIONAL[base] if name not in members]
+    if base is Policy and "recommend" in members.keys() - used:
+        tell(
+            f"warning: {given.__name__} has `recommend`, which has no effect; "
+            "to name the best arm, make it a subclass of `tw.Identifier`"
+        )
     # A member that the class uses itself is its own affair.
     for name in sorted(members.keys() - used):
         for meant in difflib.get_close_matches(name.lower(), lacking, n=1, cutoff=0.8):

@@ -61,7 +61,9 @@ pub fn summary(analysis: &Analysis) -> Csv {
                     .column("error_share", |(.., cell)| {
                         Some(cell.errors()? as f64 / cell.records.len() as f64)
                     })
-                    .column("not_stopped", |(.., cell)| cell.unstopped().map(|count| count as u64))
+                    .column("not_stopped", |(.., cell)| {
+                        cell.stops.map(|stops| stops.unstopped as u64)
+                    })
             },
         )
         .swept(analysis.experiment, |(setting, series, _)| (setting.name, &series.algorithm.name))

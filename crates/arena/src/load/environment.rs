@@ -131,7 +131,8 @@ impl<'a> Parser<'a> {
         let registry = self.reader.builder.registry;
         let (measure, measured_metric) =
             node.optional("measure", |node| MeasuredMetric::read(&node))?.unwrap_or_default();
-        let needed = measured_metric.iter().flat_map(MeasuredMetric::needs);
+        let may_move = ["adversary", "world"].iter().any(|key| node.get(key).is_some());
+        let needed = measured_metric.iter().flat_map(|metric| metric.needs(may_move));
         let metrics = BTreeSet::from_iter(own.metrics.into_iter().chain(needed));
         let mut described = EnvironmentDescription {
             name: variant.name(&node.name_or("")?),

@@ -27,7 +27,7 @@ pub enum MeasuredMetric {
 
 impl MeasuredMetric {
     const OF_IDENTIFICATION: [Self; 3] = [Self::Error, Self::SimpleRegret, Self::StoppingTime];
-    /// The metric that is 1 once a policy has stopped. Only [`Self::StoppingTime`] has it.
+    /// The metric that is 1 once a policy has stopped.
     pub const STOPPED: &'static str = "stopped";
 
     /// Reads the key `measure`.
@@ -96,13 +96,13 @@ impl MeasuredMetric {
         !matches!(self, Self::Named { .. })
     }
 
-    /// The standard metrics that runs must have for it.
-    pub(crate) fn needs(&self) -> Vec<Metric> {
+    /// The standard metrics that runs must have for it. Where θ may move, the best arm depends on the stop.
+    pub(crate) fn needs(&self, theta_may_move: bool) -> Vec<Metric> {
         let of_naming = [Metric::Error, Metric::SimpleRegret];
         match self {
-            Self::Error | Self::SimpleRegret => of_naming.into(),
-            Self::StoppingTime => [of_naming, [Metric::StoppingTime, Metric::Stopped]].concat(),
             Self::Named { name, .. } => Vec::from_iter(Metric::named(name)),
+            Self::Error | Self::SimpleRegret if !theta_may_move => of_naming.into(),
+            _ => [of_naming, [Metric::StoppingTime, Metric::Stopped]].concat(),
         }
     }
 }

@@ -131,7 +131,11 @@ pub fn worst_case(
         (Description::of(&super::experiment(&study.file, registry)?), budget.trials);
     select(&mut description, selection, &study.file)?;
     let obstacles = description.environments.iter().map(|base| (&base.name, obstacle(base)));
-    require_any(obstacles, &study.file, "add a `corruption`, or an environment with a θ")?;
+    require_any(
+        obstacles,
+        &study.file,
+        "add an environment that measures a regret, and that has a θ or a `corruption`",
+    )?;
     let folder = lock(&study.out)?;
     let is_search = |manifest: Manifest| {
         manifest.experiment.inputs.contains_key(FOUND) && folder.has(Group::Search)

@@ -49,8 +49,7 @@ fn the_error_rates_are_those_of_xiong_et_al_when_theta_stays() {
 #[test]
 fn elimination_fails_when_theta_oscillates_slowly_as_in_xiong_et_al() {
     let periods = ("[300, 600, 900, 1200, 1500, 1800, 2100, 2400, 2700, 3000]", "[1500, 1800]");
-    let desk =
-        published("oscillation", &[("= 1000", "= 100"), ("[3, 5, 7, 9]", "[9]"), periods]);
+    let desk = published("oscillation", &[("= 1000", "= 100"), ("[3, 5, 7, 9]", "[9]"), periods]);
     for (environment, figures) in [
         ("P = 200[adversary.amplitude=9]", [0.169, 0.099, 0.355, 0.623]),
         ("s = 2.5[adversary.period=1800]", [0.178, 0.128, 0.763, 1.0]),
@@ -187,6 +186,29 @@ fn a_run_that_stops_costs_nothing_more_and_one_that_does_not_is_counted() {
             assert!(table.contains(said), "{said}: {table}");
         }
     }
+}
+
+#[test]
+fn stopping_early_does_not_win_where_the_answer_is_wrong() {
+    let world = "measure = 'stopping-time'\narms = [[1, 0], [0, 1]]\nnoise = { kind = 'gaussian', scale = 0.2 }\n";
+    let desk = Desk::with(&format!(
+        "horizons = [1e5]\nrepetitions = 30\nalgorithm = [{{ kind = 'lingape' }}, {{ kind = 'rage' }}]\n\
+         [[environment]]\nname = 'slow'\nfamily = 'both'\n{world}theta = [0.05, 0]\n\
+         [[environment]]\nname = 'fooled'\nfamily = 'both'\n{world}theta = [0.5, 0]\ncorruption = {{ kind = 'flip', budget = 1e4 }}\n\
+         [[environment]]\nname = 'moving'\n{}theta = [0.5, 0]\nadversary = {{ kind = 'sine', direction = [1, 0], amplitude = 0.1, period = 1e4 }}",
+        world.replace("stopping-time", "error")
+    ));
+    desk.run(RUN).done();
+    let table = desk.read("out/table.md");
+    for said in [
+        "In fooled, the share of wrong answers is clearly above δ for lingape and rage",
+        "In moving, θ moves, and runs of lingape and rage have stopped",
+    ] {
+        assert!(table.contains(said), "{said}: {table}");
+    }
+    // The family shows the stopping time of `slow`, and the errors of `fooled`.
+    assert_eq!(table.matches("100.0% wrong").count(), 4, "{table}");
+    assert_eq!(table.matches("is wrong too often").count(), 2, "{table}");
 }
 
 #[test]

@@ -74,7 +74,13 @@ fn the_tuned_file_runs_in_its_folder_with_the_same_environments() {
         desk.run(&format!("tune {file} --out {out} --trials 9 --keep")).done();
         desk.run(&format!("run {out}/tuned.toml --out {out}")).done();
         let runs = desk.read(&format!("{out}/runs.csv"));
-        assert!(desk.read("plain/runs.csv").lines().all(|line| runs.contains(line)));
+        // The tuned file has a section for each copy of a sweep, so its runs lack the columns of swept keys.
+        let plain = desk.read("plain/runs.csv");
+        let swept = plain.lines().next().unwrap().split(',').count()
+            - runs.lines().next().unwrap().split(',').count();
+        assert!(
+            plain.lines().all(|line| runs.contains(line.rsplitn(swept + 1, ',').last().unwrap()))
+        );
         assert!(runs.contains("oful tuned[ridge=2]") && !runs.contains("lints tuned"));
     }
     assert_eq!(desk.read("deep/er/tuning.csv"), desk.read("again/tuning.csv"));

@@ -21,6 +21,7 @@ const LONGEST_PHASE: f64 = 1e13;
 ///
 /// **Departures.** It minimises losses. The code has R = 1, and here R is at least 0.001. The designs are
 /// certified, where the code takes Frank–Wolfe steps. If the run goes on after the stop, it plays the arm that it names.
+/// Before the stop, it names the best arm of the last whole phase. During the first phase, that name has no meaning.
 ///
 /// **Cost.** O(K), and O(K²d²) and one design in each phase. The runs share the designs.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -11,8 +11,9 @@ use crate::{Arms, Error, Result};
 
 /// How far ρ(p) may lie above the certified lower bound, as a share of it.
 pub const TOLERANCE: f64 = 1e-4;
-/// The gap at which the barrier method ends, as a share of ρ.
-const GAP: f64 = 1e-6;
+/// The gaps at which the barrier method ends, as shares of ρ. A small gap makes the weights of the pairs
+/// inexact through rounding, so the next one is tried if they certify nothing.
+const GAPS: [f64; 4] = [1e-6, 5e-6, 2e-5, 6e-5];
 /// A smaller weight is only held up by the barrier.
 const NEGLIGIBLE: f64 = 1e-5;
 /// At most this many arms, and as many pairs, join in one pass.
@@ -33,12 +34,14 @@ pub fn solve(arms: &Arms, subset: &[usize]) -> Result<(Vec<f64>, f64)> {
     let mut working =
         Vec::from_iter(arms.distinct().filter(|&arm| arms.count() <= ROOM || weights[arm] > 0.0));
     let mut pairs = widest_pairs(&points, &weights, subset, 0.0).1;
+    let mut gaps = &GAPS[..];
     for _ in 0..MOST_PASSES {
+        let Some(&gap) = gaps.first() else { break };
         let (own, directions): (_, Vectors) = (
             Vec::from_iter(working.iter().map(|&arm| points[arm])),
             pairs.iter().map(difference).collect(),
         );
-        let (solved, pair_weights) = Barrier { points: &own, directions: &directions }.solve();
+        let (solved, pair_weights) = Barrier { points: &own, directions: &directions }.solve(gap);
         weights.fill(0.0);
         working.iter().zip(solved).for_each(|(&arm, weight)| weights[arm] = weight);
 
@@ -76,7 +79,7 @@ pub fn solve(arms: &Arms, subset: &[usize]) -> Result<(Vec<f64>, f64)> {
         pairs.sort_unstable();
         pairs.dedup();
         if working.len() + pairs.len() == before {
-            break;
+            gaps = &gaps[1..];
         }
     }
     Err(Error::Numerical(
@@ -134,11 +137,12 @@ struct Barrier<'a> {
 
 impl Barrier<'_> {
     /// The weights of the points and of the directions. Each sums to 1.
-    fn solve(&self) -> (Vec<f64>, Vec<f64>) {
+    fn solve(&self, gap: f64) -> (Vec<f64>, Vec<f64>) {
         let (count, terms) =
             (self.points.len(), (self.points.len() + self.directions.len()) as f64);
         let widest = greatest(self.slacks(&vec![1.0; count]).iter().map(|slack| 1.0 - slack));
-        let mut weights = vec![2.0 * widest; count];
+        // Rounding gives the width 0 to the difference of two very close arms.
+        let mut weights = vec![2.0 * widest.max(1e-12); count];
         let mut barrier = weights.iter().sum::<f64>() / terms;
         loop {
             for _ in 0..MOST_NEWTON_STEPS {
@@ -146,7 +150,7 @@ impl Barrier<'_> {
                     break;
                 }
             }
-            if barrier * terms <= GAP * weights.iter().sum::<f64>() || !barrier.is_normal() {
+            if barrier * terms <= gap * weights.iter().sum::<f64>() || !barrier.is_normal() {
                 break;
             }
             barrier /= 10.0;
@@ -222,6 +226,8 @@ impl Barrier<'_> {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
     use rand::{RngExt, SeedableRng};
 
     use super::*;
@@ -251,6 +257,45 @@ mod tests {
             assert!((value / (2.0 * size as f64) - 1.0).abs() < TOLERANCE);
             assert!(size > 8 || weights[..10 - size].iter().all(|&weight| weight == 0.0));
         }
+    }
+
+    #[test]
+    fn close_and_symmetric_arms_are_certified() {
+        let mut stream = Stream::seed_from_u64(2);
+        let on_circle = |angle: f64| vec![angle.cos(), angle.sin()];
+        let corner = |arm: usize| Vec::from_iter((0..4).map(|i| (arm >> i & 1) as f64 - 0.5));
+        let mut angles = Vec::from_iter((0..50).map(|_| stream.random_range(0.0..TAU)));
+        angles.sort_by(f64::total_cmp);
+        let mut failed = Vec::new();
+        for (case, rows) in [
+            Vec::from_iter(angles.into_iter().map(on_circle)),
+            Vec::from_iter((0..12).map(|arm| on_circle(f64::from(arm) * TAU / 12.0))),
+            Vec::from_iter((0..16).map(corner)),
+            vec![
+                vec![1.0, 0.0, 0.0],
+                vec![1.0, 1e-9, 0.0],
+                vec![0.0, 1.0, 0.0],
+                vec![0.0, 0.0, 1.0],
+            ],
+        ]
+        .into_iter()
+        .enumerate()
+        {
+            let arms = Arms::new(&rows).unwrap();
+            for _ in 0..300 {
+                let (first, width) =
+                    (stream.random_range(0..rows.len()), stream.random_range(2..=rows.len()));
+                let near = (0..width).filter(|&step| step < 2 || case != 2 || stream.random());
+                let subset = std::collections::BTreeSet::from_iter(
+                    near.map(|step| (first + step) % rows.len()),
+                );
+                let subset = Vec::from_iter(subset);
+                if solve(&arms, &subset).is_err() {
+                    failed.push((case, subset));
+                }
+            }
+        }
+        assert_eq!(failed, []);
     }
 
     #[test]

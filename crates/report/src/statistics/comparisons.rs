@@ -25,8 +25,8 @@ pub struct Difference {
     /// The first's result less the second's.
     pub mean: f64,
     pub interval: Option<Interval>,
-    /// Whether the lower mean is only a lower bound, because some of its runs did not stop.
-    is_cut_short: bool,
+    /// Why the lower mean cannot win.
+    pub doubt: Option<&'static str>,
 }
 
 impl Difference {
@@ -36,7 +36,7 @@ impl Difference {
     }
 
     pub fn is_clear(&self) -> bool {
-        !self.is_cut_short && self.interval.is_some_and(|interval| interval.high < 0.0)
+        self.doubt.is_none() && self.interval.is_some_and(|interval| interval.high < 0.0)
     }
 }
 
@@ -68,7 +68,7 @@ impl Comparisons {
                     pairs: gaps.len(),
                     mean,
                     interval: paired_interval(&gaps, comparisons),
-                    is_cut_short: ours.unstopped() > Some(0),
+                    doubt: ours.doubt(),
                 });
 
                 let shared = |cell: &Cell| {
@@ -93,10 +93,19 @@ impl Comparisons {
         self.differences.iter().find(|pair| pair.lower == lowest && pair.higher == index)
     }
 
-    /// The leaders, or none if one of them has too few runs to be compared with the lowest.
+    /// Why the lowest mean cannot win.
+    pub fn doubt(&self) -> Option<&'static str> {
+        self.differences.first()?.doubt
+    }
+
+    /// The leaders, or none if the lowest mean is in doubt, or one of them has too few runs to be compared with it.
     pub fn tested_leaders(&self) -> Vec<usize> {
         let mut pairs = self.leaders.iter().filter_map(|&index| self.with_lowest(index));
-        if pairs.all(Difference::is_tested) { self.leaders.clone() } else { Vec::new() }
+        if self.doubt().is_none() && pairs.all(Difference::is_tested) {
+            self.leaders.clone()
+        } else {
+            Vec::new()
+        }
     }
 
     pub fn clear_winner(&self) -> Option<usize> {

@@ -3,7 +3,7 @@
 use triworld_core::linalg::greatest;
 
 use super::sample::student_quantile;
-use super::{Cell, Interval, Sample};
+use super::{Cell, Interval, Sample, Stops};
 
 /// The worst of several members for one algorithm at one horizon.
 ///
@@ -50,7 +50,12 @@ pub(super) fn worst_cell<'a>(cells: &[&Cell<'a>]) -> Option<Cell<'a>> {
         cells.iter().map(|cell| Some(cell.interval?.signed(sign))).collect();
     let interval = intervals.and_then(|intervals| simultaneous(&samples, &intervals));
     let worst = cells[argmax(samples.iter().map(Sample::mean))?];
-    Some(Cell { interval: interval.map(|interval| interval.signed(sign)), ..worst.clone() })
+    Some(Cell {
+        interval: interval.map(|interval| interval.signed(sign)),
+        stops: cells.iter().filter_map(|cell| cell.stops).reduce(Stops::worst),
+        lacks_results: cells.iter().any(|cell| cell.lacks_results),
+        ..worst.clone()
+    })
 }
 
 /// An interval for the highest mean. Any member that could be the worst could give the lower end by

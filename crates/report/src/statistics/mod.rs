@@ -11,6 +11,7 @@ mod paired;
 mod sample;
 mod series;
 mod standing;
+mod stops;
 mod sweeps;
 mod tails;
 
@@ -25,6 +26,7 @@ pub use paired::{Crossing, paired_interval};
 pub use sample::{Interval, Sample};
 pub(crate) use series::{Cell, Series};
 pub(crate) use standing::{Standing, Standings, by_mean_rank};
+pub(crate) use stops::Stops;
 pub(crate) use sweeps::Sweep;
 pub use tails::Spread;
 pub(crate) use tails::highest_rate;

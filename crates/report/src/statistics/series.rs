@@ -6,7 +6,7 @@ use triworld_core::linalg::least;
 
 use super::family::worst_cell;
 use super::growth::{Learning, USUAL_UNIFORM_REGRET, unavoidable};
-use super::{Growth, Interval, Sample};
+use super::{Growth, Interval, Sample, Stops};
 
 /// A run fails when it has this share of uniform play's regret, and also more than is unavoidable.
 /// The second keeps out the worlds whose gaps are too small for any algorithm to learn.
@@ -40,6 +40,10 @@ pub struct Cell<'a> {
     pub interval: Option<Interval>,
     /// The repetitions that did little better than uniform play, or far worse than the usual run.
     pub failures: Vec<u32>,
+    /// Only a stopping time has this. In a family it is the worst of all members.
+    pub stops: Option<Stops>,
+    /// Whether some runs, in any member, lack the measured metric.
+    pub(super) lacks_results: bool,
     /// Only a regret has this, and only a regret has failures.
     pub(super) learning: Option<Learning>,
 }
@@ -51,9 +55,7 @@ impl<'a> Series<'a> {
         records: &'a [Record],
     ) -> Self {
         let groups = records.chunk_by(|a, b| a.horizon == b.horizon);
-        let cells = groups.filter_map(|records| {
-            Cell::of(environment, environment.measure_for(algorithm), records)
-        });
+        let cells = groups.filter_map(|records| Cell::of(environment, algorithm, records));
         Self { records, ..Self::new(algorithm, cells.collect(), &environment.horizons) }
     }
 
@@ -113,9 +115,10 @@ impl<'a> Series<'a> {
 impl<'a> Cell<'a> {
     fn of(
         environment: &'a EnvironmentDescription,
-        measure: Measure,
+        algorithm: &AlgorithmDescription,
         records: &'a [Record],
     ) -> Option<Self> {
+        let measure = environment.measure_for(algorithm);
         let runs: Vec<_> = records
             .iter()
             .filter_map(|record| Some((record.repetition, record.result(environment, measure)?)))
@@ -134,6 +137,8 @@ impl<'a> Cell<'a> {
             records,
             measure,
             floor,
+            stops: None,
+            lacks_results: environment.measured_metric.is_some() && runs.len() < records.len(),
             runs,
             sample,
             interval,
@@ -145,6 +150,9 @@ impl<'a> Cell<'a> {
                 interval: Some(Interval::wilson(cell.sample.mean(), cell.runs.len())),
                 ..cell
             },
+            Some(MeasuredMetric::StoppingTime) => {
+                Self { stops: Some(Stops::of(algorithm, records)), ..cell }
+            }
             Some(_) => cell,
             None => cell.judged_as_regret(),
         })
@@ -208,13 +216,23 @@ impl<'a> Cell<'a> {
         self.environment.identifies().then(|| self.count_of(MeasuredMetric::Error.key(), 1.0))
     }
 
-    /// Where the stopping time is measured, how many runs had not stopped by T. They count with T.
-    pub fn unstopped(&self) -> Option<usize> {
-        (self.metric() == Some(&MeasuredMetric::StoppingTime))
-            .then(|| self.count_of(MeasuredMetric::STOPPED, 0.0))
+    /// Whether its mean is only a lower bound, because some runs did not stop.
+    pub fn is_cut_short(&self) -> bool {
+        self.stops.is_some_and(|stops| stops.unstopped > 0)
     }
 
-    fn count_of(&self, metric: &str, value: f64) -> usize {
+    /// Why a good mean would not show that the algorithm is good.
+    pub fn doubt(&self) -> Option<&'static str> {
+        let doubts = [
+            (self.stops.is_some_and(|stops| stops.is_often_wrong), "is wrong too often"),
+            (self.is_cut_short(), "has runs that did not stop"),
+            (self.lacks_results, "has runs without a result"),
+        ];
+        doubts.into_iter().find_map(|(holds, doubt)| holds.then_some(doubt))
+    }
+
+    /// How many runs end with this value of `metric`.
+    pub fn count_of(&self, metric: &str, value: f64) -> usize {
         self.records.iter().filter(|record| record.final_value(metric) == Some(value)).count()
     }
 

@@ -94,13 +94,13 @@ impl<'a> Sweep<'a> {
     }
 
     /// The least-squares slope of log regret on log value over `points`, and its standard error.
-    /// If the sweep starts at 0, it is of the regret in excess of that there.
+    /// If the sweep starts at 0, it is of the regret in excess of that there. Means that are only lower bounds are left out.
     pub fn exponent(&self, points: &[(f64, &Cell)]) -> Option<(f64, Option<f64>)> {
         let base = self.base();
         let excess = |sample: &Sample| sample.mean() - base.map_or(0.0, Sample::mean);
         let points: Vec<_> = points
             .iter()
-            .filter(|(value, _)| *value > 0.0)
+            .filter(|(value, cell)| *value > 0.0 && !cell.is_cut_short())
             .map(|(value, cell)| (*value, &cell.sample))
             .collect();
         if points.len() < 2 || points.iter().any(|(_, sample)| excess(sample) <= 0.0) {

@@ -12,7 +12,7 @@ use triworld_arena::MeasuredMetric;
 use triworld_arena::description::WorldKind;
 
 use crate::names::{Names, result_name, world_title};
-use crate::statistics::{Analysis, Cell, Role, Series, Setting, highest_rate};
+use crate::statistics::{Analysis, Cell, Role, Series, Setting, Stops, highest_rate};
 pub use claim::Claim;
 pub use latex::latex;
 pub use markdown::markdown;
@@ -351,13 +351,15 @@ impl Entry {
 pub fn interval(cell: &Cell) -> String {
     let (mean, form) = (cell.sample.mean(), form(cell));
     match cell.metric() {
+        // Nothing bounds such a mean from above.
+        _ if cell.is_cut_short() => String::new(),
         Some(_) => number::interval(mean, cell.interval, form, form),
         None => number::interval(mean, cell.interval, |half| number::margin(half, mean), form),
     }
 }
 
 pub fn mean(cell: &Cell) -> String {
-    let mark = if cell.unstopped() > Some(0) { "≥ " } else { "" };
+    let mark = if cell.is_cut_short() { "≥ " } else { "" };
     mark.to_owned() + &form(cell)(cell.sample.mean())
 }
 
@@ -368,17 +370,14 @@ pub fn form(cell: &Cell) -> impl Fn(f64) -> String + Copy + use<> {
     move |value| of_metric.map_or_else(|| number::regret(value), |form| form(value))
 }
 
-/// Beside a stopping time: the share of errors, and the runs that had not stopped.
+/// Beside a stopping time: the share of errors in the runs that stopped, and the runs that did not.
 fn stops(cell: &Cell) -> Vec<String> {
-    let Some((errors, unstopped)) = cell.errors().zip(cell.unstopped()) else { return Vec::new() };
-    let (share, runs) = (100.0 * errors as f64 / cell.records.len() as f64, cell.records.len());
-    let wrong = format!(
-        "{}% wrong",
-        number::fixed(share, if errors == 0 { 0 } else { 1 + usize::from(share < 0.1) })
-    );
+    let Some(Stops { runs, unstopped, wrong, .. }) = cell.stops else { return Vec::new() };
+    let wrong = wrong.map(|share| {
+        let places = if share == 0.0 { 0 } else { 1 + usize::from(share < 0.001) };
+        format!("{}% wrong", number::fixed(100.0 * share, places))
+    });
     let [unstopped_runs, runs] = [unstopped, runs].map(|count| number::fixed(count as f64, 0));
-    [wrong]
-        .into_iter()
-        .chain((unstopped > 0).then(|| format!("{unstopped_runs} of {runs} not stopped")))
-        .collect()
+    let unstopped = (unstopped > 0).then(|| format!("{unstopped_runs} of {runs} not stopped"));
+    wrong.into_iter().chain(unstopped).collect()
 }

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use triworld_arena::{Description, Measure};
+use triworld_arena::{Description, Measure, MeasuredMetric};
 use triworld_core::Guarantees;
 
 use super::claim::{ROUNDING, Violation, stated_bound};
 use super::number;
 use crate::names::Names;
-use crate::statistics::{Analysis, FEWEST_PAIRS, MetricPoint, Series, Setting, Spread};
+use crate::statistics::{Analysis, Cell, FEWEST_PAIRS, MetricPoint, Series, Setting, Spread};
 
 const MOST_LISTED: usize = 6;
 
@@ -50,6 +50,7 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
         let said = missing_runs(setting)
             .into_iter()
             .chain(missing_results(setting))
+            .chain(misleading_stops(setting))
             .chain(broken_assumptions(analysis, setting, Names::exact(analysis.experiment)))
             .chain(revealed(setting))
             .chain(short_norm_bounds(setting))
@@ -90,6 +91,7 @@ pub fn for_readers(analysis: &Analysis, names: Names) -> Vec<String> {
         for cause in missing_runs(setting)
             .into_iter()
             .chain(missing_results(setting))
+            .chain(misleading_stops(setting))
             .chain(broken_assumptions(analysis, setting, names))
             .chain(revealed(setting))
         {
@@ -107,6 +109,10 @@ pub fn for_readers(analysis: &Analysis, names: Names) -> Vec<String> {
 }
 
 pub fn outcome(setting: &Setting, names: Names) -> Option<String> {
+    if let Some(doubt) = setting.comparisons.doubt() {
+        let best = setting.series[setting.comparisons.leaders[0]].algorithm;
+        return Some(format!("no winner is named, since {} {doubt}", names.short_algorithm(best)));
+    }
     let names = listed(
         setting
             .comparisons
@@ -155,6 +161,23 @@ fn missing_results(setting: &Setting) -> Option<String> {
         Some(known) => format!("{said}; no run records that name, and the runs have {known}"),
         None => format!("{said}; no run records any metric"),
     })
+}
+
+/// The algorithms that stop with too many errors, and those that stop before θ has made all its moves.
+fn misleading_stops(setting: &Setting) -> Vec<String> {
+    let those = |holds: &dyn Fn(&Cell) -> bool| {
+        let found = setting.series.iter().filter(|series| series.cells.iter().any(holds));
+        listed(found.map(|series| series.algorithm.name.clone()))
+    };
+    let wrong = those(&|cell| cell.stops.is_some_and(|stops| stops.is_often_wrong)).map(|names| {
+        format!("the share of wrong answers is clearly above δ for {names}, so an early stop is no merit")
+    });
+    let environment = setting.environments[0];
+    let moves = environment.identifies() && environment.assumptions().fixed_theta.is_err();
+    let early = those(&|cell| moves && cell.count_of(MeasuredMetric::STOPPED, 1.0) > 0).map(|names| {
+        format!("θ moves, and runs of {names} have stopped; such a run is judged by the best arm of the rounds that it played, which may not be the best arm of all T rounds")
+    });
+    wrong.into_iter().chain(early).collect()
 }
 
 /// The metrics whose mean lacks some runs at some round.

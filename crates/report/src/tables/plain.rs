@@ -283,6 +283,7 @@ impl Number {
             mean: mean(cell),
             interval: interval(cell) + &remark.unwrap_or_default(),
             rank: match (lowest, setting.comparisons.with_lowest(index)) {
+                _ if setting.comparisons.doubt().is_some() => Rank::Other,
                 (Some(lowest), _) if lowest.sample.mean() == cell.sample.mean() => Rank::Lowest,
                 (_, Some(pair)) if pair.is_clear() => Rank::Other,
                 (_, Some(pair)) if pair.is_tested() => Rank::Close,

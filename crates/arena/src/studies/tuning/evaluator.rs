@@ -14,7 +14,6 @@ use crate::run::repeatability::{Check, Turn};
 use crate::run::{Journal, JournalLine, Plan, Proof, Record, RunError};
 use crate::spec::description::{AlgorithmDescription, Description, Place};
 use crate::spec::{Experiment, RepetitionRule};
-use crate::world::MeasuredMetric;
 
 /// The runs that earlier attempts left, by their keys.
 #[derive(Default)]
@@ -72,7 +71,7 @@ impl<'a> Evaluator<'a> {
             environment.repetitions = runs;
             (environment.curve_points, environment.optional_curve_points) = (0, 0);
             environment.metrics =
-                environment.measured_metric.iter().flat_map(MeasuredMetric::needs).collect();
+                environment.measured_metric.iter().flat_map(|metric| metric.needs(false)).collect();
             let redrawn = environment
                 .redrawn_arms
                 .iter_mut()

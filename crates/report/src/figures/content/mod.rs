@@ -161,7 +161,13 @@ impl<'a> Content<'a> {
             let known = Vec::from_iter(FILES.iter().map(|file| file.1).chain(metrics));
             return Err(unknown("figure of lines", kind, &known));
         };
-        let mut panels = Vec::from_iter(self.panels(*subject, self.analysis.settings.iter()));
+        let panels_of =
+            |subject| Vec::from_iter(self.panels(subject, self.analysis.settings.iter()));
+        let mut panels = panels_of(*subject);
+        if kind.is_empty() && !self.analysis.is_of_regret() && panels.is_empty() {
+            panels = panels_of(Subject::Sweeps);
+            panels.extend(panels_of(Subject::Distribution));
+        }
         if panels.is_empty() {
             let kind = if kind.is_empty() { OF_MEASURE } else { kind };
             return Err(format!("this study has nothing to show in the figure `{kind}`"));
@@ -250,8 +256,14 @@ impl<'a> Content<'a> {
         samples.iter().map(point).collect()
     }
 
-    /// `quantity`, with a word before it if the lines are not means.
+    /// `quantity`, with a word before it if the lines are not means, and with any limit that runs have met.
     fn averaged(&self, quantity: &str) -> String {
+        let series = self.analysis.settings.iter().flat_map(|setting| &setting.series);
+        let mut cells = series.flat_map(|series| &series.cells);
+        let quantity = match cells.any(|cell| cell.is_cut_short()) {
+            true => quantity.replace("stopping time", "min(stopping time, T)"),
+            false => quantity.to_owned(),
+        };
         format!("{}{quantity}", if self.options.band == Band::Quartiles { "median " } else { "" })
     }
 }

@@ -16,11 +16,17 @@ impl Content<'_> {
         let Some(metric) = setting.metric() else { return self.regret(subject, setting) };
         match subject {
             Subject::Result if setting.horizons.len() == 1 => {
-                self.metric(setting, metric.key()).map(|panel| self.with_own_labels(panel))
+                let by_round = self.metric(setting, metric.key());
+                // Beside settings that have a panel, one with a single point must not go missing.
+                let has_company =
+                    self.analysis.settings.iter().any(|other| other.horizons.len() > 1);
+                let spread = || self.result(Subject::Distribution, setting).filter(|_| has_company);
+                by_round.map(|panel| self.with_own_labels(panel)).or_else(spread)
             }
             Subject::Result => {
                 let panel = self.by_horizon(setting);
-                let is_wide = setting.longest_horizon() >= 8 * setting.horizons[0] && !panel.is_evenly_spaced();
+                let is_wide = setting.longest_horizon() >= 8 * setting.horizons[0]
+                    && !panel.is_evenly_spaced();
                 let y_log = *metric == MeasuredMetric::Error
                     || is_wide && panel.points().all(|point| point.y > 0.0);
                 Some(self.with_own_labels(Panel { x_log: is_wide, y_log, ..panel }))
