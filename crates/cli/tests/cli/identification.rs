@@ -198,7 +198,8 @@ fn stopping_early_does_not_win_where_the_answer_is_wrong() {
          [[environment]]\nname = 'moving'\n{}theta = [0.5, 0]\nadversary = {{ kind = 'sine', direction = [1, 0], amplitude = 0.1, period = 1e4 }}",
         world.replace("stopping-time", "error")
     ));
-    desk.run(RUN).done();
+    let printed = desk.run(RUN).done().output;
+    assert!(printed.contains("no winner is named, since rage is wrong too often"), "{printed}");
     let table = desk.read("out/table.md");
     for said in [
         "In fooled, the share of wrong answers is clearly above δ for lingape and rage",
@@ -208,7 +209,7 @@ fn stopping_early_does_not_win_where_the_answer_is_wrong() {
     }
     // The family shows the stopping time of `slow`, and the errors of `fooled`.
     assert_eq!(table.matches("100.0% wrong").count(), 4, "{table}");
-    assert_eq!(table.matches("is wrong too often").count(), 2, "{table}");
+    assert_eq!(table.matches("**").count(), 2, "only `slow` has a winner: {table}");
 }
 
 #[test]

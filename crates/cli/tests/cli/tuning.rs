@@ -1,6 +1,6 @@
 //! `tune`, and the report on a tuned field.
 
-use crate::common::Desk;
+use crate::common::{Desk, Row};
 
 const STUDY: &str = r#"
 repetitions = 8
@@ -74,13 +74,16 @@ fn the_tuned_file_runs_in_its_folder_with_the_same_environments() {
         desk.run(&format!("tune {file} --out {out} --trials 9 --keep")).done();
         desk.run(&format!("run {out}/tuned.toml --out {out}")).done();
         let runs = desk.read(&format!("{out}/runs.csv"));
-        // The tuned file has a section for each copy of a sweep, so its runs lack the columns of swept keys.
-        let plain = desk.read("plain/runs.csv");
-        let swept = plain.lines().next().unwrap().split(',').count()
-            - runs.lines().next().unwrap().split(',').count();
-        assert!(
-            plain.lines().all(|line| runs.contains(line.rsplitn(swept + 1, ',').last().unwrap()))
-        );
+        // The tuned file may have a section for each copy of a sweep, and then no column for its key.
+        let results = |folder: &str| {
+            let columns = runs.lines().next().unwrap().split(',');
+            let columns = columns.filter(|column| !["noise.scale", "ridge"].contains(column));
+            let cells =
+                |row: &Row| Vec::from_iter(columns.clone().map(|key| row.text(key).to_owned()));
+            Vec::from_iter(desk.rows(&format!("{folder}/runs.csv")).iter().map(cells))
+        };
+        let tuned = results(out);
+        assert!(results("plain").iter().all(|run| tuned.contains(run)));
         assert!(runs.contains("oful tuned[ridge=2]") && !runs.contains("lints tuned"));
     }
     assert_eq!(desk.read("deep/er/tuning.csv"), desk.read("again/tuning.csv"));
