@@ -25,6 +25,13 @@ _PLACE = ["environment", "algorithm", "horizon", "repetition"]
 _NAMES = ("environment", "algorithm", "rival", "worst_member", "measure")
 
 
+class _Default(str):
+    """A default that can be told apart from the same text given by a caller."""
+
+
+_USUAL_FIGURE = _Default("cumulative")
+
+
 class Study:
     """The runs of an experiment, and their statistics. A notebook shows its figure and table.
 
@@ -141,7 +148,7 @@ class Study:
         )
 
     def plot(
-        self, kind: str | None = None, environment: str | None = None, ax: Axes | None = None
+        self, kind: str = _USUAL_FIGURE, environment: str | None = None, ax: Axes | None = None
     ) -> Axes:
         """Draws one panel of the report with matplotlib, and returns its axes.
 
@@ -149,7 +156,8 @@ class Study:
         round, or the result where another measure is chosen. By default the panel is that of
         the first environment. The numbers, labels and styles are those of the report.
         """
-        panel, options = json.loads(self._results.panel(kind or "", environment))
+        asked = "" if isinstance(kind, _Default) else kind
+        panel, options = json.loads(self._results.panel(asked, environment))
         return draw(panel, options, ax)
 
     def _sheet(self, name: str) -> pd.DataFrame:
