@@ -1,6 +1,6 @@
 //! The parser of an `[[environment]]` section.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use toml::Table;
@@ -131,9 +131,6 @@ impl<'a> Parser<'a> {
         let registry = self.reader.builder.registry;
         let (measure, measured_metric) =
             node.optional("measure", |node| MeasuredMetric::read(&node))?.unwrap_or_default();
-        let may_move = ["adversary", "world"].iter().any(|key| node.get(key).is_some());
-        let needed = measured_metric.iter().flat_map(|metric| metric.needs(may_move));
-        let metrics = BTreeSet::from_iter(own.metrics.into_iter().chain(needed));
         let mut described = EnvironmentDescription {
             name: variant.name(&node.name_or("")?),
             noise: match node.get("noise") {
@@ -147,7 +144,7 @@ impl<'a> Parser<'a> {
             repetitions,
             horizons: own.horizons,
             curve_density: own.curve_density,
-            metrics: metrics.into_iter().collect(),
+            metrics: own.metrics,
             mean_function: MeanFunction::read(node)?,
             sweep: variant.swept.clone(),
             measure,
@@ -174,6 +171,12 @@ impl<'a> Parser<'a> {
         };
         if described.own_world.is_none() {
             self.linear_parts(node, variant, &mut described)?;
+        }
+        if let Some(measured) = &described.measured_metric {
+            let needed = measured.needs(described.assumptions().fixed_theta.is_err());
+            described.metrics.extend(needed);
+            described.metrics.sort_unstable();
+            described.metrics.dedup();
         }
         let follows_rounds = described.has_changing_arms() || described.own_world.is_some();
         // Identification needs many runs, and usually only their ends.

@@ -213,6 +213,16 @@ fn stopping_early_does_not_win_where_the_answer_is_wrong() {
 }
 
 #[test]
+fn a_stop_is_reported_where_theta_is_drawn_in_each_round() {
+    let desk = Desk::with(
+        "horizons = [1e4]\nrepetitions = 4\nalgorithm = [{ kind = 'lingape' }]\n\
+         [[environment]]\nname = 'e'\nmeasure = 'error'\narms = [[1, 0], [0, 1]]\n\
+         theta = { generate = 'sphere', scale = 0.5, redraw = 'round' }",
+    );
+    desk.run(RUN).ends(0, "In e, θ moves, and runs of lingape have stopped");
+}
+
+#[test]
 fn an_error_rate_of_zero_has_wilsons_interval_and_ties_of_plays_favour_no_arm() {
     let desk = Desk::with(
         "horizons = [2]\nrepetitions = 400\nalgorithm = [{ kind = 'lingape' }, { kind = 'uniform' }]\n\
