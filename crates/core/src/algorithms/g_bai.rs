@@ -6,7 +6,7 @@ use crate::{Algorithm, Arms, Policy, Problem, Result, Stream};
 
 /// Best-arm identification with a fixed budget, which stays right when θ moves.
 ///
-/// **Idea.** Never adapt, so that no change of θ can mislead it.
+/// **Idea.** Never adapt, so that the estimate has no bias even if θ moves.
 ///
 /// **Rule.** Draw every play from the G-optimal design p. With A(p) = Σ p_x x xᵀ, let θ̂ be the mean of
 /// A(p)⁻¹ x_t y_t, where y_t is the loss. Name the arm that minimises ⟨x, θ̂⟩.

@@ -9,8 +9,8 @@ const MOST_SETS: usize = 15;
 
 /// Best-arm identification with a fixed budget, which adapts to the gaps and stays right when θ moves.
 ///
-/// **Idea.** Eliminate arms only in thought. Play mostly what tells the leading arms apart, but keep half
-/// of the G-optimal design, so that any arm can come back.
+/// **Idea.** Never drop an arm. Spend half of the plays on telling the leading arms apart, and draw the rest
+/// from the G-optimal design, so that any arm can lead again.
 ///
 /// **Rule.** Estimate θ as `g-bai` does, with each round's own distribution, and start from the G-optimal design.
 /// Let ρ be the value of the XY design of all arms, E = ⌈log₂ ρ⌉ and ℓ = ⌊T/E⌋. After the rounds 1, ℓ + 1, 2ℓ + 1 and
