@@ -4,11 +4,11 @@ import copy
 import inspect
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from types import CodeType
 from typing import Any
 
 import numpy as np
 
+from ._code import nested
 from ._errors import InputError
 
 
@@ -76,13 +76,9 @@ def reveal(**values: Any) -> None:
 def is_revealing(world: type) -> bool:
     """Whether the class says that it calls `reveal`, or one of its methods names that function."""
 
-    def names(code: CodeType) -> Iterator[str]:
-        yield from (*code.co_names, *code.co_freevars)
-        for inner in code.co_consts:
-            yield from names(inner) if isinstance(inner, CodeType) else ()
-
     def calls(method: Any) -> bool:
-        used, scope = set(names(method.__code__)), method.__globals__
+        codes, scope = nested(method.__code__), method.__globals__
+        used = {name for code in codes for name in (*code.co_names, *code.co_freevars)}
         by_name = "reveal" in used and not hasattr(world, "reveal")
         return by_name or any(scope.get(name) is reveal for name in used)
 

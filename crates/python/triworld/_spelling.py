@@ -1,9 +1,9 @@
 """Optional members of a policy or a world whose names are nearly right, and so have no effect."""
 
 import difflib
-from collections.abc import Iterator
 from types import CodeType
 
+from ._code import nested
 from ._policy import Identifier, Policy
 from ._progress import tell
 from ._world import World
@@ -21,7 +21,8 @@ def warn_of_misspelt_members(given: type[Policy] | type[World]) -> None:
     parents = [parent for parent in given.__mro__ if parent not in base.__mro__]
     members = {name: member for parent in parents for name, member in vars(parent).items()}
     codes = (getattr(member, "__code__", None) for member in members.values())
-    used = {name for code in codes if isinstance(code, CodeType) for name in _names_in(code)}
+    parts = (part for code in codes if isinstance(code, CodeType) for part in nested(code))
+    used = {name for part in parts for name in part.co_names}
     lacking = [name for name in _OPTIONAL[base] if name not in members]
     if base is Policy and "recommend" in members.keys() - used:
         tell(
@@ -35,10 +36,3 @@ def warn_of_misspelt_members(given: type[Policy] | type[World]) -> None:
                 f"warning: {given.__name__} has `{name}`, which has no effect; "
                 f"if you mean `{meant}`, rename it"
             )
-
-
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _names_in(inner)

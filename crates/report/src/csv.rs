@@ -1,6 +1,5 @@
 //! The statistics as CSV files.
 
-use triworld_arena::MeasuredMetric;
 use triworld_arena::audit::{Finding, Verdict};
 use triworld_arena::description::{EnvironmentDescription, written};
 use triworld_arena::tuning::{Choice, Outcome, Trial};
@@ -97,7 +96,6 @@ pub fn growth(analysis: &Analysis) -> Csv {
 }
 
 pub fn comparisons(analysis: &Analysis) -> Csv {
-    let sign = |setting: &Setting| setting.metric().map_or(1.0, MeasuredMetric::sign);
     let pairs = analysis.settings.iter().flat_map(|setting| {
         setting.comparisons.differences.iter().map(move |pair| (setting, pair))
     });
@@ -108,9 +106,9 @@ pub fn comparisons(analysis: &Analysis) -> Csv {
         .names("rival", |(_, pair)| &algorithms[pair.higher].name)
         .column("horizon", |(setting, _)| setting.longest_horizon())
         .column("pairs", |(_, pair)| pair.pairs as u64)
-        .column("difference", |(setting, pair)| sign(setting) * pair.mean)
-        .interval(|(setting, pair)| Some(pair.interval?.signed(sign(setting))))
-        .column("verdict", |(setting, pair)| match (pair.is_clear(), sign(setting) < 0.0) {
+        .column("difference", |(setting, pair)| setting.sign() * pair.mean)
+        .interval(|(setting, pair)| Some(pair.interval?.signed(setting.sign())))
+        .column("verdict", |(setting, pair)| match (pair.is_clear(), setting.sign() < 0.0) {
             (true, false) => "lower",
             (true, true) => "higher",
             (false, _) => "no clear winner",

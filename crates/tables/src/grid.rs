@@ -132,6 +132,14 @@ impl Grid {
         self.column(column).map(move |cell| cell.is_missing_in(self.types[column]))
     }
 
+    /// A cell of `column`, such as `NA`, that is missing unless the column is declared as names.
+    pub(crate) fn word_for_missing(&self, column: usize) -> Option<String> {
+        let is_word = |cell: &Cow<Value>| {
+            cell.is_missing_in(ColumnType::Words) && !cell.is_missing_in(ColumnType::Text)
+        };
+        self.column(column).find(is_word).map(|cell| cell.to_string())
+    }
+
     pub(crate) fn require_filled(&self, column: usize) -> Result<()> {
         self.missing(column).position(|is_missing| is_missing).map_or(Ok(()), |row| {
             let called = self.called(column);

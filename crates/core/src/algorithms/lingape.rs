@@ -158,9 +158,9 @@ impl Policy for Run {
         }
         let rival = self.rival();
         self.has_stopped = rival.is_none();
-        rival
-            .into_iter()
-            .for_each(|rival| self.regression.arm_covariances(rival, &mut self.with_rival));
+        if let Some(rival) = rival {
+            self.regression.arm_covariances(rival, &mut self.with_rival);
+        }
         for (arm, score) in self.minimiser.scores_mut().iter_mut().enumerate() {
             // A play of this arm would lower ‖x_i − x_j‖² by this much.
             let gain = (self.with_best[arm] - self.with_rival[arm]).powi(2)

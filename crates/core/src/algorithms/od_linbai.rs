@@ -38,7 +38,6 @@ impl Algorithm for OdLinBai {
         let later: usize = (1..count).map(|phase| dimension.div_ceil(1 << phase)).sum();
         let spare = phases.active.len().min(dimension * (dimension + 1) / 2) + later;
         Ok(Box::new(Run {
-            best: phases.active.clone(),
             phases,
             length: ((problem.horizon() as f64 - spare as f64) / f64::from(count)).max(1.0),
             kept: dimension,
@@ -57,7 +56,6 @@ impl Algorithm for OdLinBai {
 
 struct Run {
     phases: Phases,
-    best: Vec<usize>,
     /// m.
     length: f64,
     /// ⌈d/2ʳ⌉ after r phases.
@@ -84,8 +82,7 @@ impl Policy for Run {
         if self.phases.observe(arm, loss) || self.rounds_left == 0 {
             self.phases.end();
             self.kept = self.kept.div_ceil(2);
-            self.phases.write_best(self.kept, &mut self.best);
-            self.phases.active.clone_from(&self.best);
+            self.phases.keep_best(self.kept);
         }
     }
 

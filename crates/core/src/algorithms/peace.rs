@@ -12,7 +12,7 @@ use crate::{Algorithm, Arms, Policy, Problem, Result, Stream};
 ///
 /// **Rule.** Let ρ(Z) be the value of the XY design of the arms Z, and E = ⌈log₂ ρ(all arms)⌉. There are E phases of
 /// ⌊T/E⌋ rounds, and the last takes the remainder. Play the rounded XY design of the active arms in random order,
-/// and fit least squares on this phase alone. Keep the longest head of the ranking whose ρ is at most half the old
+/// and fit least squares on this phase alone. Keep the largest set of best arms whose ρ is at most half the old
 /// one. Name the best active arm.
 ///
 /// **Reference.** Katz-Samuels, Jain, Karnin and Jamieson, NeurIPS 2020, only as the code of Xiong et al. 2024
@@ -20,7 +20,7 @@ use crate::{Algorithm, Arms, Policy, Problem, Result, Stream};
 ///
 /// **Departures.** It minimises losses, and breaks ties at random. The designs are certified, where the code
 /// takes a fixed number of Frank–Wolfe steps. Those overestimate the ρ of a small set most, so the code drops
-/// a head whose ρ is exactly half the old one, and this keeps it. E and the length of a phase are at least 1.
+/// a set whose ρ is exactly half the old one, and this keeps it. E and the length of a phase are at least 1.
 ///
 /// **Cost.** O(K), and O(E log K) designs in a run, which the runs share.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -88,8 +88,7 @@ impl Run {
             self.phases.write_best(middle, &mut self.head);
             *(if value(&self.head) <= allowed { &mut passes } else { &mut fails }) = middle;
         }
-        self.phases.write_best(passes, &mut self.head);
-        self.phases.active.clone_from(&self.head);
+        self.phases.keep_best(passes);
     }
 }
 

@@ -199,6 +199,11 @@ impl<'a> Setting<'a> {
         self.environments[0].measured_metric.as_ref()
     }
 
+    /// The factor after which a lower result is better.
+    pub fn sign(&self) -> f64 {
+        self.metric().map_or(1.0, MeasuredMetric::sign)
+    }
+
     /// The member that `cell` is from, if this is a family.
     pub fn worst_member(&self, cell: &super::Cell<'a>) -> Option<&'a str> {
         (self.role == Role::Family).then_some(&cell.environment.name)

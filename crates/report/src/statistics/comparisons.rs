@@ -26,7 +26,7 @@ pub struct Difference {
     pub mean: f64,
     pub interval: Option<Interval>,
     /// Why the lower mean cannot win.
-    pub doubt: Option<&'static str>,
+    doubt: Option<&'static str>,
 }
 
 impl Difference {

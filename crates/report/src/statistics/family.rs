@@ -28,15 +28,14 @@ impl Worst {
     pub fn of(members: &[(&[(u32, f64)], f64)]) -> Option<Self> {
         let sample = |(runs, _): &(&[(u32, f64)], f64)| Sample::new(runs.iter().map(|run| run.1));
         let samples: Vec<Sample> = members.iter().map(sample).collect::<Option<_>>()?;
-        let member = argmax(samples.iter().map(Sample::mean))?;
         let intervals =
             samples.iter().zip(members).map(|(sample, (_, floor))| sample.interval_above(*floor));
-        let intervals: Option<Vec<_>> = intervals.collect();
+        let (member, interval) = highest(&samples, intervals)?;
         Some(Self {
             member,
             runs: members[member].0.to_vec(),
             regret: samples[member].clone(),
-            interval: intervals.and_then(|intervals| simultaneous(&samples, &intervals)),
+            interval,
         })
     }
 }
@@ -46,16 +45,24 @@ pub(super) fn worst_cell<'a>(cells: &[&Cell<'a>]) -> Option<Cell<'a>> {
     let sign = cells.first()?.sign();
     let signed = |cell: &&Cell| Sample::new(cell.runs.iter().map(|run| sign * run.1));
     let samples: Vec<Sample> = cells.iter().map(signed).collect::<Option<_>>()?;
-    let intervals: Option<Vec<_>> =
-        cells.iter().map(|cell| Some(cell.interval?.signed(sign))).collect();
-    let interval = intervals.and_then(|intervals| simultaneous(&samples, &intervals));
-    let worst = cells[argmax(samples.iter().map(Sample::mean))?];
+    let intervals = cells.iter().map(|cell| Some(cell.interval?.signed(sign)));
+    let (member, interval) = highest(&samples, intervals)?;
     Some(Cell {
         interval: interval.map(|interval| interval.signed(sign)),
         stops: cells.iter().filter_map(|cell| cell.stops).reduce(Stops::worst),
         lacks_results: cells.iter().any(|cell| cell.lacks_results),
-        ..worst.clone()
+        ..cells[member].clone()
     })
+}
+
+/// The place of the highest mean, with an interval for it if every sample has one.
+fn highest(
+    samples: &[Sample],
+    intervals: impl Iterator<Item = Option<Interval>>,
+) -> Option<(usize, Option<Interval>)> {
+    let intervals: Option<Vec<_>> = intervals.collect();
+    let interval = intervals.and_then(|intervals| simultaneous(samples, &intervals));
+    Some((argmax(samples.iter().map(Sample::mean))?, interval))
 }
 
 /// An interval for the highest mean. Any member that could be the worst could give the lower end by

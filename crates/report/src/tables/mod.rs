@@ -261,7 +261,7 @@ impl Heading {
         let is_redrawn =
             setting.environments.iter().all(|environment| environment.has_many_instances());
         let unit = if is_redrawn { "instance" } else { "run" };
-        let is_higher = setting.metric().is_some_and(|metric| metric.sign() < 0.0);
+        let is_higher = setting.sign() < 0.0;
         let measure =
             Some(result_name(setting) + if is_higher { ", higher is better" } else { "" })
                 .filter(|name| name != "regret");

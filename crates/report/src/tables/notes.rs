@@ -47,18 +47,23 @@ pub fn warnings(analysis: &Analysis) -> Vec<String> {
             .map(|warning| format!("{warning}.").replace(char::is_control, " ")),
     );
     for setting in analysis.environments() {
-        let said = missing_runs(setting)
-            .into_iter()
-            .chain(missing_results(setting))
-            .chain(misleading_stops(setting))
-            .chain(broken_assumptions(analysis, setting, Names::exact(analysis.experiment)))
-            .chain(revealed(setting))
+        let said = caveats(analysis, setting, Names::exact(analysis.experiment))
             .chain(short_norm_bounds(setting))
             .chain(imprecise_means(setting))
             .chain(incomplete_metrics(setting));
         warnings.extend(said.map(|warning| format!("In {}, {warning}.", setting.name)));
     }
     warnings
+}
+
+/// What both the author and a reader must know about one environment.
+fn caveats(analysis: &Analysis, setting: &Setting, names: Names) -> impl Iterator<Item = String> {
+    missing_runs(setting)
+        .into_iter()
+        .chain(missing_results(setting))
+        .chain(misleading_stops(setting))
+        .chain(broken_assumptions(analysis, setting, names))
+        .chain(revealed(setting))
 }
 
 /// For algorithms that have no regret bound to withdraw.
@@ -88,13 +93,7 @@ pub fn revealed(setting: &Setting) -> Option<String> {
 pub fn for_readers(analysis: &Analysis, names: Names) -> Vec<String> {
     let mut causes: Vec<(String, Vec<String>)> = Vec::new();
     for setting in analysis.environments() {
-        for cause in missing_runs(setting)
-            .into_iter()
-            .chain(missing_results(setting))
-            .chain(misleading_stops(setting))
-            .chain(broken_assumptions(analysis, setting, names))
-            .chain(revealed(setting))
-        {
+        for cause in caveats(analysis, setting, names) {
             match causes.iter_mut().find(|(known, _)| *known == cause) {
                 Some((_, places)) => places.push(names.setting(setting)),
                 None => causes.push((cause, vec![names.setting(setting)])),
@@ -170,7 +169,7 @@ fn misleading_stops(setting: &Setting) -> Vec<String> {
         listed(found.map(|series| series.algorithm.name.clone()))
     };
     let wrong = those(&|cell| cell.stops.is_some_and(|stops| stops.is_often_wrong)).map(|names| {
-        format!("the share of wrong answers is clearly above δ for {names}, so an early stop is no merit")
+        format!("the share of wrong answers is clearly above δ for {names}, so an early stop is not a good result")
     });
     let environment = setting.environments[0];
     let moves = environment.identifies() && environment.assumptions().fixed_theta.is_err();

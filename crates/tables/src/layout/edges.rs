@@ -177,13 +177,10 @@ pub fn table(mut grid: Grid, options: &Options, mut remarks: Remarks) -> Result<
             continue;
         }
         // A node may be called NA, so only an empty cell is missing.
-        let is_word_for_missing = |cell: &Value| {
-            cell.is_missing_in(ColumnType::Words) && !cell.is_missing_in(ColumnType::Text)
-        };
-        if let Some(word) = grid.column(column).find(|cell| is_word_for_missing(cell)) {
+        if let Some(word) = grid.word_for_missing(column) {
             let warning = format!(
                 "`{}` is taken as the name of a node; if it is a missing value, set `missing = \"drop\"`",
-                excerpt(&word.to_string(), 40)
+                excerpt(&word, 40)
             );
             remarks.warnings.push(warning);
         }

@@ -41,10 +41,7 @@ pub fn drop_missing(Table { grid, features, target, remarks, .. }: &mut Table) -
 pub fn warn_of_declared_text(Table { grid, features, target, remarks, .. }: &mut Table) {
     let columns = features.iter().map(|feature| feature.column).chain(*target);
     let doubt = |column: usize| {
-        let is_doubtful = |cell: &Value| {
-            cell.is_missing_in(ColumnType::Words) && !cell.is_missing_in(ColumnType::Text)
-        };
-        let word = grid.column(column).find(|cell| is_doubtful(cell))?.to_string();
+        let word = grid.word_for_missing(column)?;
         Some(format!(
             "{} is declared as text, so its `{}` is a value; if it is a missing one, mark it as missing, as `na_values` of `pandas.read_csv` does",
             grid.called(column),

@@ -102,11 +102,12 @@ impl Phases {
     /// Writes the `count` best active arms, in ascending order of their indices.
     pub fn write_best(&self, count: usize, best: &mut Vec<usize>) {
         best.clone_from(&self.active);
-        best.sort_unstable_by(|&first, &second| {
-            self.ranking.compare(&self.estimates, first, second)
-        });
-        best.truncate(count);
-        best.sort_unstable();
+        self.ranking.keep_best(&self.estimates, count, best);
+    }
+
+    /// Drops all but the `count` best active arms.
+    pub fn keep_best(&mut self, count: usize) {
+        self.ranking.keep_best(&self.estimates, count, &mut self.active);
     }
 
     pub fn best(&self) -> usize {

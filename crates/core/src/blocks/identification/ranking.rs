@@ -23,9 +23,16 @@ impl Ranking {
     }
 
     #[inline]
-    pub fn compare(&self, losses: &[f64], first: usize, second: usize) -> Ordering {
+    fn compare(&self, losses: &[f64], first: usize, second: usize) -> Ordering {
         let by_loss = losses[first].partial_cmp(&losses[second]).unwrap_or(Ordering::Equal);
         by_loss.then(self.tie_breakers[first].cmp(&self.tie_breakers[second]))
+    }
+
+    /// Keeps the `count` of `arms` with the lowest losses, in ascending order of their indices.
+    pub fn keep_best(&self, losses: &[f64], count: usize, arms: &mut Vec<usize>) {
+        arms.sort_unstable_by(|&first, &second| self.compare(losses, first, second));
+        arms.truncate(count);
+        arms.sort_unstable();
     }
 
     /// The one of `arms` with the lowest loss.

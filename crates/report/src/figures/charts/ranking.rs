@@ -120,9 +120,8 @@ impl Panel {
             Some((entry.label.clone(), dots.collect::<Vec<_>>()))
                 .filter(|(_, dots)| !dots.is_empty())
         };
-        let sign = setting.metric().map_or(1.0, triworld_arena::MeasuredMetric::sign);
         let mut rows: Vec<_> = entries.iter().filter_map(row).collect();
-        let rank = |dots: &[(Estimate, bool)]| sign * dots[dots.len() - 1].0.mean;
+        let rank = |dots: &[(Estimate, bool)]| setting.sign() * dots[dots.len() - 1].0.mean;
         rows.sort_by(|a, b| rank(&a.1).total_cmp(&rank(&b.1)));
         let title = match rows.len() {
             0 => return None,

@@ -69,6 +69,8 @@ pub struct Content<'a> {
     pub visibility: Vec<Visibility>,
     names: Names<'a>,
     options: &'a ReportOptions,
+    /// Whether any stopping time is only a lower bound.
+    is_cut_short: bool,
 }
 
 /// Whether an algorithm is drawn.
@@ -95,7 +97,9 @@ impl<'a> Content<'a> {
                 if place < shown { Visibility::Shown } else { Visibility::Optional };
         }
         let (styles, names) = (Style::of_each(experiment, &order), Names::for_print(experiment));
-        Self { analysis, styles, visibility, names, options: &experiment.report }
+        let series = analysis.settings.iter().flat_map(|setting| &setting.series);
+        let is_cut_short = series.flat_map(|series| &series.cells).any(|cell| cell.is_cut_short());
+        Self { analysis, styles, visibility, names, options: &experiment.report, is_cut_short }
     }
 
     /// Every figure with its file's stem, which has only characters that are safe in any file name.
@@ -258,9 +262,7 @@ impl<'a> Content<'a> {
 
     /// `quantity`, with a word before it if the lines are not means, and with any limit that runs have met.
     fn averaged(&self, quantity: &str) -> String {
-        let series = self.analysis.settings.iter().flat_map(|setting| &setting.series);
-        let mut cells = series.flat_map(|series| &series.cells);
-        let quantity = match cells.any(|cell| cell.is_cut_short()) {
+        let quantity = match self.is_cut_short {
             true => quantity.replace("stopping time", "min(stopping time, T)"),
             false => quantity.to_owned(),
         };
