@@ -87,7 +87,7 @@ bench-scale *part: build
 bench-batches *part: build
     python3 benches/batches.py target/release/triworld {{ part }}
 
-# What the harness adds to a Python policy or world, and what a second worker gains
+# What the harness adds to a Python policy or world, and what a second worker and compiling gain
 bench-python:
     .ci/test-python bench
 

@@ -32,7 +32,7 @@ pub use world::objective::Objective;
 pub use {
     input::hash::sha256,
     load::{drawing_keys, load_report_options, load_with_frames, table_keys},
-    run::{Guest, Journal, JournalLine, Proof, repeatability},
+    run::{Guest, Journal, JournalLine, Proof, exclude_from_timings, repeatability},
     spec::{Host, benchmark, formula, report},
     studies::Replay,
     world::measured_metric::MeasuredMetric,

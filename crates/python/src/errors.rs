@@ -20,6 +20,12 @@ pub fn raised(failure: impl Into<Failure>) -> PyErr {
 
 /// Calls into users' code. An exception fails the run, and the package keeps it for its traceback.
 pub fn or_fail<T>(call: impl FnOnce(Python) -> PyResult<T>) -> T {
+    attempt(call).unwrap_or_else(|reason| triworld_core::fail(reason))
+}
+
+/// As [`or_fail`], but it returns the reason.
+#[inline]
+pub fn attempt<T>(call: impl FnOnce(Python) -> PyResult<T>) -> Result<T, String> {
     let outcome = Python::attach(|python| {
         call(python).map_err(|error| {
             let describe = |error: PyErr| {
@@ -32,5 +38,5 @@ pub fn or_fail<T>(call: impl FnOnce(Python) -> PyResult<T>) -> T {
         })
     });
     crate::metrics::take_waiting();
-    outcome.unwrap_or_else(|reason| triworld_core::fail(reason))
+    outcome
 }

@@ -7,6 +7,7 @@ mod errors;
 mod frame;
 mod job;
 mod metrics;
+mod native;
 mod player;
 mod policy;
 mod registry;
@@ -19,7 +20,7 @@ mod _engine {
     #[pymodule_export]
     use crate::job::{Guest, Job, main};
     #[pymodule_export]
-    use crate::metrics::record;
+    use crate::metrics::{mute_metrics, record};
     #[pymodule_export]
     use crate::player::{Player, check, check_world};
     #[pymodule_export]
@@ -34,6 +35,7 @@ mod _engine {
     #[pymodule_init]
     fn init(module: &pyo3::Bound<pyo3::types::PyModule>) -> pyo3::PyResult<()> {
         use pyo3::types::PyModuleMethods;
+        module.add("RECORD_ADDRESS", crate::native::record_address())?;
         module.add("READER_KEYS", triworld::arena::table_keys())?;
         module.add("DRAWING_KEYS", triworld::arena::drawing_keys())
     }

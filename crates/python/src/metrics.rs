@@ -17,6 +17,7 @@ static ANY_WAITING: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
     static IS_PLAYING: Cell<bool> = const { Cell::new(false) };
+    static IS_MUTED: Cell<bool> = const { Cell::new(false) };
 }
 
 fn waiting() -> MutexGuard<'static, Vec<(String, f64)>> {
@@ -35,6 +36,9 @@ pub fn record(values: Option<&Bound<PyDict>>) -> PyResult<()> {
         let value = value.extract().map_err(|_| {
             input(format!("the metric `{name}` is not a number; record one number for each name"))
         })?;
+        if IS_MUTED.get() {
+            continue;
+        }
         if IS_PLAYING.get() {
             let set = || {
                 take_waiting();
@@ -43,13 +47,24 @@ pub fn record(values: Option<&Bound<PyDict>>) -> PyResult<()> {
             catch_unwind(AssertUnwindSafe(set))
                 .map_err(|payload| input(triworld_core::failure_reason(&*payload)))?;
         } else {
-            let mut waiting = waiting();
-            waiting.retain(|(other, _)| *other != *name);
-            waiting.push((name.to_string(), value));
-            ANY_WAITING.store(true, Ordering::Relaxed);
+            defer(&name, value);
         }
     }
     Ok(())
+}
+
+/// Keeps a value until the playing thread takes it.
+pub fn defer(name: &str, value: f64) {
+    let mut waiting = waiting();
+    waiting.retain(|(other, _)| other != name);
+    waiting.push((name.to_owned(), value));
+    ANY_WAITING.store(true, Ordering::Relaxed);
+}
+
+/// While it is on, what this thread records is dropped.
+#[pyfunction]
+pub fn mute_metrics(is_on: bool) {
+    IS_MUTED.set(is_on);
 }
 
 /// Calls `play`, and gives the runs on this thread what other threads record meanwhile.

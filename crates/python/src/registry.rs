@@ -11,9 +11,9 @@ use triworld::catalogue::{Catalogue, Foreign, Parameter};
 use triworld::prelude::Registry;
 
 use crate::errors::input;
-use crate::policy::PythonAlgorithm;
+use crate::policy::{self, PythonAlgorithm};
 use crate::source::PythonSource;
-use crate::world::{PythonWorld, Traits};
+use crate::world::{self, PythonWorld};
 
 /// The attributes that every kind of the Python package has.
 #[derive(FromPyObject)]
@@ -67,11 +67,10 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
     let mut registry = Registry::default();
     for kind in kinds.getattr("policies")?.try_iter()? {
         let kind = kind?;
-        let takes_changing_arms = kind.getattr("takes_changing_arms")?.extract()?;
-        let wants_rewards = kind.getattr("wants_rewards")?.extract()?;
+        let traits: policy::Traits = kind.extract()?;
         registry.algorithms =
             ForeignKind::add(registry.algorithms, &kind, move |kind, parameters| {
-                Arc::new(PythonAlgorithm { kind, parameters, takes_changing_arms, wants_rewards })
+                Arc::new(PythonAlgorithm { kind, parameters, traits: traits.clone() })
             })?;
     }
     for kind in kinds.getattr("sources")?.try_iter()? {
@@ -81,7 +80,7 @@ pub fn of(kinds: &Bound<PyAny>, workers: Option<&Bound<PyAny>>) -> PyResult<Regi
     }
     for kind in kinds.getattr("worlds")?.try_iter()? {
         let kind = kind?;
-        let traits: Traits = kind.extract()?;
+        let traits: world::Traits = kind.extract()?;
         registry.worlds = ForeignKind::add(registry.worlds, &kind, move |kind, parameters| {
             Arc::new(PythonWorld { kind, parameters, traits: traits.clone() })
         })?;

@@ -34,7 +34,7 @@ def faulty(fault):
     [
         (lambda: {}["key"], r"raised KeyError: 'key' \(test_failures.py, line", 1),
         (lambda: sys.exit(3), "raised SystemExit", 1),
-        (lambda: 2, "chose arm 2 of 2", 0),
+        (lambda: 2, "Faulty failed in round 1: it chose arm 2 of 2", 0),
         (lambda: -1, "returned -1", 0),
         (lambda: 0.0, "returned 0.0", 0),
         (lambda: os._exit(1), "its worker died", 0),
@@ -161,3 +161,9 @@ def test_no_worker_outlives_the_command(sent):
     errors = command.communicate(timeout=60)[1]
     await_(workers_are_gone)
     assert sent == signal.SIGKILL or errors.endswith("to go on\n"), errors
+
+
+def test_without_numba_the_decorator_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "numba", None)
+    with pytest.raises(tw.InputError, match=r"needs numba; run `pip install 'triworld\[compile]'`"):
+        tw.compiled(faulty(int))

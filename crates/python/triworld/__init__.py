@@ -1,6 +1,7 @@
 """A reproducible benchmark harness for linear bandit algorithms.
 
 Subclass `Policy`, test it with `check`, and `run` it beside the built-in algorithms.
+Decorate it with `compiled` to run it at the speed of compiled code.
 Subclass `Identifier` for a policy that names the best arm.
 Subclass `World` for an environment of your own, and call `record` for a metric of your own.
 A world may `reveal` more than the reward to a policy.
@@ -11,6 +12,7 @@ algorithm in a loop of your own.
 
 from ._benchmark import benchmark as benchmark
 from ._check import check
+from ._compiled import compiled as compiled
 from ._engine import VERSION as __version__
 from ._engine import record as record
 from ._errors import ContractError, InputError, TriworldError

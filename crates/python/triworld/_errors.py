@@ -16,12 +16,18 @@ class ContractError(TriworldError, AssertionError):
     """A policy broke a rule of the contract."""
 
 
+class CompiledFormError(TriworldError):
+    """A policy cannot be compiled, or its compiled form cannot be trusted."""
+
+
 _kept: list[BaseException] = []
 
 
 def keep(error: BaseException) -> str:
     """Holds an exception that the engine caught for `take`, and gives its one line."""
     _kept[:] = [error]
+    if isinstance(error, CompiledFormError):
+        return " ".join(str(error).split())
     return f"it raised {one_line(error)}"
 
 
@@ -40,6 +46,8 @@ def one_line(error: BaseException) -> str:
 
 def users_traceback(error: BaseException) -> str:
     """Its traceback, without the package's own frames."""
+    if isinstance(error, CompiledFormError):
+        return f"error: {error}"
     summary = traceback.TracebackException.from_exception(error)
     summary.stack = traceback.StackSummary.from_list(_frames(error))
     return "".join(summary.format()).rstrip()

@@ -1,17 +1,19 @@
 """Users' classes and functions, as the kinds that the engine reads."""
 
 import contextlib
+import importlib
 import inspect
 import json
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeGuard
 
 import numpy as np
 
-from . import _engine
+from . import _compiled, _engine
 from ._arrays import Array, floats
 from ._digest import digest, unrepeatable
 from ._errors import InputError, one_line
@@ -40,16 +42,23 @@ class Methods:
     distribution: Callable[..., Any] | None = None
     recommend: Callable[..., Any] | None = None
     has_stopped: Callable[..., Any] | None = None
+    compiled: object = None
+    """The `CompiledRun`, if the policy is compiled. The methods above are then its checked ones."""
 
 
 class PolicyKind:
     """A subclass of `Policy`, with the parameters of its `__init__`."""
 
-    def __init__(self, policy: type[Policy], name: str, code: str, values: Values) -> None:
+    def __init__(
+        self, policy: type[Policy], name: str, code: str, values: Values, is_decorated: bool
+    ) -> None:
         def refuse(fault: str) -> InputError:
             return InputError(f"the policy {policy.__name__} {fault}")
 
-        self.policy, self.name, self.code, self.values = policy, name, code, values
+        self.policy, self.name, self._code, self.values = policy, name, code, values
+        self.class_name, self._is_decorated = policy.__name__, is_decorated
+        self.is_compiled = is_decorated
+        """Whether the compiled form plays. With `workers=0`, the Python form does."""
         self.seeds_global_generators = True
         self.summary = (vars(policy).get("__doc__") or "a Python policy").strip().partition("\n")[0]
         self.takes_changing_arms = not policy.needs_fixed_arms
@@ -81,9 +90,14 @@ class PolicyKind:
             }
         )
 
+    @property
+    def code(self) -> str:
+        """The two forms of a compiled policy round differently, so they do not share runs."""
+        return _compiled.hash_of(self._code) if self.is_compiled else self._code
+
     def __reduce__(self) -> tuple[Any, ...]:
         # A worker reads the attributes from the class that it has imported itself.
-        return PolicyKind, (self.policy, self.name, self.code, self.values)
+        return PolicyKind, (self.policy, self.name, self._code, self.values, self._is_decorated)
 
     def start(
         self, parameters: str, facts: tuple[int, int, int, float, Array | None], seed: list[int]
@@ -100,14 +114,20 @@ class PolicyKind:
         with (
             contextlib.nullcontext() if Revealed.current is None else Revealed.current.as_at_start()
         ):
-            policy = self.policy(problem, np.random.default_rng(seed), **arguments)
+            rng = _compiled.generator(seed) if self._is_decorated else np.random.default_rng(seed)
+            policy = self.policy(problem, rng, **arguments)
         # Any other policy may have methods of these last two names for its own use.
         names = ["theta_estimate", "distribution"]
         names += ["recommend", "has_stopped"] if isinstance(policy, Identifier) else []
         if "has_stopped" in names and not callable(getattr(policy, "has_stopped", len)):
             raise TypeError("`has_stopped` is set in __init__; make it a method")
-        optional = {name: one for name in names if callable(one := getattr(policy, name, None))}
-        return Methods(policy.choose, policy.observe, **optional)
+        names = ["choose", "observe", *(n for n in names if callable(getattr(policy, n, None)))]
+        if not self.is_compiled:
+            return Methods(**{name: getattr(policy, name) for name in names})
+        from ._compiled.run import CompiledRun
+
+        run = CompiledRun(policy, problem, names)
+        return Methods(**{name: partial(run.call, name) for name in names}, compiled=run)
 
 
 class SourceKind:
@@ -196,8 +216,10 @@ class Kinds:
         """Without the files, which a worker needs before it can unpickle the rest."""
         return replace(self, plugins=[], snapshot={})
 
-    def import_torch_if_used(self) -> None:
-        """If the first run imported torch itself, that run could not be seeded."""
+    def import_libraries(self) -> None:
+        """A run that imported torch could not be seeded, and one that imported numba would be slow."""
+        if any(policy.is_compiled for policy in self.policies):
+            importlib.import_module("._compiled.run", __package__)
         if "torch" in self.modules:
             with contextlib.suppress(ImportError):
                 __import__("torch")
@@ -257,7 +279,8 @@ class Kinds:
                 return known
             raise InputError(f"two policies have the kind `{known.name}`; give each its own `kind`")
         warn_of_misspelt_members(policy)
-        self.policies.append(PolicyKind(policy, name, self._code(policy, name), self.values))
+        code, is_decorated = self._code(policy, name), _compiled.is_decorated(policy)
+        self.policies.append(PolicyKind(policy, name, code, self.values, is_decorated))
         return self.policies[-1]
 
     def source(self, function: Draw) -> SourceKind:

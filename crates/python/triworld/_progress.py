@@ -15,6 +15,10 @@ def tell(line: str) -> None:
     write(line, file=sys.stderr)
 
 
+note: Callable[[str], None] = tell
+"""Tells what every worker may have to say. A worker replaces it, so that the line is shown once."""
+
+
 @contextmanager
 def bar() -> Iterator[Callable[[float], None]]:
     """Gives a function that shows the fraction that is done, on a terminal or in a notebook."""

@@ -18,7 +18,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from . import _engine, _errors, _generators, _logs, _values
+from . import _engine, _errors, _generators, _logs, _progress, _values
 from ._errors import InputError, users_traceback
 from ._kinds import Kinds
 from ._local import Snapshot, SnapshotFinder, load_plugin
@@ -148,8 +148,9 @@ def _begin(
     # A copy reads the attributes of its class again, now that they have arrived.
     kinds.policies = [copy.copy(policy) for policy in kinds.policies]
     kinds.worlds = [copy.copy(world) for world in kinds.worlds]
-    kinds.import_torch_if_used()
+    kinds.import_libraries()
     _logs.forward(loggers, lambda *record: parent.send("log", *record))
+    _progress.note = lambda text: parent.send("note", text)
     _name_what_the_script_defines()
     return _engine.Guest(kinds)
 

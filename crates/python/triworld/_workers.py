@@ -132,6 +132,8 @@ class Workers(Host):
                     worker.send(_values.differing(module, hashes, warn), is_reply=True)
                 case ["warning", warning]:
                     warn(warning)
+                case ["note", note]:
+                    self._show_once(note, note)
                 case ["log", logger, fields]:
                     _logs.handle(logger, fields)
 
@@ -141,7 +143,9 @@ class CallingThread(Host):
 
     def __init__(self, kinds: Kinds) -> None:
         super().__init__(kinds)
-        kinds.import_torch_if_used()
+        for policy in kinds.policies:
+            policy.is_compiled = False
+        kinds.import_libraries()
         self._guest: _engine.Guest | None = _engine.Guest(kinds)
         self._requests: queue.SimpleQueue[tuple[str, list[int], Future[str]]] = queue.SimpleQueue()
         self._open: list[Future[str]] = []

@@ -1,11 +1,12 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use triworld_core::{LANES, failure_reason, forget_recorded, recorded};
 
 use super::hosting::{Hosting, Task};
+use super::stopwatch::Stopwatch;
 use super::trace::Tracer;
 use super::{FailedRuns, Record, Step, Watcher};
 use crate::input::StableHash;
@@ -53,7 +54,7 @@ struct Counter<'a> {
     runs: u64,
     stride: u64,
     report: &'a dyn Fn(u64),
-    started: Instant,
+    started: Stopwatch,
     time_limit: Option<Duration>,
 }
 
@@ -100,7 +101,7 @@ impl<'a> RunGroup<'a> {
     /// Plays every run. A run that fails takes no other with it.
     pub fn play(&self, report: &dyn Fn(u64)) -> Outcome {
         let Some(hosting) = &self.hosting else {
-            let (started, played) = (Instant::now(), std::cell::Cell::new(0));
+            let (started, played) = (Stopwatch::start(), std::cell::Cell::new(0));
             let outcome = self.play_here(&|rounds| {
                 played.set(played.get() + rounds);
                 report(rounds);
@@ -181,7 +182,7 @@ impl<'a> RunGroup<'a> {
             runs: runs as u64,
             stride: (STRIDE_COST / self.round_cost()).ceil().max(1.0) as u64,
             report,
-            started: Instant::now(),
+            started: Stopwatch::start(),
             time_limit: self.time_limit,
         }
     }

@@ -16,6 +16,7 @@ mod record;
 mod recorder;
 mod shard;
 mod simulation;
+mod stopwatch;
 mod trace;
 
 pub use checksum::Proof;
@@ -26,4 +27,5 @@ pub use plan::{Plan, Played, RunError};
 pub use record::{CurvePoint, FailedRuns, Record, Timing};
 pub use shard::Shard;
 pub(crate) use simulation::Watcher;
+pub use stopwatch::exclude_from_timings;
 pub use trace::Step;
