@@ -12,7 +12,7 @@ import numpy as np
 import triworld as tw
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "examples" / "python"))
-from linucb import LinUCB  # noqa: E402
+from linucb import LinUCB  # type: ignore[attr-defined]  # noqa: E402
 
 # For each d and K, the least speed-up that passes.
 TARGETS = {(4, 12): 10, (9, 64): 4}
@@ -86,17 +86,18 @@ def compiled(policy: type[tw.Policy]) -> type[tw.Policy]:
 
 def main() -> int:
     idle = microseconds(compiled(Idle), (4, 12), 10**6, 48)
-    print(f"a compiled policy that does nothing: {1000 * idle:.0f} ns a round")
     is_slow = idle >= 0.1
+    print("| policy | d | K | NumPy | compiled | speed-up | built in | compiled ÷ built in |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    print(f"| one that does nothing | 4 | 12 | | {idle:.3f} | | | |")
     for size, target in TARGETS.items():
         for policy, rival in (LinUCB, "linucb"), (Thompson, "lints"), (Exp2, "exp2"):
             forms = policy, compiled(policy), rival
             plain, fast, built_in = (microseconds(form, size, 10**5, 32) for form in forms)
             print(
-                f"{policy.__name__}, d = {size[0]}, K = {size[1]}: {plain:.1f} µs a round in "
-                f"NumPy, {fast:.2f} compiled, {built_in:.3f} built in; compiled is "
-                f"{plain / fast:.1f} times as fast as NumPy, and takes {fast / built_in:.1f} "
-                "times as long as the built-in one"
+                f"| {policy.__name__} | {size[0]} | {size[1]} | {plain:.1f} | {fast:.2f} "
+                f"| {plain / fast:.1f} | {built_in:.3f} | {fast / built_in:.1f} |",
+                flush=True,
             )
             is_slow |= plain / fast < target
     return int(is_slow)

@@ -1,9 +1,10 @@
 """FTRL of Kong, Zhao and Li (2023) in NumPy, compiled, with its verdicts in the three worlds.
 
-It needs `pip install 'triworld[compile]'`. Usage: ftrl.py OUT [LONGEST_HORIZON]
+It needs `pip install 'triworld[compile]'`. Usage: ftrl.py OUT
 """
 
 import sys
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,7 @@ class Ftrl(tw.Policy):
         return np.asarray(self.chances)
 
 
-def main(out: str, longest: str = "1e7") -> None:
+def experiment(longest: float) -> dict[str, Any]:
     # The first instance of experiments/paper.toml, and its constants, tuned on other instances.
     arms = {"generate": "sphere", "dimension": 3, "count": 12, "scale": 0.8, "intercept": 0.6}
     instance = {
@@ -70,19 +71,27 @@ def main(out: str, longest: str = "1e7") -> None:
         "theta": [0.375, 0, 0, 0.666],
         "noise": {"kind": "rademacher", "scale": 0.3},
     }
-    worlds = [
+    # The spread between runs grows with the budget. With the headline's 2,000, a verdict of
+    # polylog needs hundreds of runs.
+    attack = {"kind": "flip", "budget": 200, "attacker": "weak"}
+    worlds: list[dict[str, Any]] = [
         {"name": "stochastic"},
-        {"name": "corrupted", "corruption": {"kind": "flip", "budget": 2000, "attacker": "weak"}},
+        {"name": "corrupted", "corruption": attack},
         {"name": "adversarial", "adversary": {"kind": "minimax", "scale": 60}},
     ]
-    experiment = {
-        "horizons": [round(float(longest) / 10**power) for power in (3, 2, 1, 0)],
-        "repetitions": 20,
+    # Short runs cost little, and √T growth is easier to see than polylog growth.
+    repetitions = [
+        {"count": 96, "up_to": longest / 10},
+        {"count": 8, "environments": ["adversarial"]},
+    ]
+    constants = {"c_multiplier": 0.104, "exploration_multiplier": 0.652}
+    return {
+        "horizons": [longest / 100, longest / 10, longest],
+        "repetitions": 24,
         "environment": [instance | world for world in worlds],
-        "algorithm": [{"kind": Ftrl, "c_multiplier": 0.104, "exploration_multiplier": 0.652}],
+        "algorithm": [{"kind": Ftrl, "repetitions": repetitions, **constants}],
     }
-    print(tw.run(experiment, out))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    print(tw.run(experiment(1e7), sys.argv[1]))

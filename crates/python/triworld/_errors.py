@@ -27,7 +27,7 @@ def keep(error: BaseException) -> str:
     """Holds an exception that the engine caught for `take`, and gives its one line."""
     _kept[:] = [error]
     if isinstance(error, CompiledFormError):
-        return " ".join(str(error).split())
+        return " ".join(str(error).split()).removesuffix(".")
     return f"it raised {one_line(error)}"
 
 
@@ -37,9 +37,11 @@ def take() -> BaseException | None:
 
 
 def one_line(error: BaseException) -> str:
-    """Its type, its message and its last place. That has no folder, since it goes in reports."""
+    """Its type, its message and its last place outside a library, without any folder."""
+    frames = _frames(error)
+    users = [frame for frame in frames if "site-packages" not in Path(frame.filename).parts]
     place = "".join(
-        f" ({Path(frame.filename).name}, line {frame.lineno})" for frame in _frames(error)[-1:]
+        f" ({Path(frame.filename).name}, line {frame.lineno})" for frame in (users or frames)[-1:]
     )
     return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}{place}"
 

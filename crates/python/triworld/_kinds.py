@@ -217,7 +217,7 @@ class Kinds:
         return replace(self, plugins=[], snapshot={})
 
     def import_libraries(self) -> None:
-        """A run that imported torch could not be seeded, and one that imported numba would be slow."""
+        """A run that imported torch could not be seeded, and numba would make one slow."""
         if any(policy.is_compiled for policy in self.policies):
             importlib.import_module("._compiled.run", __package__)
         if "torch" in self.modules:

@@ -17,6 +17,9 @@ _BLAS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
 _ENVIRONMENT = {
     **{f"{library}_NUM_THREADS": "1" for library in _BLAS},
     "VECLIB_MAXIMUM_THREADS": "1",
+    # By default glibc returns a large array's memory at once, and each round must map it again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(256 * 2**20),
     # The order of a set of strings must not depend on the worker.
     "PYTHONHASHSEED": "0",
 }

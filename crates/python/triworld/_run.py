@@ -23,7 +23,7 @@ def run(
     played in this process, where `breakpoint()` works.
 
     Raises `InputError` for bad input, and `RunError` once the rest is done if any run failed.
-    Ctrl-C loses only the runs in flight.
+    Ctrl-C loses only the unfinished runs.
     """
     job = Job(experiment, plugins, workers)
     results = job.wait_for(
@@ -31,7 +31,7 @@ def run(
     )
     study = Study(out, results, (job.kinds, workers))
     if study.failures:
-        raise RunError(
-            f"runs failed, and the rest are kept: {'; '.join(study.failures[:3])}", study
-        )
+        shown, more = "; ".join(study.failures[:3]), len(study.failures) - 3
+        rest = f"; `study.failures` has {more} more" if more > 0 else ""
+        raise RunError(f"runs failed, and the rest are kept: {shown}{rest}", study)
     return study

@@ -49,7 +49,7 @@ def describe(raised: BaseException | None) -> Failure | None:
         return None
     text = users_traceback(raised)
     places = [line for line in text.splitlines() if line.startswith("  File ")]
-    return f"{type(raised)} {places}", text
+    return f"{type(raised)} {places or text}", text
 
 
 def main(channel: int) -> None:

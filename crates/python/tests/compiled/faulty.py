@@ -64,6 +64,26 @@ class LongMask(Late):
         return len(self.sums[np.ones(4) > 0])  # here
 
 
+@tw.compiled
+class ShortMask(Late):
+    said = "IndexError"
+
+    def fault(self, arms):
+        self.sums[np.ones(2) > 0] = 1.0  # here
+        return 0
+
+
+@tw.compiled
+class Unassigned(Late):
+    said = "UnboundLocalError"
+
+    def fault(self, arms):
+        for arm in range(len(arms)):
+            if self.sums[arm] > 0:
+                best = arm
+        return best  # here
+
+
 @numba.njit
 def entry(values, index):
     return values[index]  # here: InOwnNumba

@@ -250,3 +250,55 @@ class GeneratorExpression(Base):
 
     def choose(self, arms):
         return sum(1 for row in arms if row[0] > 5)  # here
+
+
+@tw.compiled
+class UnstableSort(Base):
+    said = "equal entries", 'kind="stable"'
+
+    def choose(self, arms):
+        return arms[0].argsort()[0]  # here
+
+
+@tw.compiled
+class Partition(Base):
+    said = "equal entries", 'kind="stable"'
+
+    def choose(self, arms):
+        return np.argpartition(arms[0], 1)[0]  # here
+
+
+@tw.compiled
+class StacksList(Base):
+    said = "does not support", "as a tuple"
+
+    def choose(self, arms):
+        return len(np.vstack([arms, arms[0]])) % 2  # here
+
+
+@tw.compiled
+class With(Base):
+    said = "this statement", "leave out `with`"
+
+    def choose(self, arms):
+        with np.errstate(divide="ignore"):  # here
+            return 0
+
+
+@tw.compiled
+class Except(Base):
+    said = "this statement", "`except Exception:`"
+
+    def choose(self, arms):
+        try:
+            return int(np.linalg.inv(arms)[0, 0])
+        except np.linalg.LinAlgError:  # here
+            return 0
+
+
+@tw.compiled
+class DrawsArrays(Base):
+    said = "does not support", "draw in a loop"
+
+    def choose(self, arms):
+        return np.argmax(self.rng.beta(arms[0] + 1, arms[1] + 1))  # here

@@ -118,3 +118,27 @@ class Ties(tw.Policy):
 
     def observe(self, arm, value):
         self.first[arm] += 1
+
+
+@tw.compiled
+class Subtle(Ridge):
+    """In round 1234, which is not checked, it does what numba alone would get wrong."""
+
+    def doubled(self):
+        self.moment *= 2
+        return self.moment[::-1]
+
+    def choose(self, arms):
+        self.arms = arms
+        if self.t == 1233:
+            self.gram[0] += 1
+            self.gram += self.gram.T
+            self.gram[1:] -= 0.1 * self.gram[0]
+            self.gram -= self.gram[2]
+            self.gram += 3 * np.abs(self.gram).sum() * np.eye(3)
+            self.moment = np.exp(-np.abs(self.moment)) + (self.moment + 1) / 2 + self.doubled()
+        scores = np.zeros(len(arms), dtype=float) + (10 * arms @ self.estimate).astype(int)
+        tw.record(is_late=self.t > 1000, length=min(float("inf"), float(self.t > 0)))
+        for arm in np.argsort(scores, kind="stable"):
+            last = arm
+        return last

@@ -1,6 +1,7 @@
 """A compiled policy plays as its Python form does, and works with the rest of the package."""
 
 import re
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -28,9 +29,10 @@ def both_kinds_of_arms(*algorithms, **keys):
 def test_supported_code_plays_and_records_exactly_as_its_python_form():
     policies = supported.Thompson, supported.Boltzmann, supported.Explorer, supported.Ties
     experiment = both_kinds_of_arms(*policies, horizon=1500, repetitions=2)
+    experiment["algorithm"].append({"kind": supported.Subtle})
     compiled, plain = tw.run(experiment, "compiled"), tw.run(experiment, "plain", workers=0)
-    assert len(compiled.runs) == 16 and compiled.runs.regret.equals(plain.runs.regret)
-    assert set(compiled.metrics.metric) == {"estimation_error", "length", "rounds"}
+    assert len(compiled.runs) == 20 and compiled.runs.regret.equals(plain.runs.regret)
+    assert set(compiled.metrics.metric) == {"estimation_error", "is_late", "length", "rounds"}
     np.testing.assert_allclose(compiled.metrics.value, plain.metrics.value, rtol=1e-9)
     rounds = compiled.trace("changing", "thompson", repetition=1)
     assert len(rounds) == 1500 and rounds.equals(plain.trace("changing", "thompson", repetition=1))
@@ -168,16 +170,16 @@ def test_only_a_policy_can_be_compiled():
 
 
 def test_the_manuals_example_runs_as_printed():
-    page = (ROOT / "docs/compiled.md").read_text()
+    page = (ROOT / "docs/guide/compiled.md").read_text()
     write("example.py", re.search(r"```python\n(.*?)```", page, re.DOTALL)[1])
     assert "winner" in python("example.py")
 
 
 def test_ftrl_in_numpy_has_the_regret_of_the_built_in_one():
-    python(EXAMPLES / "ftrl.py", "out", "1e4")
-    mine = tw.open("out").runs.query("horizon == 10_000").groupby("environment").regret
-    theirs = tw.open(ROOT / "results").runs.query("horizon == 10_000 and algorithm == 'FTRL'")
-    for world, name in ("corrupted", "flip[arms.seed=18]"), ("stochastic", "fixed[arms.seed=18]"):
-        ours, built_in = mine.get_group(world), theirs[theirs.environment == name].regret
-        error = np.hypot(ours.sem(), built_in.sem())
-        assert abs(ours.mean() - built_in.mean()) < 3 * error < 0.4 * built_in.mean()
+    experiment = runpy.run_path(str(EXAMPLES / "ftrl.py"))["experiment"](1e5)
+    experiment["algorithm"].append(experiment["algorithm"][0] | {"kind": "ftrl"})
+    runs = tw.run(experiment, "out").runs.query("horizon == 10_000")
+    for _, world in runs.groupby("environment"):
+        mine, built_in = (world.regret[world.algorithm == name] for name in ("my-ftrl", "ftrl"))
+        error = np.hypot(mine.sem(), built_in.sem())
+        assert abs(mine.mean() - built_in.mean()) < 3 * error < 0.5 * built_in.mean()

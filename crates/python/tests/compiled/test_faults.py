@@ -23,6 +23,7 @@ def failures(module, folder):
     found = [held for held in vars(module).values() if hasattr(held, "said")]
     with pytest.raises(tw.RunError) as raised:
         tw.run(ladder(*found, "uniform", horizon=2000), folder / "out", workers=2)
+    assert f"has {len(found) - 3} more" in str(raised.value)
     assert raised.value.study.runs.algorithm.tolist() == ["uniform"]
     return {reason.split()[0]: reason for reason in raised.value.study.failures}
 
@@ -148,7 +149,7 @@ def test_a_compiled_form_that_differs_from_the_python_form_fails_every_run():
     with pytest.raises(tw.RunError) as raised:
         tw.run(ladder(Wrapping, horizon=700, repetitions=3), "out", workers=1)
     said = "failed 3 .* Wrapping failed in round 630: the compiled `choose` .* about `self.large`"
-    assert re.search(said, str(raised.value))
+    assert re.search(f"{said}, which is {2**63} in Python and {-(2**63)} when", str(raised.value))
 
 
 def test_ties_that_rounding_breaks_in_another_way_are_no_disagreement():

@@ -1,4 +1,3 @@
-# mypy: disallow-untyped-decorators=False
 """The methods of a generator that numba lacks. Each draws exactly what its Python form draws."""
 
 from typing import Any
@@ -68,7 +67,7 @@ METHODS = {"integers": integers, "choice": choice, "multivariate_normal": multiv
 class Generator(np.random.Generator):
     """The generator of a compiled policy. NumPy's own `multivariate_normal` takes a slow SVD."""
 
-    def multivariate_normal(self, mean: Any, cov: Any, *more: Any, **keys: Any) -> Any:  # type: ignore[override]
+    def multivariate_normal(self, mean: Any, cov: Any, *more: Any, **keys: Any) -> Any:
         if more or set(keys) - {"method"}:
             return super().multivariate_normal(mean, cov, *more, **keys)
         return multivariate_normal.py_func(self, np.asarray(mean), np.asarray(cov))

@@ -1,5 +1,4 @@
-# mypy: disallow-untyped-decorators=False, disallow-subclassing-any=False
-"""Machine code that fails wherever numba's would silently differ from Python, and that says where."""
+"""Machine code that fails where numba's would silently differ from Python, and says where."""
 
 import ctypes
 import operator
@@ -38,6 +37,12 @@ def _in_place(left: Any, right: Any) -> None:
             raise ValueError("the shapes of the two arrays do not match")
 
 
+def _mask(array: Any, mask: Any) -> None:
+    for axis in range(mask.ndim):
+        if mask.shape[axis] != array.shape[axis]:
+            raise IndexError("a mask does not have the shape of its array")
+
+
 _OF_INTEGERS = {operator.mul: _product, operator.pow: _power, operator.lshift: _shift}
 
 
@@ -55,7 +60,18 @@ class GuardedLower(lowering.Lower):
             self.context.compile_internal(self.builder, guard, types.none(*held), values)
         return super().lower_binop(result, expression, operation)
 
+    def _check_mask(self, *variables: Any) -> None:
+        held = [self.typeof(variable.name) for variable in variables]
+        if all(isinstance(one, types.Array) for one in held) and held[1].dtype == types.boolean:
+            values = [self.loadvar(variable.name) for variable in variables]
+            self.context.compile_internal(self.builder, _mask, types.none(*held), values)
+
+    def lower_getitem(self, result: Any, expression: Any, array: Any, index: Any, form: Any) -> Any:
+        self._check_mask(array, index)
+        return super().lower_getitem(result, expression, array, index, form)
+
     def lower_setitem(self, target: Any, index: Any, value: Any, signature: Any) -> Any:
+        self._check_mask(target, index)
         held = self.typeof(target.name)
         item = getattr(held, "value_type", None) or getattr(held, "dtype", None)
         is_cut = isinstance(self.typeof(value.name), types.Float) and item in types.integer_domain
@@ -71,7 +87,11 @@ class GuardedLower(lowering.Lower):
         super().lower_inst(line)
         is_raise = type(line).__name__.endswith("Raise")
         for block in [first] * is_raise + self.function.blocks[known:]:
-            if block.terminator and block.terminator.opname == "ret" and (is_raise or not line.is_terminator):
+            if (
+                block.terminator
+                and block.terminator.opname == "ret"
+                and (is_raise or not line.is_terminator)
+            ):
                 places.append(line.loc)
                 with builder.goto_block(block):
                     address = self.context.get_constant(types.intp, ctypes.addressof(failed_place))

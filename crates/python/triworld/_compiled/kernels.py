@@ -1,5 +1,4 @@
-# mypy: disallow-untyped-decorators=False
-"""Compiled forms of the functions that numba lacks, computes slowly on small arrays, or lets pass NaN."""
+"""Functions that numba lacks, computes slowly on small arrays, or checks less than Python does."""
 
 import ctypes
 import functools
@@ -7,14 +6,14 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import numba
+import numpy as np
 from numba.core import types
 from numba.extending import overload
 
 from .. import _engine, _policy
 
-# Only compiled code calls these functions, and they compile sooner without a way in from Python.
+# Only compiled code calls these functions, and they compile sooner without a wrapper for Python.
 njit = functools.partial(numba.njit, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 # BLAS is faster than a loop from about this many multiplications.
 _BLAS_WORK = 500
@@ -26,7 +25,7 @@ def recorder(name: str) -> Any:
     """The compiled form of `record(name=value)`. The cache keeps the text of the name alive."""
     text = ctypes.create_string_buffer(name.encode())
     address = ctypes.addressof(text)
-    function = njit(lambda value: _record(address, float(value)))
+    function = njit(lambda value: _record(address, np.float64(value)))
     function.text = text
     return function
 
@@ -47,6 +46,36 @@ def argmax(scores: Any, rng: Any) -> int:
         if skipped < 0:
             break
     return index
+
+
+def separate(target: Any, source: Any) -> Any:
+    """`source`, or a copy if it shares memory with `target`, as NumPy takes for `a += a.T`."""
+    return source
+
+
+@overload(separate)
+def _separate(target: Any, source: Any) -> Any:
+    def as_it_is(target: Any, source: Any) -> Any:
+        return source
+
+    def of_arrays(target: Any, source: Any) -> Any:
+        (low, high), (other_low, other_high) = _extent(target), _extent(source)
+        return copy(source) if low <= other_high and other_low <= high else source
+
+    if not (isinstance(target, types.Array) and isinstance(source, types.Array)):
+        return as_it_is
+    copy = njit((lambda a: a.T.copy().T) if source.layout == "F" else (lambda a: a.copy()))
+    return of_arrays
+
+
+@njit
+def _extent(array: Any) -> Any:
+    """The lowest and the highest address of its entries."""
+    low = high = np.int64(array.ctypes.data)
+    for axis in range(array.ndim):
+        reach = (array.shape[axis] - 1) * array.strides[axis]
+        low, high = low + min(reach, 0), high + max(reach, 0)
+    return low, high
 
 
 def product(a: Any, b: Any) -> Any:
@@ -198,6 +227,7 @@ def _whole(function: Callable[[float], int]) -> Any:
 FUNCTIONS = {
     **{id(one): _whole(one) for one in (int, math.ceil, math.floor)},
     id(_policy.argmax): argmax,
+    id(float): njit(lambda x: np.float64(x)),
     id(np.outer): outer,
     id(np.linalg.solve): solve,
     id(np.linalg.inv): njit(lambda a: solve(a, np.eye(len(a)))),

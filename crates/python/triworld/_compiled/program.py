@@ -1,7 +1,5 @@
-# mypy: disallow-untyped-decorators=False, disallow-subclassing-any=False
 """Compiles the methods of a round into C functions, once for each set of types and of globals."""
 
-import inspect
 import sys
 import warnings
 from collections.abc import Callable

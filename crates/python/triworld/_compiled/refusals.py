@@ -34,15 +34,23 @@ _REMEDIES = {
     ),
     r"revealed": "read `problem.revealed` in `__init__` only",
     r"axis ?=|keepdims": "use `sum(axis=…)`, which is supported, or write a loop over the rows",
+    r"equal entries": 'write `np.argsort(x, kind="stable")`',
+    r"(stack|concatenate)\(\[": "give the arrays as a tuple, and each with the same number of axes",
+    r"rcond ?= ?None": "leave out `rcond`",
+    r"\nwith ": "leave out `with`. Compiled code gives no warnings of NumPy",
+    r"\n(except |try:)": "test the condition with `if`, or write `except Exception:`",
+    r"key ?=": "compute the scores as an array, and use `tw.argmax`",
+    r"dirichlet|gumbel": "compute it from `rng.gamma` or `rng.exponential`",
     r"einsum": "write it with `@`, `*` and `sum(axis=…)`",
     r"` returns ": "return it on every path, and use `int(…)` or `bool(…)` if necessary",
     r"(setitem|`i[a-z]+)\(readonly|[Cc]annot modify": "change a copy, made with `.copy()`",
     r"choice\(|multivariate_normal\(": "draw one value at a time, without `size` or `replace`",
+    r"rng\.\w+\(": "draw in a loop, with numbers and not arrays as the parameters",
 }
 _OTHERWISE = "write this line with simpler NumPy calls, or as a loop over numbers"
 
 
-class Refusal(TypingError):  # type: ignore[misc]
+class Refusal(TypingError):
     """A reason in our own words. The marks let it be found among what numba adds to it."""
 
     def __init__(self, reason: str, place: Any = None) -> None:
@@ -75,10 +83,14 @@ def _reason(text: str) -> str:
         return str(own[1])
     if re.search("STORE_GLOBAL|STORE_DEREF", text):
         return "it assigns to a global variable"
+    text = re.sub(r"NumPyRandomGeneratorType_(\w+)\(\w+, ", r"rng.\1(", text)
     text = re.sub(r"Literal\[(\w+)\]\(.*?\)", r"\1", text)
-    if call := re.search(r">>> (.*)", text):
+    if re.search("exception_match|context manager", text):
+        return "numba does not support this statement"
+    call = re.search(r">>> (.*)", text)
+    if call and not re.search("Function|LiteralList|Dispatcher", call[1]):
         return f"numba does not support `{call[1][:160]}`"
-    if re.search("Resolution failure|Cannot bind", text):
+    if call or re.search("Resolution failure|Cannot bind|Invalid use of", text):
         return "numba does not support these arguments"
     lines = (line.strip() for line in text.splitlines())
     first = next((line for line in lines if line and not line.startswith("Failed in")), "")

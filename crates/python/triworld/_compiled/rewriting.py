@@ -1,5 +1,4 @@
-# mypy: disallow-untyped-decorators=False, disallow-subclassing-any=False
-"""Rewrites one of the user's functions, in numba's intermediate form, into what numba can compile."""
+"""Rewrites a function of the user's, in numba's intermediate form, so that numba can compile it."""
 
 import builtins
 import inspect
@@ -14,11 +13,12 @@ from numba.core.ir_utils import build_definitions, get_definition, guard
 from numba.core.registry import cpu_target
 
 from .. import _engine, _generators
-from . import draws, kernels
+from . import draws, kernels, semantics
 from .refusals import Refusal
 from .state import State, reader, type_of, writer
 
 _METHODS = {"sum": kernels.sum_along, **draws.METHODS}
+_DTYPES = {id(int): np.int64, id(float): np.float64, id(bool): np.bool_}
 _IDENTITY_TESTS = (operator.is_, operator.is_not)
 # numba would decide the last two once, when it compiles.
 _REFUSED = (super, getattr, hasattr)
@@ -52,6 +52,7 @@ class Rewriter:
                     line.value = self._value(line.value)
                 self._lines.append(line)
             block.body = self._lines
+        semantics.check_variables(self._code)
         self._code._definitions = build_definitions(self._code.blocks)
 
     def _source(self, variable: Any) -> Any:
@@ -85,6 +86,10 @@ class Rewriter:
                 return self._attribute(value)
             case "binop" if value.fn is operator.matmul:
                 return self._call(kernels.product, value.lhs, value.rhs)
+            case "inplace_binop" if not self._is_arithmetic(self._source(value.rhs)):
+                value.rhs = self._assign(self._call(kernels.separate, value.lhs, value.rhs))
+            case "call" if _name(self._source(value.func)) in ("argsort", "argpartition"):
+                self._sort_stably(value)
             case "call" if (callee := self._constant(self._source(value.func))) and (
                 callee[1]() is _engine.record
             ):
@@ -95,18 +100,39 @@ class Rewriter:
                 return ir.Const(None, self._place)
         return value
 
+    def _is_arithmetic(self, value: Any) -> bool:
+        if getattr(value, "op", None) != "call":
+            return getattr(value, "op", None) in ("binop", "unary") or isinstance(value, ir.Const)
+        callee = self._constant(self._source(value.func))
+        return bool(callee and isinstance(callee[1](), np.ufunc))
+
+    def _sort_stably(self, call: Any) -> None:
+        """Only a stable sort puts equal entries in the same order in both forms."""
+        keys = dict(call.kws)
+        kind = getattr(self._source(keys.pop("kind")), "value", "") if "kind" in keys else ""
+        if kind not in ("stable", "mergesort"):
+            raise Refusal("this sort may put equal entries in any order", self._place)
+        call.kws = [*keys.items(), ("kind", self._assign(ir.Const("mergesort", self._place)))]
+
+    def _users(self, function: Any) -> Any:
+        """The compiled form of a function that is about to be called."""
+        compiled = self._linker.function(function)
+        if compiled is not function:
+            semantics.finish_expressions(self._lines, self._is_arithmetic)
+        return compiled
+
     def _attribute(self, value: Any) -> Any:
         call, state = self._calls.get(id(value)), self._state(value.value)
         member = state and inspect.getattr_static(state.policy, value.attr, None)
         if isinstance(member, property):
-            return self._call(self._linker.function(member.fget), value.value)
+            return self._call(self._users(member.fget), value.value)
         if isinstance(member, staticmethod):
-            return ir.Global(value.attr, self._linker.function(member.__func__), self._place)
+            return ir.Global(value.attr, self._users(member.__func__), self._place)
         if state and call and isinstance(member, FunctionType):
             # A function that `__init__` has stored is not given `self`.
             if value.attr in vars(state.policy):
                 raise Refusal(f"`self.{value.attr}` is of the type function", self._place)
-            method = self._linker.function(member)
+            method = self._users(member)
         elif state:
             return self._call(reader(value.attr, id(value) in self._tested), value.value)
         elif call and value.attr in _METHODS and (value.attr != "sum" or _has_axis(call, 0)):
@@ -142,9 +168,12 @@ class Rewriter:
         value, call = self._linker.freeze(name, read), self._calls.get(id(source))
         if call and value is np.sum and _has_axis(call, 1):
             value = kernels.sum_along
-        elif call and callable(value):
+        elif not call:
+            value = _DTYPES.get(id(value), value)
+        # `float("inf")` needs numba's own `float`.
+        elif not (value is float and all(type(self._source(a)) is ir.Const for a in call.args)):
             replacement = kernels.FUNCTIONS.get(id(value))
-            value = replacement or self._linker.function(value)
+            value = replacement or self._users(value)
         if isinstance(value, list | dict | set):
             raise Refusal(f"`{name}` is of the type {type(value).__name__}", self._place)
         try:
@@ -152,6 +181,12 @@ class Rewriter:
         except ValueError:
             raise Refusal(f"`{name}` is not known to numba", self._place) from None
         return ir.Global(name, value, self._place)
+
+
+def _name(source: Any) -> str:
+    """The name of an attribute or of a global variable."""
+    is_attribute = getattr(source, "op", None) == "getattr"
+    return str(source.attr if is_attribute else source.name if type(source) is ir.Global else "")
 
 
 def _has_axis(call: Any, others: int) -> bool:

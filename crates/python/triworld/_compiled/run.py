@@ -19,7 +19,7 @@ from .._errors import CompiledFormError
 from .._policy import Problem
 from . import guards
 from .program import ARMS, program_for
-from .snapshots import Values, differences, perturbed, restore, snapshot
+from .snapshots import Values, described, differences, perturbed, restore, snapshot
 from .state import plain
 
 _Entry = ctypes.PYFUNCTYPE(ctypes.c_int64, *[ctypes.c_size_t] * 2, ctypes.c_int64, ctypes.c_double)
@@ -101,9 +101,11 @@ class CompiledRun:
             restore(after, found)
             self._set(after)
         if different:
+            first = min(different)
             self._program.fault = (
-                f"the compiled `{name}` and its Python form disagree about {min(different)}. "
-                "To mend it, compute that value in another way, or remove @triworld.compiled."
+                f"the compiled `{name}` and its Python form disagree about "
+                f"{described(first, expected[first], found[first])}. To mend it, write the lines "
+                "that compute this value with simpler NumPy calls. Or remove @triworld.compiled."
             )
             raise CompiledFormError(self._program.fault)
         return answer

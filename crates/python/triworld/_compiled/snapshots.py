@@ -44,8 +44,19 @@ def perturbed(value: Any, noise: np.random.Generator) -> Any:
 
 def differences(expected: Values, found: Values) -> set[str]:
     """What differs between two snapshots by more than rounding explains."""
-    names = {name for name in expected if not _agree(expected[name], found[name])}
-    return {name if " " in name else f"`self.{name}`" for name in names}
+    return {name for name in expected if not _agree(expected[name], found[name])}
+
+
+def described(name: str, expected: Any, found: Any) -> str:
+    """One difference, in words."""
+    name = name if " " in name else f"`self.{name}`"
+    if isinstance(expected, dict):
+        return f"{name}, from which they drew different random numbers"
+    if isinstance(expected, np.ndarray) and expected.ndim and expected.shape == np.shape(found):
+        apart = np.nan_to_num(np.abs(1.0 * expected - found), nan=np.inf) * (expected != found)
+        place = tuple(map(int, np.unravel_index(np.nanargmax(apart), expected.shape)))
+        name, expected, found = f"{name} at {list(place)}", expected[place], found[place]
+    return f"{name}, which is {expected!s:.60} in Python and {found!s:.60} when compiled"
 
 
 def _agree(one: Any, other: Any) -> bool:

@@ -1,4 +1,3 @@
-# mypy: disallow-untyped-decorators=False, disallow-subclassing-any=False
 """The attributes of a policy, as compiled code holds them: a pointer to a tuple of typed values.
 
 Their types are found by trial. Reading or writing an attribute that does not fit the present types
@@ -27,7 +26,11 @@ _unified = cpu_target.typing_context.unify_types
 
 def plain(value: Any) -> Any:
     """`value` in the form that numba takes."""
-    return Facts(*(getattr(value, key) for key in Facts._fields)) if type(value) is Problem else value
+    return (
+        Facts(*(getattr(value, key) for key in Problem.__annotations__))
+        if type(value) is Problem
+        else value
+    )
 
 
 def type_of(value: Any) -> Any:
@@ -136,7 +139,7 @@ def writer(name: str) -> Any:
 
 
 def transfers(state: State) -> tuple[Callable[..., Any], ...]:
-    """Functions for Python: to write every attribute, to read those in `stored`, and to free all."""
+    """Functions by which Python writes all attributes, reads those in `stored`, and frees all."""
     stored = sorted(state.stored)
     given = types.Tuple([state.fields[name] for name in stored])
 
