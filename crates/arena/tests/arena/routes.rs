@@ -276,3 +276,12 @@ fn rows_that_end_with_a_semicolon_are_cut_at_their_commas() {
     let edges = ",~,init_node,term_node,capacity,;\n0,,1,2,9.5,;\n1,,2,3,9.5,;\n2,,1,3,2,;\n";
     assert_eq!(arms(ONE_TO_THREE, edges).unwrap().0, ["110", "001"]);
 }
+
+#[test]
+fn the_weights_in_an_edge_list_of_networkx_can_be_theta() {
+    let files =
+        [("e.txt", "1 2 {'cap': 3, 'weight': 0.5}\n2 3 {'weight': 0.25}\n1 3 {'weight': 0.125}\n")];
+    let arms = "generate = 'paths', edges = { file = 'e.txt' }, from = 1, to = 3";
+    let experiment = load(arms, "file = 'e.txt', columns = [-1]", &files).unwrap();
+    assert_eq!(experiment.environments[0].theta, [0.5, 0.25, 0.125]);
+}

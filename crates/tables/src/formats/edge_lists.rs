@@ -5,13 +5,30 @@ use super::text;
 use crate::layout::Content;
 use crate::{Cells, Limits, Result};
 
-/// Each line ends with a dictionary of attributes, which is left out. `None` for other text.
+/// Each line ends with a dictionary of attributes. If every edge has a `weight`, that becomes the
+/// last column. The rest is left out. `None` for other text.
 pub fn networkx(text: &str, limits: Limits) -> Option<Result<Cells>> {
     let is_content = |line: &&str| comment_in(line).is_none() && !line.trim().is_empty();
     nodes_of(text.lines().find(is_content)?)?;
-    let lines = text.lines().map(|line| nodes_of(line).unwrap_or(line));
-    let note = "the attributes in braces, which `networkx.write_weighted_edgelist` would write as a column";
-    Some(without_header(lines, note, limits))
+    let is_weighted = text.lines().filter(is_content).all(|line| with_weight(line).is_some());
+    let lines = Vec::from_iter(text.lines().map(|line| {
+        let weighted = with_weight(line).filter(|_| is_weighted);
+        weighted.unwrap_or_else(|| nodes_of(line).unwrap_or(line).into())
+    }));
+    let note = match is_weighted {
+        true => "the attributes in braces, apart from `weight`, which is the last column",
+        false => "the attributes in braces, since not every edge has a `weight`",
+    };
+    Some(without_header(lines.iter().map(String::as_str), note, limits))
+}
+
+/// The line with its weight in place of its dictionary.
+fn with_weight(line: &str) -> Option<String> {
+    let (start, attributes) = line.split_at(nodes_of(line)?.len() + 1);
+    let mut entries = attributes.trim_end().get(1..)?.strip_suffix('}')?.split(", ");
+    let weight = entries.find_map(|entry| entry.strip_prefix("'weight': "))?;
+    let is_flat = attributes.matches('{').count() == 1;
+    (is_flat && weight.parse::<f64>().is_ok()).then(|| format!("{start}{weight}"))
 }
 
 /// Lines that start with % are comments, and the first gives the kind of graph. `None` for other text.
