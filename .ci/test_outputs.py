@@ -52,11 +52,32 @@ kind = "detect-switch"
 """ + "".join(f'\n[[algorithm]]\nkind = "exp2"\nname = {json.dumps(name)}\n' for name in NAMES)
 
 
+PRINTED = r"""
+horizons = [100]
+algorithm = [{ kind = "linucb" }, { kind = "phased-elimination" }]
+
+[[environment]]
+name = "sweep"
+arms = [[1, 0], [0, 1]]
+theta = [0.1, 0.3]
+noise = { kind = "gaussian", scale = 0.1 }
+sweep = { "noise.scale" = [0.05, 0.1, 0.2, 0.28, 0.35, 0.42, 0.5] }
+
+[report]
+math = true
+font = "serif"
+bounds.linucb = '\tilde{\mathcal{O}}(\mathbb{E}\frac{d}{\Delta}\left\|{\hat\theta^2}^3\right\|)'
+labels.linucb = 'Erdős’s Σ-UCB ($\lambda_t = \frac12$)'
+labels.phased-elimination = "Phased Elimination (Liu et al., 2025)"
+labels."noise.scale" = '$\sigma$'
+figures.sweeps = { x_scale = "linear", y_scale = "linear", y_label = '$\mathbb{E}[R_T]$' }
+"""
+
 # A table that has to shrink is an error here.
 ARTICLE = r"""
 \documentclass[twocolumn]{article}
 \usepackage[letterpaper,textwidth=6.75in,textheight=9in,columnsep=0.25in]{geometry}
-\usepackage{booktabs,graphicx}
+\usepackage{amsmath,booktabs,graphicx}
 \renewcommand{\resizebox}[3]{\errmessage{a table is too wide}}
 \newcount\words
 \newcommand{\filler}{\words=0 \loop This sentence only fills the page around the floats.
@@ -78,6 +99,12 @@ ARTICLE = r"""
   \centering\includegraphics{bench/figures/leaderboard.pdf}\caption{The leaderboard.}
 \end{figure*}
 \input{bench/leaderboard}
+\filler\filler\filler\filler\filler\filler\filler\filler
+\begin{figure}[t]
+  \centering\includegraphics{printed/figures/sweeps.pdf}\caption{Labels with mathematics.}
+\end{figure}
+\input{printed/results}
+\input{printed/table}
 \filler\filler\filler\filler\filler\filler\filler\filler\filler\filler\filler\filler
 \filler\filler\filler\filler
 \end{document}
@@ -152,15 +179,26 @@ def check_latex(table: Path, scratch: Path) -> str:
 
 
 def check_article(program: str, scratch: Path) -> None:
+    (scratch / "printed.toml").write_text(PRINTED)
     for line in [
+        ["run", "printed.toml", "--out", "printed"],
         ["init", "worlds.toml"],
         ["run", "worlds.toml", "--out", "worlds"],
-        ["run", ROOT / "experiments" / "published-drift.toml", "--out", "drift"],
+        ["run", ROOT / "experiments/published/drift.toml", "--out", "drift"],
         ["benchmark", "linucb", "--name", "My algorithm", "--out", "bench"],
     ]:
         subprocess.run([program, *line], cwd=scratch, check=True, capture_output=True)
     log = compiled(ARTICLE, scratch)
     assert not re.search("warning|overfull", log, re.IGNORECASE), log
+    assert (scratch / "printed/results.tex").read_text().count(r"\begin{table") == 1
+
+    def poppler(*command: str) -> str:
+        return subprocess.check_output(command, cwd=scratch, text=True)
+
+    fonts = poppler("pdffonts", "paper.pdf")
+    assert "TrueType" in fonts and not re.search("Type 3|CID|Identity| no ", fonts), fonts
+    assert "Erdős’s Σ-UCB" in poppler("pdftotext", "printed/figures/sweeps.pdf", "-")
+    assert "U+" not in poppler("pdftotext", "paper.pdf", "-")
 
 
 def main(program: str, article: str | None = None) -> None:

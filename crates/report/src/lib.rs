@@ -21,6 +21,7 @@ mod leaderboard;
 mod page;
 
 mod csv;
+mod label;
 mod names;
 mod report;
 mod tables;

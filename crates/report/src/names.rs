@@ -1,13 +1,13 @@
-//! What is shown for algorithms, environments, swept keys and regrets.
-
-use std::collections::BTreeMap;
+//! What is shown for algorithms, environments, swept keys, metrics and regrets.
 
 use toml::Table;
 use triworld_arena::description::{
     AlgorithmDescription, EnvironmentDescription, WorldKind, swept_name, swept_value, unswept_name,
 };
+use triworld_arena::report::ReportOptions;
 use triworld_arena::{Description, Measure};
 
+use crate::label;
 use crate::statistics::{Role, Setting};
 
 /// The keys that have a usual symbol, each with its words.
@@ -26,28 +26,52 @@ const SYMBOLS: [(&str, &str, &str); 10] = [
 
 #[derive(Clone, Copy)]
 pub struct Names<'a> {
-    labels: &'a BTreeMap<String, String>,
+    options: &'a ReportOptions,
     /// Whether `w[arms.dimension=2]` becomes `w (d = 2)` even if the user gave it no label.
     for_print: bool,
+    /// Whether mathematics is [marked](label::marked). Otherwise it becomes plain text.
+    has_math: bool,
 }
 
 impl<'a> Names<'a> {
     /// The names that commands accept, except where the user gave a label.
     pub fn exact(experiment: &'a Description) -> Self {
-        Self { labels: &experiment.report.labels, for_print: false }
+        Self { options: &experiment.report, for_print: false, has_math: false }
     }
 
-    pub fn for_print(experiment: &'a Description) -> Self {
-        Self { for_print: true, ..Self::exact(experiment) }
+    /// For LaTeX and figures.
+    pub fn for_print(options: &'a ReportOptions) -> Self {
+        Self { options, for_print: true, has_math: true }
     }
 
-    /// With the constants that it used, if it has a choice. A user's label stands as it was given.
+    pub fn plain_for_print(options: &'a ReportOptions) -> Self {
+        Self { has_math: false, ..Self::for_print(options) }
+    }
+
+    /// A label as the user wrote it.
+    pub fn given(self, text: &str) -> String {
+        match (self.options.math, self.has_math) {
+            (false, _) => text.into(),
+            (true, true) => label::marked(text),
+            (true, false) => label::plain(&label::marked(text)),
+        }
+    }
+
+    fn label(self, name: &str) -> Option<String> {
+        self.options.labels.get(name).map(|text| self.given(text))
+    }
+
+    /// With the constants that it used, if it has a choice. A label keeps only the mark of tuning,
+    /// without which a table would hide that effort.
     pub fn algorithm(self, algorithm: &AlgorithmDescription) -> String {
         let name = self.short_algorithm(algorithm);
         let has_label = [&algorithm.name, algorithm.section_name()]
             .iter()
-            .any(|key| self.labels.contains_key(*key));
-        match algorithm.constants().filter(|constants| !has_label && !name.contains(constants)) {
+            .any(|key| self.options.labels.contains_key(*key));
+        let is_needed = |constants: &&str| {
+            (algorithm.tuned || !has_label) && !name.to_lowercase().contains(constants)
+        };
+        match algorithm.constants().filter(is_needed) {
             Some(constants) => qualified(&name, constants),
             None => name,
         }
@@ -55,7 +79,7 @@ impl<'a> Names<'a> {
 
     /// Without its constants.
     pub fn short_algorithm(self, algorithm: &AlgorithmDescription) -> String {
-        let own = self.labels.get(&algorithm.name).cloned();
+        let own = self.label(&algorithm.name);
         own.unwrap_or_else(|| self.algorithm_without(algorithm, None))
     }
 
@@ -67,9 +91,8 @@ impl<'a> Names<'a> {
     /// Without any swept values.
     pub fn section(self, algorithm: &AlgorithmDescription) -> String {
         let name = algorithm.section_name();
-        let original = algorithm.name_of_original().and_then(|name| self.labels.get(name));
-        let own =
-            self.labels.get(name).cloned().or(original.map(|label| qualified(label, "tuned")));
+        let original = algorithm.name_of_original().and_then(|name| self.label(name));
+        let own = self.label(name).or(original.map(|label| qualified(&label, "tuned")));
         own.unwrap_or_else(|| name.to_owned())
     }
 
@@ -81,7 +104,7 @@ impl<'a> Names<'a> {
     }
 
     pub fn environment(self, environment: &EnvironmentDescription) -> String {
-        let own = self.labels.get(&environment.name).cloned();
+        let own = self.label(&environment.name);
         own.unwrap_or_else(|| self.environment_without(environment, None))
     }
 
@@ -99,12 +122,39 @@ impl<'a> Names<'a> {
     pub fn axis(self, key: &str) -> String {
         let usual = SYMBOLS.iter().find(|entry| entry.0 == key);
         let usual = usual.map(|(_, words, symbol)| format!("{words} {symbol}"));
-        self.labels.get(key).cloned().or(usual).unwrap_or_else(|| words(key))
+        self.label(key).or(usual).unwrap_or_else(|| words(key))
     }
 
     /// The label of `name`, which has no swept values.
     pub fn plain(self, name: &str) -> String {
-        self.labels.get(name).map_or(name, String::as_str).to_owned()
+        self.label(name).unwrap_or_else(|| name.to_owned())
+    }
+
+    /// What the numbers of `setting` are.
+    pub fn result(self, setting: &Setting) -> String {
+        self.result_in(setting.measure(), &setting.environments)
+    }
+
+    /// [`Names::result`] for `environments` that have one measure.
+    pub fn result_in(self, measure: Measure, environments: &[&EnvironmentDescription]) -> String {
+        match &environments[0].measured_metric {
+            Some(metric) => self.metric(environments[0], metric.key()),
+            None => regret_name(measure, environments),
+        }
+    }
+
+    /// A recorded metric may have the name of a standard one that is not asked for.
+    pub fn metric(self, environment: &EnvironmentDescription, name: &str) -> String {
+        let usual = match environment.standard_metrics().find(|standard| *standard == name) {
+            Some("best_arm_share") => "share of plays on a best arm".into(),
+            Some("arm_changes") => "changes of arm".into(),
+            Some("reward") => "cumulative reward".into(),
+            Some("error") => "error rate".into(),
+            Some("stopped") => "share of runs that have stopped".into(),
+            _ => name.replace('_', " "),
+        };
+        let measured = environment.measured_metric.as_ref().filter(|metric| metric.key() == name);
+        self.label(name).or_else(|| self.label(measured?.name())).unwrap_or(usual)
     }
 
     fn swept(self, name: &str, label: String, sweep: &Table, left_out: Option<&str>) -> String {
@@ -112,14 +162,14 @@ impl<'a> Names<'a> {
         sweep.retain(|key, _| Some(key) != left_out);
         if !self.for_print
             && label == name
-            && !sweep.keys().any(|key| self.labels.contains_key(key))
+            && !sweep.keys().any(|key| self.options.labels.contains_key(key))
         {
             return swept_name(name, &sweep);
         }
         sweep.iter().fold(label, |label, (key, value)| {
             let symbol =
                 SYMBOLS.iter().find(|entry| entry.0 == key).map(|entry| entry.2.to_owned());
-            let key = self.labels.get(key).cloned().or(symbol).unwrap_or_else(|| words(key));
+            let key = self.label(key).or(symbol).unwrap_or_else(|| words(key));
             qualified(&label, &format!("{key} = {}", swept_value(value)))
         })
     }
@@ -146,31 +196,6 @@ pub fn regret_name(measure: Measure, environments: &[&EnvironmentDescription]) -
         Measure::Static => "regret".into(),
         Measure::Dynamic if environments.iter().all(is_contextual) => "regret".into(),
         _ => format!("{} regret", measure.name()),
-    }
-}
-
-/// What the numbers of `setting` are.
-pub fn result_name(setting: &Setting) -> String {
-    result_name_in(setting.measure(), &setting.environments)
-}
-
-/// [`result_name`] for `environments` that have one measure.
-pub fn result_name_in(measure: Measure, environments: &[&EnvironmentDescription]) -> String {
-    match &environments[0].measured_metric {
-        Some(metric) => metric_name(environments[0], metric.key()),
-        None => regret_name(measure, environments),
-    }
-}
-
-/// A recorded metric may have the name of a standard one that is not asked for.
-pub fn metric_name(environment: &EnvironmentDescription, name: &str) -> String {
-    match environment.standard_metrics().find(|standard| *standard == name) {
-        Some("best_arm_share") => "share of plays on a best arm".into(),
-        Some("arm_changes") => "changes of arm".into(),
-        Some("reward") => "cumulative reward".into(),
-        Some("error") => "error rate".into(),
-        Some("stopped") => "share of runs that have stopped".into(),
-        _ => name.replace('_', " "),
     }
 }
 

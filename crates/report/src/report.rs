@@ -11,7 +11,7 @@ use crate::leaderboard::{self, Leaderboard};
 use crate::names::Names;
 use crate::statistics::{Analysis, Frontier};
 use crate::tables::{self, PlainTable, Table};
-use crate::{Error, Folder, Result, Results, csv, figures, page};
+use crate::{Error, Folder, Result, Results, csv, figures, label, page};
 
 type Render = fn(&Report) -> Rendered<Vec<u8>>;
 
@@ -25,10 +25,16 @@ const FILES: [(&str, Render); 12] = [
     ("sweeps.csv", |report| csv::sweeps(&report.analysis)),
     ("table.md", |report| Ok(tables::markdown(&report.table).into())),
     ("table.tex", |Report { analysis, .. }| {
-        Ok(tables::latex(&Table::of(analysis, Names::for_print(analysis.experiment))).into())
+        Ok(tables::latex(&Table::of(analysis, Names::for_print(&analysis.experiment.report)))
+            .into())
     }),
-    ("results.md", |report| Ok(PlainTable::of(&report.analysis).markdown().into())),
-    ("results.tex", |report| Ok(PlainTable::of(&report.analysis).latex().into())),
+    ("results.md", |Report { analysis, .. }| {
+        let names = Names::plain_for_print(&analysis.experiment.report);
+        Ok(PlainTable::of(analysis, names).markdown().into())
+    }),
+    ("results.tex", |Report { analysis, .. }| {
+        Ok(PlainTable::of(analysis, Names::for_print(&analysis.experiment.report)).latex().into())
+    }),
     ("index.html", |report| {
         Ok(page::render(&report.analysis, &report.table, report.leaderboard.as_ref())?.into())
     }),
@@ -98,16 +104,16 @@ impl<'a> Report<'a> {
             .map_err(|error| Error::write("the excerpt".as_ref(), error))
     }
 
-    /// One panel of the figure or the metric `kind`, and the `[report]` table, as JSON; or why there is no such panel.
+    /// One panel of the figure or the metric `kind`, and its options, as JSON; or why there is no such panel.
     #[doc(hidden)]
     pub fn panel(
         &self,
         kind: &str,
         environment: Option<&str>,
     ) -> std::result::Result<String, String> {
-        let panel = Content::of(&self.analysis).panel(kind, environment)?;
-        serde_json::to_string(&(panel, &self.analysis.experiment.report))
-            .map_err(|error| error.to_string())
+        let (mut figure, options) = Content::of(&self.analysis).panel(kind, environment)?;
+        figure.rewrite_labels(label::with_dollars);
+        serde_json::to_string(&(&figure.panels[0], options)).map_err(|error| error.to_string())
     }
 
     /// Writes [`Report::files`], and removes those of an earlier report that are not among them.

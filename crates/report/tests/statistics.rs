@@ -1,5 +1,5 @@
 //! The statistics on simulated data whose truth is known. `--nocapture` prints the coverages that
-//! docs/methodology.md quotes.
+//! results/measured/intervals.md has.
 
 use rand::{RngExt, SeedableRng};
 use triworld_core::Stream;

@@ -1,4 +1,4 @@
-//! The largest input that is accepted. docs/experiment-file.md lists the same figures.
+//! The largest input that is accepted. docs/guide/experiments.md lists the same figures.
 
 /// Bytes in a table, unless it is drawn from.
 pub const TABLE_BYTES: u64 = 128 << 20;

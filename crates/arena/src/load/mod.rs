@@ -5,6 +5,7 @@
 mod adversary;
 mod arms;
 mod build;
+mod colour;
 mod contender;
 mod corruption;
 mod environment;
@@ -29,6 +30,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use crate::input::{Document, Files, Grid, InputError, Node, Result, limits};
+use crate::spec::description::Description;
 use crate::spec::{Experiment, Registry};
 use build::Builder;
 pub(crate) use contender::restore as restore_contender;
@@ -132,15 +134,8 @@ fn check(
         let contender = contender::read(node, variant, registry, &environments, &mut warnings)?;
         Ok((contender.name.clone(), contender))
     })?;
-    let names = report::Names::new(
-        algorithms.iter().map(|algorithm| (&algorithm.name, &algorithm.sweep)),
-        environments
-            .iter()
-            .map(|environment| (&environment.name, &environment.sweep, &environment.family)),
-    );
-    let report = root.get("report").map(|node| report::read(&node, &names)).transpose()?;
-    let experiment = Experiment {
-        report: report.unwrap_or_default(),
+    let mut experiment = Experiment {
+        report: Default::default(),
         benchmark: None,
         name,
         seed,
@@ -151,6 +146,9 @@ fn check(
         warnings,
         host: registry.host.clone(),
     };
+    if let Some(node) = root.get("report") {
+        experiment.report = report::read(&node, &Description::of(&experiment))?;
+    }
     match experiment.runs() {
         0 => Err(InputError::new(
             path,

@@ -7,38 +7,47 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use triworld_core::catalogue::unknown;
 
+use super::colour;
 use crate::input::{Document, Files, InputError, Node, Result};
-use crate::spec::description::{Description, WorldKind, unswept_name};
-use crate::spec::formula::plain_text;
-use crate::spec::report::ReportOptions;
+use crate::spec::Registry;
+use crate::spec::description::{Description, WorldKind};
+use crate::spec::formula::{Formula, pieces};
+use crate::spec::report::{FIGURES, FigureOptions, ReportOptions, metric_of_figure};
 
-const KEYS: [&str; 9] =
-    ["width", "font", "band", "x_label", "y_label", "labels", "colors", "lines", "bounds"];
+/// The last two are not for a single figure.
+#[rustfmt::skip]
+const KEYS: [&str; 14] = [
+    "width", "font", "band", "x_label", "y_label", "labels", "colors", "lines", "x_scale", "y_scale",
+    "markers", "math", "bounds", "figures",
+];
 /// In inches. A narrower figure has no room for text of 7 points.
 const WIDTHS: RangeInclusive<f64> = 2.0..=20.0;
 
 /// What the entries of `[report]` may name.
 #[derive(Default)]
-pub struct Names<'a> {
+struct Names<'a> {
     algorithms: BTreeSet<&'a str>,
-    /// Environments, families and swept keys.
-    others: BTreeSet<&'a str>,
+    metrics: BTreeSet<&'a str>,
+    labelled: BTreeSet<&'a str>,
+    /// Whether the user's code plays. It may record a metric of any name, so only the report can tell a mistake.
+    has_own_code: bool,
 }
 
 impl<'a> Names<'a> {
-    /// Each algorithm comes with its swept values, and each environment with those and its family.
-    pub fn new(
-        algorithms: impl Iterator<Item = (&'a String, &'a toml::Table)>,
-        environments: impl Iterator<Item = (&'a String, &'a toml::Table, &'a Option<String>)>,
-    ) -> Self {
-        let mut names = Self::default();
-        for (name, sweep) in algorithms {
-            names.algorithms.extend([name, unswept_name(name, sweep)]);
-            names.others.extend(sweep.keys().map(String::as_str));
+    fn of(description: &'a Description) -> Self {
+        let (mut names, built_in) = (Self::default(), Registry::default());
+        names.labelled = description.labelled_names();
+        names.has_own_code = description.foreign_parts().next().is_some();
+        for algorithm in &description.algorithms {
+            names.algorithms.extend([&algorithm.name, algorithm.section_name()]);
+            names.has_own_code |= built_in.algorithms.find(&algorithm.algorithm.kind).is_err();
         }
-        for (name, sweep, family) in environments {
-            names.others.extend([name, unswept_name(name, sweep)]);
-            names.others.extend(sweep.keys().chain(family).map(String::as_str));
+        for environment in &description.environments {
+            names.metrics.extend(environment.standard_metrics().map(|name| -> &str { name }));
+            let mut adversary = environment.adversary.iter();
+            names.has_own_code |= environment.own_world.is_some()
+                || built_in.noises.find(&environment.noise.kind).is_err()
+                || adversary.any(|adversary| built_in.adversaries.find(&adversary.kind).is_err());
         }
         names
     }
@@ -50,41 +59,81 @@ pub fn load_report_options(
     description: &Description,
 ) -> std::result::Result<ReportOptions, InputError> {
     let document = Document::parse(Files::DISK.text(path)?)?;
-    let names = Names::new(
-        description.algorithms.iter().map(|algorithm| (&algorithm.name, &algorithm.sweep)),
-        description
-            .environments
-            .iter()
-            .map(|environment| (&environment.name, &environment.sweep, &environment.family)),
-    );
-    read(&document.root().require("report", "[report]")?, &names)
+    read(&document.root().require("report", "[report]")?, description)
 }
 
-pub fn read(node: &Node, names: &Names) -> Result<ReportOptions> {
+pub fn read(node: &Node, description: &Description) -> Result<ReportOptions> {
     node.table(&KEYS)?;
-    let algorithms = Vec::from_iter(names.algorithms.iter().copied());
-    let labelled = Vec::from_iter(names.algorithms.union(&names.others).copied());
-    let text = |key| node.get(key).map(|node| node.one_line()).transpose();
-    let rule = format!("a width in inches, from {} to {}", WIDTHS.start(), WIDTHS.end());
-    let width =
-        node.get("width").map(|node| node.number_where(|width| WIDTHS.contains(&width), &rule));
-    let font = node.get("font").map(|node| choice(&node, "font", &["sans", "serif"]));
-    let bands = ["interval", "se", "sd", "quartiles", "none"];
-    let band = node.get("band").map(|node| choice(&node, "band", &bands));
-    let pattern = |node: &Node| choice(node, "line", &["solid", "dashed", "dotted", "dash-dot"]);
+    let names = Names::of(description);
+    let options = ReportOptions::default().overridden_by(&of_figure(node, &names, false)?);
+    let of_metrics = names
+        .metrics
+        .iter()
+        .flat_map(|name| [format!("metric-{name}"), format!("sweeps-metric-{name}")]);
+    let figures = Vec::from_iter(FIGURES.map(String::from).into_iter().chain(of_metrics));
+    let figures = Keys {
+        what: "figure of lines",
+        valid: figures.iter().map(String::as_str).collect(),
+        is_open: &|name| names.has_own_code && metric_of_figure(name).is_some(),
+    };
+    let figure = |own: &Node| {
+        own.table(&KEYS[..KEYS.len() - 2])?;
+        let figure = of_figure(own, &names, options.math)?;
+        // The figure's `math` applies to the labels of the whole report too.
+        if figure.math == Some(true) {
+            labels(node.get("labels"), &names, true)?;
+        }
+        Ok(figure)
+    };
     Ok(ReportOptions {
-        width: width.transpose()?,
-        font: font.transpose()?.unwrap_or_default(),
-        band: band.transpose()?.unwrap_or_default(),
-        x_label: text("x_label")?,
-        y_label: text("y_label")?,
-        labels: by_name(node.get("labels"), ("name or swept key", &labelled), &|node| {
-            node.one_line()
-        })?,
-        colors: by_name(node.get("colors"), ("algorithm", &algorithms), &colour)?,
-        lines: by_name(node.get("lines"), ("algorithm", &algorithms), &pattern)?,
-        bounds: by_name(node.get("bounds"), ("algorithm", &algorithms), &bounds)?,
+        bounds: Keys::of("algorithm", &names.algorithms).read(node.get("bounds"), &bounds)?,
+        figures: figures.read(node.get("figures"), &figure)?,
+        ..options
     })
+}
+
+/// The keys that both the report and one figure may have. `math` is the default of that key.
+fn of_figure(node: &Node, names: &Names, math: bool) -> Result<FigureOptions> {
+    let rule = format!("a width in inches, from {} to {}", WIDTHS.start(), WIDTHS.end());
+    let width = |node: Node| node.number_where(|width| WIDTHS.contains(&width), &rule);
+    let bands = ["interval", "se", "sd", "quartiles", "none"];
+    let scale = |node: Node| choice(&node, "scale", &["linear", "log"]);
+    let pattern = |node: &Node| choice(node, "line", &["solid", "dashed", "dotted", "dash-dot"]);
+    let own_math = node.optional("math", |node| node.flag())?;
+    let (math, algorithms) = (own_math.unwrap_or(math), Keys::of("algorithm", &names.algorithms));
+    Ok(FigureOptions {
+        width: node.optional("width", width)?,
+        font: node.optional("font", |node| choice(&node, "font", &["sans", "serif"]))?,
+        band: node.optional("band", |node| choice(&node, "band", &bands))?,
+        x_label: node.optional("x_label", |node| label(&node, math))?,
+        y_label: node.optional("y_label", |node| label(&node, math))?,
+        labels: labels(node.get("labels"), names, math)?,
+        colors: algorithms.read(node.get("colors"), &colour::read)?,
+        lines: algorithms.read(node.get("lines"), &pattern)?,
+        x_scale: node.optional("x_scale", scale)?,
+        y_scale: node.optional("y_scale", scale)?,
+        markers: node.optional("markers", |node| node.flag())?,
+        math: own_math,
+    })
+}
+
+fn labels(node: Option<Node>, names: &Names, math: bool) -> Result<BTreeMap<String, String>> {
+    let keys = Keys::of("name, swept key or metric", &names.labelled);
+    let keys = Keys { is_open: &|_| names.has_own_code, ..keys };
+    keys.read(node, &|node| label(node, math))
+}
+
+fn label(node: &Node, math: bool) -> Result<String> {
+    let text = node.one_line().map_err(|mut error| {
+        if node.value.as_str().is_some_and(|text| text.contains(char::is_control)) {
+            error.message += "; a backslash needs single quotes in TOML, or a raw string in Python";
+        }
+        error
+    })?;
+    match math.then(|| pieces(&text)) {
+        Some(Err(reason)) => Err(node.error(format!("`{text}` cannot be printed: {reason}"))),
+        _ => Ok(text),
+    }
 }
 
 fn choice<T: DeserializeOwned>(node: &Node, what: &str, choices: &[&'static str]) -> Result<T> {
@@ -92,47 +141,53 @@ fn choice<T: DeserializeOwned>(node: &Node, what: &str, choices: &[&'static str]
     chosen.try_into().map_err(|error| node.error(error.to_string()))
 }
 
-/// A table whose keys are `valid` names of `what`.
-fn by_name<T>(
-    node: Option<Node>,
-    (what, valid): (&str, &[&str]),
-    read: &dyn Fn(&Node) -> Result<T>,
-) -> Result<BTreeMap<String, T>> {
-    let Some(node) = node else { return Ok(BTreeMap::new()) };
-    let table = node.value.as_table().ok_or_else(|| node.expected("a table with names as keys"))?;
-    let entry = |name: &String| {
-        let (own, with_dot) = (node.at(name), format!("{name}."));
-        match valid.iter().find(|key| key.starts_with(&with_dot)) {
-            Some(key) if own.value.is_table() => {
-                Err(own.error(format!("a name with a dot needs quotes, as in \"{key}\" = …")))
-            }
-            _ if valid.contains(&name.as_str()) => Ok((name.clone(), read(&own)?)),
-            _ => Err(own.error(unknown(what, name, valid))),
-        }
-    };
-    table.keys().map(entry).collect()
+/// The keys that a table may have.
+struct Keys<'a> {
+    what: &'a str,
+    valid: Vec<&'a str>,
+    /// Accepts further keys.
+    is_open: &'a dyn Fn(&str) -> bool,
 }
 
-fn colour(node: &Node) -> Result<String> {
-    let digits = node.value.as_str().and_then(|text| text.strip_prefix('#'));
-    match digits.filter(|digits| digits.chars().all(|digit| digit.is_ascii_hexdigit())) {
-        Some(digits) if digits.len() == 6 => Ok(format!("#{digits}")),
-        Some(digits) if digits.len() == 3 => {
-            Ok(['#'].into_iter().chain(digits.chars().flat_map(|digit| [digit; 2])).collect())
-        }
-        _ => Err(node.expected("a colour in hexadecimal, such as \"#d62728\"")),
+impl<'a> Keys<'a> {
+    fn of(what: &'a str, valid: &BTreeSet<&'a str>) -> Self {
+        Self { what, valid: valid.iter().copied().collect(), is_open: &|_| false }
+    }
+
+    fn read<T>(
+        &self,
+        node: Option<Node>,
+        read: &dyn Fn(&Node) -> Result<T>,
+    ) -> Result<BTreeMap<String, T>> {
+        let Some(node) = node else { return Ok(BTreeMap::new()) };
+        let table =
+            node.value.as_table().ok_or_else(|| node.expected("a table with names as keys"))?;
+        let entry = |name: &String| {
+            let (entry, with_dot) = (node.at(name), format!("{name}."));
+            match self.valid.iter().find(|key| key.starts_with(&with_dot)) {
+                Some(key) if entry.value.is_table() => {
+                    Err(entry.error(format!("a name with a dot needs quotes, as in \"{key}\" = …")))
+                }
+                _ if self.valid.contains(&name.as_str()) || (self.is_open)(name) => {
+                    Ok((name.clone(), read(&entry)?))
+                }
+                _ => Err(entry.error(unknown(self.what, name, &self.valid))),
+            }
+        };
+        table.keys().map(entry).collect()
     }
 }
 
 /// One bound for all worlds, or a table with a bound for some of them.
 fn bounds(node: &Node) -> Result<BTreeMap<String, String>> {
-    let bound = |node: &Node| match plain_text(node.text()?) {
+    let bound = |node: &Node| match Formula::parse(node.text()?) {
         Ok(_) => Ok(node.text()?.to_owned()),
         Err(reason) => Err(node.error(format!("this bound cannot be printed: {reason}"))),
     };
     let worlds = WorldKind::ALL.map(WorldKind::name);
     match node.value.is_table() {
-        true => by_name(Some(node.clone()), ("world", &worlds), &bound),
+        true => Keys { what: "world", valid: worlds.into(), is_open: &|_| false }
+            .read(Some(node.clone()), &bound),
         false => worlds.iter().map(|&world| Ok((world.to_owned(), bound(node)?))).collect(),
     }
 }

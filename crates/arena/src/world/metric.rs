@@ -5,7 +5,7 @@ use triworld_core::Arms;
 use super::Facts;
 use crate::input::{Node, Result};
 
-/// A standard metric. docs/experiment-file.md defines each.
+/// A standard metric. docs/guide/metrics.md defines each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Metric {

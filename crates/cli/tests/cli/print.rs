@@ -22,7 +22,7 @@ fn run(study: &str) -> Desk {
     desk
 }
 
-fn panel(desk: &Desk, kind: &str) -> Value {
+pub fn panel(desk: &Desk, kind: &str) -> Value {
     let results = Results::open(&desk.path("out")).unwrap();
     serde_json::from_str::<Value>(&Report::new(&results).panel(kind, None).unwrap()).unwrap()[0]
         .take()
@@ -81,6 +81,10 @@ fn each_band_is_the_statistic_that_it_names() {
             "{band}"
         );
         assert_eq!(figure["y_label"] == "median cumulative regret", band == "quartiles");
+        let median = format!("median {}", triworld::report::number::regret(regrets[2]));
+        for table in ["results.md", "results.tex", "table.md", "table.tex"] {
+            assert_eq!(desk.read(&format!("out/{table}")).contains(&median), band == "quartiles");
+        }
     }
 }
 
@@ -129,6 +133,43 @@ fn a_style_changes_a_finished_folder_but_none_of_its_records_and_labels_stay_tex
 }
 
 #[test]
+fn one_figure_can_have_scales_markers_colours_and_labels_of_its_own() {
+    let sweep = "sweep.noise.scale = [0, 0.001, 0.01, 1]\n";
+    let lines = |figure: &Value| points(figure, 0).len();
+    let usual = panel(&run(&format!("{STUDY}{sweep}")), "sweeps");
+    assert!(usual["x_log"] == true && usual["y_log"] == true && lines(&usual) == 3);
+    let desk = run(&format!(
+        "{STUDY}{sweep}[report]
+        markers = false
+        y_scale = 'log'
+        colors = {{ oful = 'RebeccaPurple', lints = 'tab:grey' }}
+        [report.figures.sweeps]
+        x_scale = 'linear'
+        y_scale = 'linear'
+        markers = true
+        y_label = 'Regret'
+        colors = {{ oful = 'C1' }}
+        labels = {{ lints = 'TS' }}"
+    ));
+    let (own, other) = (panel(&desk, "sweeps"), panel(&desk, "cumulative"));
+    assert!(own["x_log"] == false && own["y_log"] == false && lines(&own) == 4);
+    assert!(own["y_label"] == "Regret" && other["y_label"] == "cumulative regret");
+    assert!(other["x_log"] == false && other["y_log"] == true);
+    let looks = |figure: &Value, line: usize| {
+        let line = &figure["lines"][line];
+        format!("{} {} {}", line["label"], line["style"]["colour"], line["hides_markers"])
+    };
+    assert_eq!(looks(&own, 0), r##""oful" "#ff7f0e" null"##);
+    assert_eq!(looks(&own, 1), r##""TS" "#7f7f7f" null"##);
+    assert_eq!(looks(&other, 0), r##""oful" "#663399" true"##);
+    assert!(!desk.read("out/results.md").contains("TS"));
+
+    desk.write("style.toml", "report.x_scale = 'log'");
+    desk.run("report out --style style.toml").done();
+    assert!(desk.read("out/figures/sweeps.svg").contains("The x axis cannot show"));
+}
+
+#[test]
 fn a_bad_report_table_is_refused_with_its_line() {
     let desk = run(&format!("{STUDY}{SWEEP}"));
     for (line, said) in [
@@ -145,6 +186,14 @@ fn a_bad_report_table_is_refused_with_its_line() {
         (r"bounds = { oful = '\input{x}' }", r"`\input`"),
         ("bounds = { oful = { stochastc = 'T' } }", "stochastic"),
         ("colours = {}", "colors"),
+        ("colors = { oful = 'C10' }", "tab:blue"),
+        ("x_scale = 'ln'", "linear"),
+        ("markers = 'no'", "true"),
+        ("figures.sweep.markers = false", "`sweeps`"),
+        ("figures.metric-x.markers = false", "unknown figure"),
+        ("figures.sweeps.bounds = {}", "y_scale"),
+        ("figures.sweeps = { math = true, x_label = 'in $' }", "second `$`"),
+        (r"figures.sweeps = { math = true, x_label = '$\input{x}$' }", r"`\input`"),
     ] {
         desk.write("style.toml", format!("[report]\n{line}"));
         desk.run("report out --style style.toml").ends(2, "style.toml, line 2:").ends(2, said);

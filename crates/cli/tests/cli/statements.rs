@@ -221,13 +221,14 @@ fn runs_that_fail_are_counted_and_no_interval_goes_under_zero() {
             && row.number("failure_share") * 40.0 >= failed as f64,
         "{row:?}"
     );
-    assert!(desk.read("out/table.md").contains(" of 40 fail"));
+    let counted = (row.number("failure_share") * 40.0).round();
+    assert!(desk.read("out/table.md").contains(&format!("high regret in {counted} of 40 runs")));
 }
 
 #[test]
 fn the_audit_shows_the_counterexample_where_corruption_is_not_linear() {
     let desk = Desk::with(
-        &std::fs::read_to_string(in_repository("experiments/counterexample.toml")).unwrap(),
+        &std::fs::read_to_string(in_repository("experiments/claims/counterexample.toml")).unwrap(),
     );
     let said = desk.run("audit study.toml --out out --horizon 1e4").done().output;
     assert!(

@@ -1,4 +1,4 @@
-//! What a report says about growth and about failed runs, on real runs.
+//! What a report says about growth and about runs with high regret, on real runs.
 
 use triworld::Registry;
 use triworld::arena::input::Files;
@@ -142,7 +142,7 @@ fn runs_fail_even_where_most_of_them_stay_on_a_wrong_arm() {
     assert!((48..64).contains(&stuck), "{stuck}");
     let share = |name| desk.row("out/summary.csv", "w", name).number("failure_share");
     assert_eq!([share("greedy") * 64.0, share("exp2")], [stuck as f64, 0.0]);
-    assert!(desk.read("out/table.md").contains(&format!("{stuck} of 64 fail")));
+    assert!(desk.read("out/table.md").contains(&format!("high regret in {stuck} of 64 runs")));
     // No failure in 64 runs has the chance 5% at the rate 1 − 0.05^(1/64).
     assert!(
         (desk.row("out/summary.csv", "w", "exp2").number("failure_high") - 0.0457).abs() < 1e-3

@@ -6,6 +6,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use triworld_arena::report::LinePattern;
 
 use super::font::{Font, LEADING};
+use super::typeset::typeset;
 use super::{Line, Style, pdf};
 use crate::Rendered;
 
@@ -59,7 +60,7 @@ pub trait Picture {
     }
 
     fn pdf(&self) -> Rendered<Vec<u8>> {
-        let mut page = pdf::Page::new(self.pixels(), 72.0 / INCH / SCALE, self.font())?;
+        let mut page = pdf::Page::new(self.pixels(), 72.0 / INCH / SCALE);
         self.draw_on(&mut page, 0.0)?;
         page.finish()
     }
@@ -213,22 +214,49 @@ impl<B: DrawingBackend> Canvas<B> {
         colour: RGBColor,
         align: HPos,
     ) -> Rendered<()> {
-        let style = self.font.at(size).color(&colour).pos(Pos::new(align, VPos::Center));
-        Self::checked(self.area.draw_text(
-            text,
-            &style,
-            pixel((at.0, at.1 + self.text_shift * size)),
-        ))
+        self.spans(text, (size, colour), align, |along, up| (at.0 + along, at.1 - up), false)
     }
 
     /// Text that reads upwards, centred on `at`.
     pub fn upright_text(&self, text: &str, at: Position, size: f64) -> Rendered<()> {
-        let style = self.font.at(size).transform(FontTransform::Rotate270).color(&INK);
-        Self::checked(self.area.draw_text(
-            text,
-            &style.pos(Pos::new(HPos::Center, VPos::Center)),
-            pixel((at.0 + self.text_shift * size, at.1)),
-        ))
+        self.spans(text, (size, INK), HPos::Center, |along, up| (at.0 - up, at.1 - along), true)
+    }
+
+    /// `position` turns distances along the line and above it into a place on the canvas.
+    fn spans(
+        &self,
+        text: &str,
+        (size, colour): (f64, RGBColor),
+        align: HPos,
+        position: impl Fn(f64, f64) -> Position,
+        is_turned: bool,
+    ) -> Rendered<()> {
+        let (spans, width) = typeset(self.font, text, size);
+        let share = match align {
+            HPos::Left => 0.0,
+            HPos::Center => 0.5,
+            HPos::Right => 1.0,
+        };
+        let turn = if is_turned { FontTransform::Rotate270 } else { FontTransform::None };
+        spans.iter().try_for_each(|span| {
+            // A lone span keeps its anchor, since the font of a viewer of SVG may have other widths.
+            let (along, align) = match spans.len() {
+                1 => (0.0, align),
+                // SVG drops the spaces at the start of a text.
+                _ => {
+                    let visible = span.typeface.width(span.text.trim_start(), span.size);
+                    (span.left + span.width() - visible - share * width, HPos::Left)
+                }
+            };
+            let style = span.typeface.at(span.size).transform(turn.clone()).color(&colour);
+            let at = position(along, span.rise - self.text_shift * span.size);
+            let text = if spans.len() == 1 { &span.text } else { span.text.trim_start() };
+            Self::checked(self.area.draw_text(
+                text,
+                &style.pos(Pos::new(align, VPos::Center)),
+                pixel(at),
+            ))
+        })
     }
 
     fn checked(result: Result<(), DrawingAreaErrorKind<B::ErrorType>>) -> Rendered<()> {

@@ -1,38 +1,59 @@
 //! The embedded fonts, and how much room text takes in them.
 
-use std::sync::Once;
+use std::sync::{LazyLock, Once};
 
 use plotters::style::{FontDesc, FontStyle, IntoFont};
 use triworld_arena::report;
+use ttf_parser::Face;
 
 use super::canvas::SCALE;
+use super::typeset::typeset;
+use crate::label;
 
 /// The smallest text of a panel. It is printed at 7.1 points.
 pub const SMALL: f64 = 17.0;
 /// The distance between two lines of text.
 pub const LEADING: f64 = 20.0;
 
-#[derive(Clone, Copy)]
-pub struct Font(pub report::Font);
+/// One of the embedded font files.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Typeface {
+    font: report::Font,
+    is_italic: bool,
+}
 
-impl Font {
+impl Typeface {
+    pub const ALL: [Self; 4] = [
+        Self { font: report::Font::Sans, is_italic: false },
+        Self { font: report::Font::Sans, is_italic: true },
+        Self { font: report::Font::Serif, is_italic: false },
+        Self { font: report::Font::Serif, is_italic: true },
+    ];
+
+    fn place(self) -> usize {
+        2 * usize::from(self.font == report::Font::Serif) + usize::from(self.is_italic)
+    }
+
     pub fn file(self) -> &'static [u8] {
-        match self.0 {
-            report::Font::Sans => dejavu::sans::regular(),
-            report::Font::Serif => dejavu::serif_condensed::regular(),
-        }
+        use dejavu::{sans, serif_condensed as serif};
+        [sans::regular, sans::oblique, serif::regular, serif::italic][self.place()]()
     }
 
     pub fn name(self) -> &'static str {
-        match self.0 {
-            report::Font::Sans => "DejaVuSans",
-            report::Font::Serif => "DejaVuSerifCondensed",
-        }
+        ["DejaVuSans", "DejaVuSans-Oblique", "DejaVuSerifCondensed", "DejaVuSerifCondensed-Italic"]
+            [self.place()]
+    }
+
+    pub fn face(self) -> &'static Face<'static> {
+        static FACES: LazyLock<[Face<'static>; 4]> = LazyLock::new(|| {
+            Typeface::ALL.map(|one| Face::parse(one.file(), 0).expect("the embedded font is valid"))
+        });
+        &FACES[self.place()]
     }
 
     /// Its family in SVG, where the viewer chooses the font. The serif fonts that are named are no wider than ours.
-    fn family(self) -> &'static str {
-        match self.0 {
+    pub fn family(self) -> &'static str {
+        match self.font {
             report::Font::Sans => "sans-serif",
             report::Font::Serif => {
                 "DejaVu Serif Condensed, Times New Roman, Liberation Serif, serif"
@@ -40,19 +61,46 @@ impl Font {
         }
     }
 
+    pub fn style(self) -> FontStyle {
+        if self.is_italic { FontStyle::Italic } else { FontStyle::Normal }
+    }
+
     pub fn at(self, size: f64) -> FontDesc<'static> {
         static REGISTER: Once = Once::new();
         REGISTER.call_once(|| {
-            for font in [report::Font::Sans, report::Font::Serif].map(Self) {
+            for one in Self::ALL {
                 // Should it fail, drawing text reports the missing font.
-                _ = plotters::style::register_font(font.family(), FontStyle::Normal, font.file());
+                _ = plotters::style::register_font(one.family(), one.style(), one.file());
             }
         });
-        (self.family(), size * SCALE).into_font()
+        (self.family(), size * SCALE, self.style()).into_font()
     }
 
     pub fn width(self, text: &str, size: f64) -> f64 {
         self.at(size).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / SCALE)
+    }
+
+    fn has(self, character: char) -> bool {
+        character.is_ascii() || self.face().glyph_index(character).is_some()
+    }
+}
+
+pub fn has_glyph(character: char) -> bool {
+    Typeface::ALL[0].has(character)
+}
+
+#[derive(Clone, Copy)]
+pub struct Font(pub report::Font);
+
+impl Font {
+    /// The upright sans-serif typeface has the most characters, so it stands in for the others.
+    pub fn typeface(self, character: char, is_italic: bool) -> Typeface {
+        let wanted = Typeface { font: self.0, is_italic };
+        if wanted.has(character) { wanted } else { Typeface::ALL[0] }
+    }
+
+    pub fn width(self, text: &str, size: f64) -> f64 {
+        typeset(self, text, size).1
     }
 
     pub fn widest(self, texts: impl IntoIterator<Item = impl AsRef<str>>, size: f64) -> f64 {
@@ -67,8 +115,7 @@ impl Font {
                 lines.push(rest.to_owned());
                 break;
             }
-            let ends = rest.char_indices().map(|(start, letter)| start + letter.len_utf8());
-            let ends = Vec::from_iter(ends);
+            let ends = label::ends(rest);
             let fitting = ends.partition_point(|&end| self.width(&rest[..end], size) <= room);
             let end = ends[fitting.saturating_sub(1)];
             let is_break = |&at: &usize| rest[at..].starts_with(' ');
@@ -81,14 +128,13 @@ impl Font {
 
     /// `text`, with its middle left out if it is wider than `room`: swept names differ at the end.
     pub fn shortened(self, text: &str, size: f64, room: f64) -> String {
-        let characters: Vec<char> = text.chars().collect();
+        let ends = [vec![0], label::ends(text)].concat();
+        let count = ends.len() - 1;
         let keeping = |kept: usize| {
-            let (start, end) =
-                (&characters[..kept / 2], &characters[characters.len() - kept.div_ceil(2)..]);
-            start.iter().chain(&['…']).chain(end).collect::<String>()
+            format!("{}…{}", &text[..ends[kept / 2]], &text[ends[count - kept.div_ceil(2)]..])
         };
         let mut shorter =
-            [text.to_owned()].into_iter().chain((0..characters.len().min(90)).rev().map(keeping));
+            [text.to_owned()].into_iter().chain((0..count.min(90)).rev().map(keeping));
         shorter.find(|candidate| self.width(candidate, size) <= room).unwrap_or_default()
     }
 }

@@ -52,7 +52,7 @@ impl<'a> Legend<'a> {
         for (line, (x, y), label) in &self.entries {
             let (x, y) = (left + x, top + y + LEADING / 2.0);
             canvas.stroke(&[(x, y), (x + SWATCH, y)], line)?;
-            if !line.is_bound {
+            if line.has_markers() {
                 canvas.marker((x + SWATCH / 2.0, y), line)?;
             }
             canvas.paragraph(label, (x + SWATCH + GAP, y), SMALL, INK, HPos::Left)?;

@@ -11,6 +11,7 @@ mod panel;
 mod pdf;
 mod plot;
 mod style;
+mod typeset;
 
 use serde::Serialize;
 
@@ -19,10 +20,12 @@ use triworld_arena::report::Band;
 use crate::statistics::{Cell, Interval, Sample};
 pub use canvas::Picture;
 pub use charts::{Chart, charts, leaderboard_charts};
-pub use content::{Content, Subject, Visibility};
+pub use content::{Content, Subject, Visibility, metric_stem};
+pub use font::has_glyph;
 pub use style::{SHAPES, Style, entry};
 
 /// A grid of panels with one legend.
+#[derive(Clone)]
 pub struct Figure {
     pub panels: Vec<Panel>,
     /// In inches, if the user chose it.
@@ -32,7 +35,7 @@ pub struct Figure {
 }
 
 /// The page's script and Python's `plot` draw from the same data.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Panel {
     /// The name of what it is about, as commands accept it.
     #[serde(skip)]
@@ -47,9 +50,12 @@ pub struct Panel {
     is_curve: bool,
     lines: Vec<Line>,
     guides: Vec<Guide>,
+    /// Whether a logarithmic x axis that the user chose has left out some points.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    lacks_points: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 struct Line {
     label: String,
     style: Style,
@@ -62,6 +68,8 @@ struct Line {
     /// Whether it may leave by the top, so that it does not flatten the others.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     overshoots: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    hides_markers: bool,
     /// The algorithm that it belongs to, by which the page hides it.
     algorithm: Option<usize>,
     points: Vec<Point>,
@@ -155,6 +163,14 @@ impl From<Point> for [serde_json::Value; 4] {
 const OPTIONAL_POINTS: usize = 10;
 
 impl Figure {
+    /// Rewrites every text that may hold mathematics.
+    pub fn rewrite_labels(&mut self, rewrite: fn(&str) -> String) {
+        for Panel { title, x_label, y_label, lines, .. } in &mut self.panels {
+            let labels = lines.iter_mut().map(|line| &mut line.label);
+            labels.chain([title, x_label, y_label]).for_each(|text| *text = rewrite(text));
+        }
+    }
+
     /// Makes its data shorter as text. Numbers keep four digits, except for whole values of x, and the
     /// lines of algorithms that are `optional` keep only some points.
     pub fn shorten(&mut self, optional: impl Fn(usize) -> bool) {
@@ -185,13 +201,28 @@ impl Panel {
             is_curve: false,
             lines,
             guides: Vec::new(),
+            lacks_points: false,
         }
     }
 }
 
 impl Line {
+    /// A line of one point would be invisible without its marker.
+    fn has_markers(&self) -> bool {
+        !self.is_bound && (!self.hides_markers || self.points.len() == 1)
+    }
+
     fn new(label: String, style: Style, algorithm: Option<usize>, points: Vec<Point>) -> Self {
-        Self { label, style, is_bound: false, leads: false, overshoots: false, algorithm, points }
+        Self {
+            label,
+            style,
+            is_bound: false,
+            leads: false,
+            overshoots: false,
+            hides_markers: false,
+            algorithm,
+            points,
+        }
     }
 }
 

@@ -72,6 +72,7 @@ impl Panel {
             axis.is_log() && self.points().any(|point| axis.shows(point.y) && point.is_open());
         [
             (hidden, "Markers on the x axis are at or below 0."),
+            (self.lacks_points, "The x axis cannot show the points at or below 0."),
             (open, "An arrow marks a band that goes far below."),
         ]
         .into_iter()

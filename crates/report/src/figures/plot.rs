@@ -237,7 +237,7 @@ impl<'a> Plot<'a> {
             }
         }
         let is_inside = |point: &&Point| self.y.shows(point.y) && self.y.fraction(point.y) <= 1.0;
-        let mut marked = self.marked(place, line).filter(is_inside).filter(|_| !line.is_bound);
+        let mut marked = self.marked(place, line).filter(is_inside).filter(|_| line.has_markers());
         marked.try_for_each(|point| canvas.marker(self.at(point.x, point.y), line))
     }
 

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use plotters::style::RGBColor;
 use serde::{Serialize, Serializer};
-use triworld_arena::Description;
 use triworld_arena::description::AlgorithmDescription;
-use triworld_arena::report::LinePattern;
+use triworld_arena::report::{LinePattern, ReportOptions};
 
 /// The ten colours of Petroff (2021), "Accessible color sequences for data visualization", which
 /// readers with any common colour blindness can tell apart. The strongest come first.
@@ -56,9 +55,12 @@ impl Style {
     }
 
     /// The style of each algorithm. `order` has all their indices, the most important first.
-    pub fn of_each(experiment: &Description, order: &[usize]) -> Vec<Self> {
-        let chosen =
-            Vec::from_iter(experiment.report.colors.values().filter_map(|text| parsed(text)));
+    pub fn of_each(
+        algorithms: &[AlgorithmDescription],
+        options: &ReportOptions,
+        order: &[usize],
+    ) -> Vec<Self> {
+        let chosen = Vec::from_iter(options.colors.values().filter_map(|text| parsed(text)));
         let is_near = |candidate: &RGBColor| {
             chosen.iter().any(|&other| distance(*candidate, other) < NEAREST)
         };
@@ -66,18 +68,24 @@ impl Style {
         colours.sort_by_key(is_near);
         let (mut styles, mut spare) = (vec![Self::nth(0); order.len()], 0);
         for (place, &index) in order.iter().enumerate() {
-            let algorithm = &experiment.algorithms[index];
+            let algorithm = &algorithms[index];
             let usual = Self { colour: colours[spare % colours.len()], ..Self::nth(place) };
-            spare += usize::from(entry(&experiment.report.colors, algorithm).is_none());
-            styles[index] = usual.with_choices(experiment, algorithm);
+            spare += usize::from(entry(&options.colors, algorithm).is_none());
+            styles[index] = usual.with_choices(options, algorithm);
+            // Without markers, only the pattern can tell apart lines that were given one colour.
+            if options.markers == Some(false) && entry(&options.lines, algorithm).is_none() {
+                let is_twin = |other: &&usize| styles[**other].colour == styles[index].colour;
+                let twins = order[..place].iter().filter(is_twin).count();
+                styles[index].pattern = PATTERNS[twins % PATTERNS.len()];
+            }
         }
         styles
     }
 
     /// With the colour and the pattern that the user chose for `algorithm`.
-    pub fn with_choices(self, experiment: &Description, algorithm: &AlgorithmDescription) -> Self {
-        let colour = entry(&experiment.report.colors, algorithm).and_then(|text| parsed(text));
-        let pattern = entry(&experiment.report.lines, algorithm).copied();
+    pub fn with_choices(self, options: &ReportOptions, algorithm: &AlgorithmDescription) -> Self {
+        let colour = entry(&options.colors, algorithm).and_then(|text| parsed(text));
+        let pattern = entry(&options.lines, algorithm).copied();
         Self {
             colour: colour.unwrap_or(self.colour),
             pattern: pattern.unwrap_or(self.pattern),

@@ -162,8 +162,12 @@ impl Leaderboard {
         format!(
             "Each cell gives the mean regret in the worst environment of its column, and the rank in parentheses. \
              T is the number of rounds, and d the dimension of the arms. The rows are ordered by the score, which is the \
-             geometric mean of 1 + regret/√(dT) over the first three columns. Oblivious adversaries do not react to the plays, \
-             and a strong attacker sees the arm. The column real is on a data table, which has its own d and T. {}The suite is {}.",
+             geometric mean of 1 + regret/√(dT) over the first three columns. Oblivious adversaries do not react to the plays{}. {}The suite is {}.",
+            if self.mode == Mode::Quick {
+                ""
+            } else {
+                ", and a strong attacker sees the arm. The column real is on a data table, which has its own d and T"
+            },
             if self.mode == Mode::League {
                 ""
             } else {

@@ -12,8 +12,8 @@ function element(tag, properties) {
 function keyed(line, text, tag) {
   const node = document.createElement(tag);
   const key = shape(node, "svg", { class: "key wide", viewBox: "-13 -6 26 12" });
-  if (line.is_bound || line.style.pattern !== "solid") shape(key, "path", { d: "M-13 0H13", stroke: line.style.colour, "stroke-width": 2, "stroke-dasharray": DASHES[line.style.pattern] });
-  if (!line.is_bound) marker(key, line.style, 0, 0);
+  if (line.is_bound || line.hides_markers || line.style.pattern !== "solid") shape(key, "path", { d: "M-13 0H13", stroke: line.style.colour, "stroke-width": 2, "stroke-dasharray": DASHES[line.style.pattern] });
+  if (!line.is_bound && !line.hides_markers) marker(key, line.style, 0, 0);
   node.append(text);
   return node;
 }

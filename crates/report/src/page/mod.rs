@@ -85,7 +85,7 @@ pub fn render(analysis: &Analysis, table: &Table, board: Option<&Leaderboard>) -
     sections.extend([
         (
             "Metrics".into(),
-            page.content
+            analysis
                 .metrics()
                 .into_iter()
                 .flat_map(|name| [Subject::Metric(name), Subject::MetricSweeps(name)])
@@ -241,7 +241,9 @@ impl<'a> Page<'a> {
         let picture = |mut figure: Figure| {
             figure.shorten(|index| self.content.visibility[index] == Visibility::Optional);
             // Inside a script element only `<` could end the data, and JSON can spell it otherwise.
-            let data = serde_json::to_string(&figure.panels)?.replace('<', "\\u003c");
+            let mut plain = figure.clone();
+            plain.rewrite_labels(crate::label::plain);
+            let data = serde_json::to_string(&plain.panels)?.replace('<', "\\u003c");
             let room = self.room_for_pictures.get();
             let svg = (room > 0)
                 .then(|| self.content.without_optional_lines(figure).svg(ZOOM))

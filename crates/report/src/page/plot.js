@@ -138,7 +138,7 @@ function drawLine(plot, line, x, y, shift) {
   for (const point of marked) {
     const [across, up] = [x.place(point[0]), shown(point) ? y.place(point[1]) : BOX.bottom];
     if (open(point)) shape(group, "path", { d: `M${across} ${y.place(point[3])}V${up + 15}m-3 -4l3 4l3 -4`, stroke: colour, fill: "none" });
-    marker(group, line.style, across, up);
+    if (!line.hides_markers || line.points.length === 1 || !shown(point)) marker(group, line.style, across, up);
   }
 }
 
@@ -160,6 +160,7 @@ function drawPanel(panel, allLines, logX, wantsLog) {
   const plot = shape(svg, "svg", { ...box, viewBox: Object.values(box).join(" ") });
   for (const [place, line] of [...lines.entries()].reverse()) drawLine(plot, line, x, y, (place + 1) / (lines.length + 1));
   const notes = [
+    panel.lacks_points && "The points at x ≤ 0 are left out.",
     points.some((point) => !y.shows(point[1])) && "Markers on the x axis are at or below 0.",
     y.log && points.some((point) => y.shows(point[1]) && isOpen(point)) && "An arrow marks a band that goes far below.",
   ];

@@ -103,6 +103,12 @@ impl<'a> Analysis<'a> {
         counts.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(horizon, _)| horizon)
     }
 
+    /// The names of the metrics that the longest runs have.
+    pub(crate) fn metrics(&self) -> std::collections::BTreeSet<&str> {
+        let series = self.environments().flat_map(|setting| &setting.series);
+        series.filter_map(Series::longest).flat_map(super::MetricPoint::names).collect()
+    }
+
     /// Whether the result of every environment is a regret.
     pub fn is_of_regret(&self) -> bool {
         self.settings.iter().all(|setting| setting.metric().is_none())

@@ -160,7 +160,7 @@ impl Growth {
         }
         let (exponent, slope) = slope(decade);
         if exponent > LINEAR.1 && slope.is_none_or(|slope| !slope.holds(1.0)) {
-            return Err("a failure is still setting in");
+            return Err("the regret grows faster than T");
         }
         (self.exponent, self.interval) = (Some(exponent), slope);
         let slope = slope.ok_or("one repetition")?;

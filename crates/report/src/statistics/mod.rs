@@ -1,4 +1,4 @@
-//! What is concluded from the runs. docs/methodology.md gives the reasons.
+//! What is concluded from the runs. docs/reference/methodology.md gives the reasons.
 
 mod analysis;
 mod comparisons;

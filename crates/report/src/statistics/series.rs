@@ -8,7 +8,7 @@ use super::family::worst_cell;
 use super::growth::{Learning, USUAL_UNIFORM_REGRET, unavoidable};
 use super::{Growth, Interval, Sample, Stops};
 
-/// A run fails when it has this share of uniform play's regret, and also more than is unavoidable.
+/// A run has high regret when it has this share of uniform play's regret, and also more than is unavoidable.
 /// The second keeps out the worlds whose gaps are too small for any algorithm to learn.
 const FAILING_SHARE: f64 = 0.25;
 

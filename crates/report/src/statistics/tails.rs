@@ -1,4 +1,4 @@
-//! When a mean says little: wide spread, heavy tails, and runs that fail.
+//! When a mean says little: wide spread, heavy tails, and runs with high regret.
 
 use statrs::distribution::{Beta, ContinuousCDF};
 
@@ -6,7 +6,7 @@ use super::Sample;
 
 /// An interval is settled when it reaches this share of the mean on each side.
 const PRECISION: f64 = 0.1;
-/// A run has failed when its regret is this many times a usual run's.
+/// A run has high regret when that is this many times a usual run's.
 const FAILURE: f64 = 10.0;
 
 /// The highest rate of failure that `failures` in `runs` allow: Clopper and Pearson's one-sided 95% limit.

@@ -1,7 +1,7 @@
 //! What an algorithm's paper claims for a setting, and whether the setting keeps its assumptions.
 
 use triworld_arena::description::{AlgorithmDescription, EnvironmentDescription, WorldKind};
-use triworld_arena::formula::plain_text;
+use triworld_arena::formula::Formula;
 use triworld_arena::repeatability::Part;
 use triworld_arena::{Description, Measure, Objective};
 use triworld_core::linalg::{greatest, norm};
@@ -127,8 +127,8 @@ pub fn stated_bound(
 ) -> Option<Bound> {
     let bounds = &experiment.report.bounds;
     let own = entry(bounds, algorithm).or_else(|| bounds.get(algorithm.name_of_original()?));
-    let latex = own?.get(world.name())?;
-    Bound::proved(&plain_text(latex).ok()?, latex)
+    let formula = Formula::parse(own?.get(world.name())?).ok()?;
+    Bound::proved(&formula.plain_text(), &formula.latex())
 }
 
 /// The bound for `world`, and whether it is the adversarial one standing in.

@@ -1,6 +1,7 @@
 //! The paper's Table 1, with what was measured beside each bound.
 
 mod claim;
+mod labels;
 pub mod latex;
 pub mod markdown;
 mod notes;
@@ -10,8 +11,9 @@ pub mod terminal;
 
 use triworld_arena::MeasuredMetric;
 use triworld_arena::description::WorldKind;
+use triworld_arena::report::Band;
 
-use crate::names::{Names, result_name, world_title};
+use crate::names::{Names, world_title};
 use crate::statistics::{Analysis, Cell, Role, Series, Setting, Stops, highest_rate};
 pub use claim::Claim;
 pub use latex::latex;
@@ -23,6 +25,7 @@ pub use terminal::{audit, headline, terminal, tuning, worst_cases};
 const MOST_COLUMNS: usize = 3;
 const OF_ERRORS: &str =
     "The error rate is the share of runs that name a wrong arm, and its interval is Wilson's.";
+const OF_HIGH_REGRET: &str = "Runs with high regret are those that come near the regret of uniform play, or are far above the usual run.";
 const OF_UNSTOPPED: &str =
     "A run that has not stopped by round T counts with T, so a mean after ≥ is a lower bound.";
 
@@ -83,7 +86,7 @@ pub struct Entry {
     /// The worst member of a family, and what is odd about the runs.
     pub remarks: Vec<String>,
     pub wins: bool,
-    /// How many of its runs fail, and how many it has.
+    /// How many of its runs have high regret, and how many it has.
     failures: (usize, usize),
 }
 
@@ -122,7 +125,7 @@ impl Table {
                 false => String::new(),
             },
             notes: notes::for_readers(analysis, names),
-            warnings: notes::warnings(analysis),
+            warnings: [notes::warnings(analysis), labels::warnings(analysis)].concat(),
         }
     }
 
@@ -163,7 +166,7 @@ impl Table {
             entries().filter(|entry| entry.failures.0 == 0).map(|entry| entry.failures.1).min();
         let unseen = fewest.map(|runs| {
             format!(
-                "Where no failed run is counted, the rate of failure may still be up to {:.0}% with {}.",
+                "Where none is counted, their share may still be up to {:.0}% with {}.",
                 (100.0 * highest_rate(0, runs)).max(1.0),
                 number::counted(runs as u64, "run")
             )
@@ -183,6 +186,7 @@ impl Table {
                 entries().any(|entry| entry.conclusion == "polylog"),
                 "Polylog means consistent with a power of log T.",
             ),
+            (entries().any(|entry| entry.failures.0 > 0), OF_HIGH_REGRET),
             (
                 unseen.is_some() && entries().any(|entry| entry.failures.0 > 0),
                 unseen.as_deref().unwrap_or_default(),
@@ -216,14 +220,20 @@ impl Block {
     ) -> Self {
         let cell = |setting: &Setting, index: usize| {
             let series = &setting.series[index];
-            let entry = Entry::of(series).map(|mut entry| {
-                let member = series.longest().and_then(|cell| match part {
-                    Part::Headline => worst_section(setting, cell).map(|name| names.plain(name)),
-                    _ => setting.worst_member(cell).map(|_| names.environment(cell.environment)),
-                });
-                entry.remarks.extend(member.map(|member| format!("in {member}")));
-                Entry { wins: setting.comparisons.clear_winner() == Some(index), ..entry }
-            });
+            let entry = Entry::of(series, analysis.experiment.report.band == Band::Quartiles).map(
+                |mut entry| {
+                    let member = series.longest().and_then(|cell| match part {
+                        Part::Headline => {
+                            worst_section(setting, cell).map(|name| names.plain(name))
+                        }
+                        _ => {
+                            setting.worst_member(cell).map(|_| names.environment(cell.environment))
+                        }
+                    });
+                    entry.remarks.extend(member.map(|member| format!("in {member}")));
+                    Entry { wins: setting.comparisons.clear_winner() == Some(index), ..entry }
+                },
+            );
             (Claim::of(analysis.experiment, series.algorithm, setting), entry)
         };
         let row = |(index, series): (usize, &Series)| Row {
@@ -263,7 +273,7 @@ impl Heading {
         let unit = if is_redrawn { "instance" } else { "run" };
         let is_higher = setting.sign() < 0.0;
         let measure =
-            Some(result_name(setting) + if is_higher { ", higher is better" } else { "" })
+            Some(names.result(setting) + if is_higher { ", higher is better" } else { "" })
                 .filter(|name| name != "regret");
         let worst = (setting.role == Role::Family)
             .then(|| format!("worst of {}", setting.environments.len()));
@@ -311,7 +321,7 @@ impl Entry {
         }
     }
 
-    fn of(series: &Series) -> Option<Self> {
+    fn of(series: &Series, has_median: bool) -> Option<Self> {
         let (cell, growth) = (series.longest()?, &series.growth);
         let (regret, two_places) = (&cell.sample, |value| number::fixed(value, 2));
         let exponent = growth.exponent.map(|exponent| {
@@ -326,13 +336,8 @@ impl Entry {
         let remarks = [
             (count < planned as usize)
                 .then(|| format!("(only {})", number::counted(count as u64, "run"))),
-            (0 < failures && failures < count).then(|| {
-                format!(
-                    "median {}; {failures} of {count} fail",
-                    number::regret(regret.quantile(0.5))
-                )
-            }),
-            (failures == count).then(|| "every run fails".into()),
+            median(cell).filter(|_| has_median || 0 < failures && failures < count),
+            (failures > 0).then(|| format!("high regret in {failures} of {count} runs")),
         ];
         let conclusion = growth.window.map_or("", |_| growth.conclusion);
         Some(Self {
@@ -361,6 +366,14 @@ pub fn interval(cell: &Cell) -> String {
 pub fn mean(cell: &Cell) -> String {
     let mark = if cell.is_cut_short() { "≥ " } else { "" };
     mark.to_owned() + &form(cell)(cell.sample.mean())
+}
+
+/// The median of a rate, whose values are 0 and 1, would say nothing.
+fn median(cell: &Cell) -> Option<String> {
+    let median = cell.sample.quantile(0.5);
+    let is_cut_short = cell.is_cut_short() && median >= cell.horizon as f64;
+    let mark = if is_cut_short { "≥ " } else { "" };
+    (!cell.is_rate()).then(|| format!("median {mark}{}", form(cell)(median)))
 }
 
 /// How the numbers of `cell` are printed.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use triworld_arena::description::WorldKind;
 use triworld_arena::{Description, Measure, MeasuredMetric};
 use triworld_core::Guarantees;
 
@@ -19,7 +20,15 @@ pub fn sources(experiment: &Description, names: Names) -> String {
     {
         let Guarantees { source, caveat, .. } = &algorithm.guarantees;
         let caveat = caveat.as_ref().map(|caveat| format!(" ({caveat})")).unwrap_or_default();
-        let (source, name) = (format!("{source}{caveat}"), names.section(algorithm));
+        let is_stated = |world| stated_bound(experiment, algorithm, world).is_some();
+        let source = match WorldKind::ALL.map(is_stated) {
+            [false, false, false] => format!("{source}{caveat}"),
+            [true, true, true] => "the bound is stated by the authors of this table".into(),
+            _ => {
+                format!("{source}{caveat}, except where the authors of this table state the bound")
+            }
+        };
+        let name = names.section(algorithm);
         match sources.iter_mut().find(|(known, _)| *known == source) {
             Some((_, names)) => names.extend((!names.contains(&name)).then_some(name)),
             None => sources.push((source, vec![name])),

@@ -105,11 +105,6 @@ pub(crate) fn power_of_ten(exponent: i32) -> String {
     "10".chars().chain(exponent.to_string().chars().map(raised)).collect()
 }
 
-/// The digit that `raised` is the superscript of.
-pub(super) fn lowered(raised: char) -> Option<usize> {
-    SUPERSCRIPTS.iter().position(|&superscript| superscript == raised)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,17 +1,13 @@
 //! results.tex and results.md: algorithms by environments, with one number in each cell.
 
 use triworld_arena::MeasuredMetric;
+use triworld_arena::report::Band;
 
-use super::{Heading, OF_ERRORS, OF_UNSTOPPED, interval, latex, markdown, mean, notes, stops};
-use crate::names::{Names, result_name};
+use super::{
+    Heading, OF_ERRORS, OF_UNSTOPPED, interval, latex, markdown, mean, median, notes, stops,
+};
+use crate::names::Names;
 use crate::statistics::{Analysis, FEWEST_PAIRS, Role, Setting};
-
-/// About as many characters in `\small` as fit into a column, and into the narrowest usual page.
-const COLUMN_WIDTH: usize = 46;
-const PAGE_WIDTH: usize = 76;
-/// The room between two columns, in characters.
-const GAP: usize = 3;
-const MOST_ROWS: usize = 40;
 
 pub struct PlainTable {
     algorithms: Vec<String>,
@@ -35,6 +31,7 @@ struct Column {
 struct Number {
     mean: String,
     interval: String,
+    median: Option<String>,
     rank: Rank,
     /// The runs that there are and the runs that were planned, if some are lacking.
     shortfall: Option<(usize, usize)>,
@@ -52,12 +49,12 @@ enum Rank {
 
 impl PlainTable {
     /// A family stands for its members.
-    pub fn of(analysis: &Analysis) -> Self {
-        let (names, settings) =
-            (Names::for_print(analysis.experiment), Vec::from_iter(analysis.main_settings()));
+    pub fn of(analysis: &Analysis, names: Names) -> Self {
+        let settings = Vec::from_iter(analysis.main_settings());
+        let has_medians = analysis.experiment.report.band == Band::Quartiles;
         let facts = Vec::from_iter(settings.iter().map(|setting| {
             let Heading { horizon, runs, .. } = Heading::of(setting, names);
-            [result_name(setting), horizon, runs]
+            [names.result(setting), horizon, runs]
         }));
         let shared = [0, 1, 2].map(|fact| {
             Some(facts[0][fact].clone())
@@ -70,7 +67,9 @@ impl PlainTable {
             Column {
                 name: names.setting(setting),
                 details: worst.into_iter().chain(own.map(|detail| detail.0)).collect(),
-                cells: (0..setting.series.len()).map(|index| Number::of(setting, index)).collect(),
+                cells: (0..setting.series.len())
+                    .map(|index| Number::of(setting, index, has_medians))
+                    .collect(),
             }
         };
         let mut table = Self {
@@ -107,13 +106,13 @@ impl PlainTable {
             _ if higher == self.metrics.len() => ("highest", "lower"),
             _ => ("best", "worse"),
         };
-        let bold = format!("The {best} mean of a column is in bold.");
+        let bold = format!("The {best} mean in each environment is in bold.");
         let first = format!(
             "Mean {}{}{}{}.",
             regret.as_deref().unwrap_or(if self.metrics.iter().all(Option::is_none) {
                 "regret"
             } else {
-                "of what each column names"
+                "of the measure that each heading names"
             }),
             horizon
                 .as_ref()
@@ -173,8 +172,8 @@ impl PlainTable {
         let mut text = line("Algorithm", &heading) + &line("---", &|_| "--:".into());
         for (index, name) in self.algorithms.iter().enumerate() {
             let marks = [("**", "**"), ("*", "*")];
-            text +=
-                &line(&markdown::escape(name), &|entry| entry.cell(index, marks, markdown::escape));
+            let cell = |column: &Column| column.cell(index, marks, markdown::escape).join("<br>");
+            text += &line(&markdown::escape(name), &cell);
         }
         format!(
             "{text}\n{}\n\n<!-- {} -->\n",
@@ -183,92 +182,60 @@ impl PlainTable {
         )
     }
 
-    /// As many floats as it takes to print all cells at their natural size.
     pub fn latex(&self) -> String {
-        let first = widest(self.algorithms.iter().flat_map(|name| latex::wrapped(name)));
-        let mut groups: Vec<(usize, Vec<&Column>)> = Vec::new();
-        for column in &self.columns {
-            let own = GAP + column.width();
-            match groups.last_mut().filter(|(width, _)| width + own <= PAGE_WIDTH) {
-                Some((width, group)) => {
-                    *width += own;
-                    group.push(column);
-                }
-                None => groups.push((first + own, vec![column])),
+        let cell = |column: &Column, index| {
+            let plain = column.cell(index, [("", ""); 2], str::to_owned);
+            latex::Cell {
+                lines: column.cell(
+                    index,
+                    [("\\textbf{", "}"), ("\\underline{", "}")],
+                    latex::escape,
+                ),
+                width: plain.iter().map(|line| line.chars().count()).max().unwrap_or(0),
             }
-        }
-        let mut floats = Vec::new();
-        for (width, columns) in &groups {
-            for rows in Vec::from_iter(0..self.algorithms.len()).chunks(MOST_ROWS) {
-                let caption = if floats.is_empty() {
-                    self.caption("underlined")
-                } else {
-                    "The table above, continued.".into()
-                };
-                let float = if *width <= COLUMN_WIDTH { "table" } else { "table*" };
-                floats.push(format!(
-                    "\\begin{{{float}}}[tp]\n\\centering\n\\caption{{{}}}\n\\smallskip\n{}\\end{{{float}}}\n",
-                    latex::escape(&caption),
-                    self.tabular(columns, rows)
-                ));
-            }
-        }
-        latex::preamble() + &latex::joined(&floats)
-    }
-
-    fn tabular(&self, columns: &[&Column], rows: &[usize]) -> String {
-        let headings = columns.iter().map(|column| {
-            latex::wrapped(&column.name)
-                .into_iter()
-                .chain(column.details.iter().map(|detail| latex::escape(detail)))
-                .collect()
-        });
-        let mut lines = latex::lines(
-            [vec!["Algorithm".into()]].into_iter().chain(headings).collect(),
-            "\\midrule\n",
-        );
-        for &index in rows {
-            let marks = [("\\textbf{", "}"), ("\\underline{", "}")];
-            let cells = columns.iter().map(|column| vec![column.cell(index, marks, latex::escape)]);
-            lines.extend(latex::lines(
-                [latex::wrapped(&self.algorithms[index])].into_iter().chain(cells).collect(),
-                "",
-            ));
-        }
-        latex::fitted("\\small", &format!("l{}", "r".repeat(columns.len())), &lines.concat())
+        };
+        let heading =
+            |column: &Column| [std::slice::from_ref(&column.name), &column.details[..]].concat();
+        let row = |index| self.columns.iter().map(|column| cell(column, index)).collect();
+        let grid = latex::Grid {
+            corners: ("Algorithm", "Environment"),
+            rows: self.algorithms.iter().map(|name| vec![name.clone()]).collect(),
+            columns: self.columns.iter().map(heading).collect(),
+            cells: (0..self.algorithms.len()).map(row).collect(),
+        };
+        latex::preamble() + &grid.floats(&self.caption("underlined"))
     }
 }
 
 impl Column {
-    /// `marks` stand around a mean that is the lowest, and around one that is close to it.
-    fn cell(&self, index: usize, marks: [(&str, &str); 2], escape: fn(&str) -> String) -> String {
-        let Some(Number { mean, interval, rank, shortfall }) = &self.cells[index] else {
-            return "–".into();
+    /// Its lines. `marks` stand around a mean that is the lowest, and around one that is close to it.
+    fn cell(
+        &self,
+        index: usize,
+        marks: [(&str, &str); 2],
+        escape: fn(&str) -> String,
+    ) -> Vec<String> {
+        let Some(Number { mean, interval, median, rank, shortfall }) = &self.cells[index] else {
+            return vec!["–".into()];
         };
         let (before, after) = match rank {
             Rank::Lowest => marks[0],
             Rank::Close => marks[1],
             Rank::Untested | Rank::Other => ("", ""),
         };
-        format!(
+        let first = format!(
             "{before}{}{after}{}{}",
             escape(mean),
             escape(interval),
             shortfall
                 .map_or(String::new(), |(runs, planned)| format!(" ({runs} of {planned} runs)"))
-        )
-    }
-
-    /// In characters.
-    fn width(&self) -> usize {
-        let cells =
-            (0..self.cells.len()).map(|index| self.cell(index, [("", ""); 2], str::to_owned));
-        widest(cells.chain(self.details.clone())).max(widest([self.name.clone()]).min(32))
+        );
+        [first].into_iter().chain(median.as_deref().map(escape)).collect()
     }
 }
 
 impl Number {
-    fn of(setting: &Setting, index: usize) -> Option<Self> {
+    fn of(setting: &Setting, index: usize, has_median: bool) -> Option<Self> {
         let (series, leaders) = (&setting.series[index], &setting.comparisons.leaders);
         let (cell, lowest) = (
             series.longest()?,
@@ -281,6 +248,7 @@ impl Number {
             .map(|said| format!(" ({said})"));
         Some(Self {
             mean: mean(cell),
+            median: median(cell).filter(|_| has_median),
             interval: interval(cell) + &remark.unwrap_or_default(),
             rank: match (lowest, setting.comparisons.with_lowest(index)) {
                 _ if setting.comparisons.doubt().is_some() => Rank::Other,
@@ -299,8 +267,4 @@ fn advantage(settings: &[&Setting], names: Names) -> Option<String> {
     let said = settings.iter().find_map(|setting| notes::revealed(setting))?;
     let places = settings.iter().filter(|setting| notes::revealed(setting).is_some());
     Some(format!("In {}, {said}.", notes::listed(places.map(|setting| names.setting(setting)))?))
-}
-
-fn widest(texts: impl IntoIterator<Item = String>) -> usize {
-    texts.into_iter().map(|text| text.chars().count()).max().unwrap_or(0)
 }

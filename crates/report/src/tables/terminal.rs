@@ -66,7 +66,7 @@ pub fn worst_cases(analysis: &Analysis, winners: &[Winner]) -> String {
         let series = analysis.of_winner(winner)?;
         let [name, regret, interval, growth, _] = cells(
             &Names::exact(analysis.experiment).algorithm(series.algorithm),
-            Entry::of(series).as_ref().ok_or("no runs"),
+            Entry::of(series, false).as_ref().ok_or("no runs"),
         );
         let bound = series
             .longest()

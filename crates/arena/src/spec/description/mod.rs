@@ -110,6 +110,24 @@ impl Description {
         ours.keys().chain(theirs.keys()).find(|part| ours.get(*part) != theirs.get(*part)).cloned()
     }
 
+    /// What `labels` in `[report]` may name, apart from the metrics that the user's code records.
+    #[doc(hidden)]
+    pub fn labelled_names(&self) -> std::collections::BTreeSet<&str> {
+        let mut names = std::collections::BTreeSet::new();
+        for algorithm in &self.algorithms {
+            names.extend([&algorithm.name, algorithm.section_name()]);
+            names.extend(algorithm.sweep.keys().map(String::as_str));
+        }
+        for environment in &self.environments {
+            names.extend([&environment.name, environment.section_name()]);
+            names.extend(environment.sweep.keys().chain(&environment.family).map(String::as_str));
+            names.extend(environment.standard_metrics().map(|name| -> &str { name }));
+            names
+                .extend(environment.measured_metric.iter().flat_map(|one| [one.name(), one.key()]));
+        }
+        names
+    }
+
     /// A hash that is equal for experiments with no [`Description::difference`].
     pub fn digest(&self) -> String {
         let start = StableHash::new("experiment").count(self.seed);

@@ -1,4 +1,4 @@
-//! One number for a trial. docs/tuning.md gives the reasons.
+//! One number for a trial. docs/guide/tuning.md gives the reasons.
 
 use triworld_core::linalg::greatest;
 

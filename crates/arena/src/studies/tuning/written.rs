@@ -64,14 +64,21 @@ impl Written {
         let mut root = description.document(&mut |rows| tables.write(rows));
         // The sweeps of environments are expanded here, so their sections and keys are gone.
         let mut report = description.report.clone();
-        report.retain(|name| {
-            let (environments, algorithms) = (&description.environments, &description.algorithms);
+        let (environments, algorithms) = (&description.environments, &description.algorithms);
+        let is_kept = |name: &str| {
             environments.iter().any(|environment| {
                 environment.name == name || environment.family.as_deref() == Some(name)
             }) || algorithms
                 .iter()
                 .any(|algorithm| algorithm.name == name || algorithm.section_name() == name)
-        });
+        };
+        let is_swept = |name: &str| {
+            algorithms.iter().any(|algorithm| algorithm.sweep.contains_key(name))
+                || environments.iter().any(|environment| {
+                    environment.section_name() == name || environment.sweep.contains_key(name)
+                })
+        };
+        report.forget(|name| is_swept(name) && !is_kept(name));
         let report = Value::try_from(&report).ok().filter(|_| !report.is_default());
         root.extend(report.map(|report| ("report".to_owned(), report)));
         Ok(Self { root, tables: tables.files(), original: None, origins: Vec::new() })

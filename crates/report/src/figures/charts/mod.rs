@@ -99,7 +99,7 @@ struct Entry {
 
 impl Entry {
     fn all(experiment: &Description) -> Vec<Self> {
-        let (algorithms, names) = (&experiment.algorithms, Names::for_print(experiment));
+        let (algorithms, names) = (&experiment.algorithms, Names::for_print(&experiment.report));
         let shown = || algorithms.iter().enumerate().filter(|(_, algorithm)| algorithm.figure);
         let originals = shown()
             .filter(|(_, algorithm)| !shown().any(|(_, other)| algorithm.is_tuned_from(other)));

@@ -8,7 +8,7 @@ use crate::Rendered;
 use crate::figures::axis::Axis;
 use crate::figures::canvas::{Canvas, GRID, INCH, INK, Picture, Position};
 use crate::figures::font::{Font, SMALL};
-use crate::names::{Names, result_name};
+use crate::names::Names;
 use crate::statistics::{Analysis, Role, Setting};
 use crate::tables::number;
 
@@ -40,7 +40,7 @@ struct Panel {
 impl Ranking {
     pub(super) fn pages(analysis: &Analysis, entries: &[Entry]) -> Vec<Self> {
         let (names, font) =
-            (Names::for_print(analysis.experiment), Font(analysis.experiment.report.font));
+            (Names::for_print(&analysis.experiment.report), Font(analysis.experiment.report.font));
         let panels =
             analysis.main_settings().filter_map(|setting| Panel::of(setting, entries, names));
         let panels = Vec::from_iter(panels.take(MOST_PANELS));
@@ -132,7 +132,7 @@ impl Panel {
         let worst = if setting.role == Role::Family { "worst " } else { "" };
         let measure = format!(
             "{worst}{} at T = {}",
-            result_name(setting),
+            names.result(setting),
             number::horizon(setting.longest_horizon())
         );
         Some(Self { title, measure, rows })

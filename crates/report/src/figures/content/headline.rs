@@ -11,6 +11,10 @@ const OVERSHOOT: f64 = 5.0;
 impl Content<'_> {
     /// The first algorithm stands out. `None` if the experiment has no headline.
     pub fn headline(&self) -> Option<Figure> {
+        self.with_options_of(Subject::Result, |content| content.three_worlds())
+    }
+
+    fn three_worlds(&self) -> Option<Figure> {
         let settings = self.analysis.headline()?;
         let row = || {
             settings.iter().filter_map(|setting| {
@@ -19,10 +23,11 @@ impl Content<'_> {
                 Some(panel)
             })
         };
-        // Only a regret against the horizon needs a second row.
-        let panels =
-            Vec::from_iter(row().chain(row().filter(|panel| !panel.guides.is_empty()).map(linear)));
-        panels.iter().any(|panel| !panel.lines.is_empty()).then(|| self.figure(panels))
+        // Only a regret against the horizon needs a second row, and only if the user chose no scale.
+        let needs_two = |panel: &Panel| !panel.guides.is_empty() && self.options.y_scale.is_none();
+        let panels = Vec::from_iter(row().chain(row().filter(needs_two).map(linear)));
+        let has_lines = panels.iter().any(|panel| !panel.lines.is_empty());
+        has_lines.then(|| self.figure(Subject::Result, panels))
     }
 }
 

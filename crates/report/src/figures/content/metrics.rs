@@ -8,27 +8,23 @@ use triworld_arena::report::Band;
 
 use super::Content;
 use crate::figures::{Panel, Point};
-use crate::names::metric_name;
 use crate::statistics::{Cell, Interval, MetricPoint, Sample, Series, Setting};
 
-impl<'a> Content<'a> {
-    /// The names of the metrics that the longest runs have.
-    pub fn metrics(&self) -> BTreeSet<&'a str> {
-        let series = self.analysis.environments().flat_map(|setting| &setting.series);
-        series.filter_map(Series::longest).flat_map(MetricPoint::names).collect()
-    }
-
+impl Content<'_> {
     /// `None` if no algorithm has the metric `name` in `setting`.
     pub(super) fn metric(&self, setting: &Setting, name: &str) -> Option<Panel> {
         let mut lines = self.lines(setting, &|series| self.values(series, name));
         // Identification keeps only the last round, unless the file asks for more.
         let fewest = 1 + usize::from(setting.environments[0].identifies());
         lines.retain(|line| line.points.len() >= fewest);
-        let x_label = self.options.x_label.as_deref().unwrap_or("round t");
+        let x_label = &self.names.given(self.options.x_label.as_deref().unwrap_or("round t"));
         let panel = self.panel_of(
             setting,
             x_label,
-            &self.averaged(&metric_name(setting.environments[0], name)),
+            &self.averaged_unless(
+                is_error(setting.environments[0], name),
+                &self.names.metric(setting.environments[0], name),
+            ),
             lines,
         );
         (!panel.lines.is_empty()).then_some(Panel {
@@ -57,7 +53,7 @@ impl<'a> Content<'a> {
         (cell, name): (&Cell, &str),
         values: Vec<f64>,
     ) -> Option<Point> {
-        let (sample, band) = (Sample::new(values)?, self.options.band);
+        let (sample, band) = (Sample::new(values)?, self.band(is_error(cell.environment, name)));
         Some(match band == Band::Interval && is_error(cell.environment, name) {
             true => {
                 Point::new(x, sample.mean(), Some(Interval::wilson(sample.mean(), sample.count())))

@@ -4,16 +4,17 @@ mod adaptation;
 mod headline;
 mod metrics;
 mod result;
+mod settings;
 mod sweeps;
 
 use triworld_arena::CurvePoint;
 use triworld_arena::report::{Band, ReportOptions};
 use triworld_core::catalogue::unknown;
 
-use super::font::Font;
 use super::{Figure, Guide, Line, Panel, Point, Style, page_name};
 use crate::names::Names;
 use crate::statistics::{Analysis, Role, Series, Setting, by_mean_rank};
+pub use metrics::stem as metric_stem;
 
 const PANELS_PER_FIGURE: usize = 12;
 /// Beyond these a picture says nothing; the tables still hold everything.
@@ -67,6 +68,8 @@ pub struct Content<'a> {
     pub analysis: &'a Analysis<'a>,
     pub styles: Vec<Style>,
     pub visibility: Vec<Visibility>,
+    /// The algorithms, from the most important.
+    order: Vec<usize>,
     names: Names<'a>,
     options: &'a ReportOptions,
     /// Whether any stopping time is only a lower bound.
@@ -96,24 +99,21 @@ impl<'a> Content<'a> {
             visibility[index] =
                 if place < shown { Visibility::Shown } else { Visibility::Optional };
         }
-        let (styles, names) = (Style::of_each(experiment, &order), Names::for_print(experiment));
+        let options = &experiment.report;
+        let (styles, names) =
+            (Style::of_each(algorithms, options, &order), Names::for_print(options));
         let series = analysis.settings.iter().flat_map(|setting| &setting.series);
         let is_cut_short = series.flat_map(|series| &series.cells).any(|cell| cell.is_cut_short());
-        Self { analysis, styles, visibility, names, options: &experiment.report, is_cut_short }
+        Self { analysis, styles, visibility, order, names, options, is_cut_short }
     }
 
     /// Every figure with its file's stem, which has only characters that are safe in any file name.
     pub fn all(&self) -> Vec<(String, Figure)> {
-        let names = self.metrics();
-        let of_metrics = names.iter().flat_map(|name| {
-            let stem = metrics::stem(name, &names);
-            [(Subject::MetricSweeps(name), format!("sweeps-{stem}")), (Subject::Metric(name), stem)]
-        });
-        let mut subjects = FILES.map(|(subject, stem)| (subject, stem.to_owned()));
-        if !self.analysis.is_of_regret() {
-            subjects[0].1 = OF_MEASURE.into();
-        }
-        let pages = subjects.into_iter().chain(of_metrics).flat_map(|(subject, stem)| {
+        let of_metrics = self.analysis.metrics().into_iter();
+        let of_metrics =
+            of_metrics.flat_map(|name| [Subject::MetricSweeps(name), Subject::Metric(name)]);
+        let pages = FILES.map(|file| file.0).into_iter().chain(of_metrics).flat_map(|subject| {
+            let stem = self.stem(subject);
             let pages = match (subject == Subject::Result).then(|| self.headline()).flatten() {
                 Some(first) => [first]
                     .into_iter()
@@ -126,17 +126,30 @@ impl<'a> Content<'a> {
         pages.map(|(stem, figure)| (stem, self.without_optional_lines(figure))).collect()
     }
 
+    fn stem(&self, subject: Subject) -> String {
+        let of_metric = |name| metrics::stem(name, &self.analysis.metrics());
+        match subject {
+            Subject::Result if !self.analysis.is_of_regret() => OF_MEASURE.into(),
+            Subject::Metric(name) => of_metric(name),
+            Subject::MetricSweeps(name) => format!("sweeps-{}", of_metric(name)),
+            _ => FILES.iter().filter(|file| file.0 == subject).map(|file| file.1).collect(),
+        }
+    }
+
     /// The figures of `subject`, with a panel for each of `settings`.
     pub fn figures(
         &self,
         subject: Subject,
         settings: impl IntoIterator<Item = &'a Setting<'a>>,
     ) -> Vec<Figure> {
-        let mut panels = self.panels(subject, settings.into_iter()).take(MOST_PANELS);
-        let pages =
-            std::iter::repeat_with(|| Vec::from_iter(panels.by_ref().take(PANELS_PER_FIGURE)));
-        let mut figures =
-            Vec::from_iter(pages.take_while(|page| !page.is_empty()).map(|page| self.figure(page)));
+        let settings = Vec::from_iter(settings);
+        let mut figures = self.with_options_of(subject, |content| {
+            let mut panels = content.panels(subject, settings.iter().copied()).take(MOST_PANELS);
+            let pages =
+                std::iter::repeat_with(|| Vec::from_iter(panels.by_ref().take(PANELS_PER_FIGURE)));
+            let pages = pages.take_while(|page| !page.is_empty());
+            Vec::from_iter(pages.map(|page| content.figure(subject, page)))
+        });
         // The caption of a paper names the only environment better than a title does.
         if let ([figure], [_], false) =
             (&mut figures[..], &self.analysis.settings[..], subject == Subject::Adaptation)
@@ -147,9 +160,9 @@ impl<'a> Content<'a> {
     }
 
     /// The panel called `name` of the figure or the metric `kind`, or without a name the first panel.
-    /// An empty `kind` stands for the usual figure.
-    pub fn panel(&self, kind: &str, name: Option<&str>) -> Result<Panel, String> {
-        let metrics = self.metrics();
+    /// It comes as a figure, with the options of that. An empty `kind` stands for the usual figure.
+    pub fn panel(&self, kind: &str, name: Option<&str>) -> Result<(Figure, ReportOptions), String> {
+        let metrics = self.analysis.metrics();
         let mut subjects = Vec::from(FILES.map(|(subject, stem)| (stem.to_owned(), subject)));
         for &name in &metrics {
             subjects.extend(
@@ -165,28 +178,39 @@ impl<'a> Content<'a> {
             let known = Vec::from_iter(FILES.iter().map(|file| file.1).chain(metrics));
             return Err(unknown("figure of lines", kind, &known));
         };
-        let panels_of =
-            |subject| Vec::from_iter(self.panels(subject, self.analysis.settings.iter()));
-        let mut panels = panels_of(*subject);
-        if kind.is_empty() && !self.analysis.is_of_regret() && panels.is_empty() {
-            panels = panels_of(Subject::Sweeps);
-            panels.extend(panels_of(Subject::Distribution));
+        let is_open = kind.is_empty() && !self.analysis.is_of_regret();
+        let others = [Subject::Sweeps, Subject::Distribution].into_iter().filter(|_| is_open);
+        let mut panels = Vec::new();
+        for subject in [*subject].into_iter().chain(others) {
+            let found = self.with_options_of(subject, |content| {
+                let panels = content.panels(subject, self.analysis.settings.iter());
+                let figures = panels.map(|panel| content.figure(subject, vec![panel]));
+                Vec::from_iter(figures.map(|figure| (figure, content.options.clone())))
+            });
+            panels.extend(found);
+            if subject == Subject::Result && !panels.is_empty() {
+                break;
+            }
         }
+        let shown = if kind.is_empty() { self.stem(*subject) } else { kind.into() };
         if panels.is_empty() {
-            let kind = if kind.is_empty() { OF_MEASURE } else { kind };
-            return Err(format!("this study has nothing to show in the figure `{kind}`"));
+            return Err(format!("this study has nothing to show in the figure `{shown}`"));
         }
-        let known = Vec::from_iter(panels.iter().map(|panel| panel.name.as_str()));
-        let place = known.iter().position(|candidate| name.is_none_or(|name| name == *candidate));
-        let place =
-            place.ok_or_else(|| unknown("environment", name.unwrap_or_default(), &known))?;
+        let mut known = Vec::from_iter(panels.iter().map(|(figure, _)| &*figure.panels[0].name));
+        let Some(place) = known.iter().position(|known| name.is_none_or(|name| name == *known))
+        else {
+            known.dedup();
+            let what = if *subject == Subject::Adaptation { "algorithm" } else { "environment" };
+            return Err(format!(
+                "the figure `{shown}` has no panel for `{}`; it has one for each {what} among: {}",
+                name.unwrap_or_default(),
+                known.join(", ")
+            ));
+        };
         let is_only = panels.len() == 1;
-        let mut panel = self
-            .without_optional_lines(self.figure(vec![panels.swap_remove(place)]))
-            .panels
-            .remove(0);
-        panel.title.retain(|_| !is_only);
-        Ok(panel)
+        let (mut figure, options) = panels.swap_remove(place);
+        figure.panels[0].title.retain(|_| !is_only);
+        Ok((self.without_optional_lines(figure), options))
     }
 
     pub fn without_optional_lines(&self, mut figure: Figure) -> Figure {
@@ -201,10 +225,6 @@ impl<'a> Content<'a> {
             ));
         }
         figure
-    }
-
-    fn figure(&self, panels: Vec<Panel>) -> Figure {
-        Figure { panels, width: self.options.width, font: Font(self.options.font), note: None }
     }
 
     fn panels<'s>(
@@ -258,6 +278,20 @@ impl<'a> Content<'a> {
             Point::of_sample(*round as f64, sample, floor, self.options.band)
         };
         samples.iter().map(point).collect()
+    }
+
+    /// The median of results that are 0 or 1 would say nothing, so a rate keeps its interval.
+    fn band(&self, is_rate: bool) -> Band {
+        if is_rate && self.options.band == Band::Quartiles {
+            Band::Interval
+        } else {
+            self.options.band
+        }
+    }
+
+    /// [`Content::averaged`], unless the lines are means in any case.
+    fn averaged_unless(&self, is_mean: bool, quantity: &str) -> String {
+        if is_mean { quantity.into() } else { self.averaged(quantity) }
     }
 
     /// `quantity`, with a word before it if the lines are not means, and with any limit that runs have met.

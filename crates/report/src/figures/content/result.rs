@@ -6,7 +6,7 @@ use triworld_arena::report::LinePattern;
 use super::{Content, LINEAR, LOG_SQUARED, SQUARE_ROOT, Subject};
 use crate::figures::canvas::INK;
 use crate::figures::{Guide, Line, Panel, Point, Style};
-use crate::names::{regret_name, result_name};
+use crate::names::regret_name;
 use crate::statistics::{Cell, Role, Series, Setting};
 use crate::tables::number;
 
@@ -44,13 +44,16 @@ impl Content<'_> {
     }
 
     fn by_horizon(&self, setting: &Setting) -> Panel {
-        let point = |cell: &Cell| Point::of(cell.horizon as f64, cell, self.options.band);
+        let point = |cell: &Cell| Point::of(cell.horizon as f64, cell, self.band(cell.is_rate()));
         let lines = self.lines(setting, &|series| series.cells.iter().map(point).collect());
         let worst = if setting.role == Role::Family { "worst " } else { "" };
         self.panel_of(
             setting,
             "horizon T",
-            &self.averaged(&format!("{worst}{}", result_name(setting))),
+            &self.averaged_unless(
+                setting.metric() == Some(&MeasuredMetric::Error),
+                &format!("{worst}{}", self.names.result(setting)),
+            ),
             lines,
         )
     }
@@ -58,7 +61,7 @@ impl Content<'_> {
     fn distribution(&self, setting: &Setting) -> Option<Panel> {
         let y_label = format!(
             "{} at T = {}",
-            result_name(setting),
+            self.names.result(setting),
             number::horizon(setting.longest_horizon())
         );
         let panel =
@@ -120,7 +123,8 @@ impl Content<'_> {
     }
 
     fn with_own_labels(&self, panel: Panel) -> Panel {
-        let [x_label, y_label] = [&self.options.x_label, &self.options.y_label].map(Clone::clone);
+        let [x_label, y_label] = [&self.options.x_label, &self.options.y_label]
+            .map(|label| label.as_ref().map(|label| self.names.given(label)));
         Panel {
             x_label: x_label.unwrap_or(panel.x_label),
             y_label: y_label.unwrap_or(panel.y_label),

@@ -1,13 +1,12 @@
 use std::collections::HashMap;
 
 use triworld_arena::Timing;
-use triworld_arena::report::Band;
+use triworld_arena::report::{Band, Scale};
 use triworld_core::linalg::{greatest, least};
 
 use super::metrics::is_error;
 use super::{Content, LINEAR, MOST_LINES, MOST_PANELS, SQUARE_ROOT, Subject, Visibility};
 use crate::figures::{Guide, Line, Panel, Point, Style};
-use crate::names::{metric_name, result_name_in};
 use crate::statistics::{Cell, Interval, Sample, Sweep};
 
 /// Bounds say what this parameter adds to the regret, so its panels show that, with their rates.
@@ -52,7 +51,7 @@ impl Content<'_> {
                         .any(|environment| !environment.sweep.is_empty());
                     let style = Style::nth(place + if is_mixed { self.styles.len() } else { 0 });
                     let label = self.names.algorithm_without(sweep.first, Some(key));
-                    Line::new(label, style.with_choices(experiment, sweep.first), None, points)
+                    Line::new(label, style.with_choices(self.options, sweep.first), None, points)
                 }
             };
             let has_room = panels.len() < MOST_PANELS;
@@ -69,20 +68,18 @@ impl Content<'_> {
                         self.names.environment_without(environment, Some(key)),
                     );
                     let (quantity, is_rate) = match subject {
-                        Subject::MetricSweeps(name) => (
-                            self.averaged(&metric_name(environment, name)),
-                            is_error(environment, name),
-                        ),
+                        Subject::MetricSweeps(name) => {
+                            (self.names.metric(environment, name), is_error(environment, name))
+                        }
                         Subject::TimeSweeps => ("microseconds per round".into(), false),
                         _ => {
                             let extra = if base.is_some() { "extra " } else { "" };
-                            let result = result_name_in(environment.measure, &[environment]);
-                            (
-                                self.averaged(&format!("{extra}{result}")),
-                                sweep.points[0].1.is_rate(),
-                            )
+                            let result = self.names.result_in(environment.measure, &[environment]);
+                            (format!("{extra}{result}"), sweep.points[0].1.is_rate())
                         }
                     };
+                    let is_time = subject == Subject::TimeSweeps;
+                    let quantity = self.averaged_unless(is_rate || is_time, &quantity);
                     let rates =
                         [Guide { label: "√C", ..SQUARE_ROOT }, Guide { label: "C", ..LINEAR }];
                     let guides = if base.is_some() { rates.to_vec() } else { Vec::new() };
@@ -90,7 +87,7 @@ impl Content<'_> {
                         key,
                         Panel {
                             guides,
-                            y_log: is_regret || is_rate || subject == Subject::TimeSweeps,
+                            y_log: is_regret || is_rate || is_time,
                             ..Panel::new(
                                 names,
                                 &self.names.axis(&sweep.parameter),
@@ -103,7 +100,10 @@ impl Content<'_> {
                 _ => {}
             }
         }
-        panels.into_iter().map(|(_, panel)| with_fitting_axis(panel)).collect()
+        panels
+            .into_iter()
+            .map(|(_, panel)| with_fitting_axis(panel, self.options.x_scale))
+            .collect()
     }
 
     fn swept_point(
@@ -135,7 +135,7 @@ impl Content<'_> {
                     timings.get(&(&cell.records[0].environment, &cell.records[0].algorithm))?;
                 Some(Point::exact(x, 1e6 * timing.seconds / timing.rounds))
             }
-            _ => Some(Point::of(x, cell, self.options.band)),
+            _ => Some(Point::of(x, cell, self.band(cell.is_rate()))),
         }
     }
 
@@ -157,14 +157,16 @@ impl Content<'_> {
 }
 
 /// A wide sweep gets a log axis, which leaves out the value 0. Where that value matters, it must be very wide.
-fn with_fitting_axis(mut panel: Panel) -> Panel {
+fn with_fitting_axis(mut panel: Panel, chosen: Option<Scale>) -> Panel {
     let values = || panel.points().map(|point| point.x);
     let positive = || values().filter(|&value| value > 0.0);
     let span = positive().fold(0.0, f64::max) / positive().fold(f64::INFINITY, f64::min);
     let needs_zero = panel.guides.is_empty() && values().any(|value| value == 0.0);
     panel.x_log = span >= if needs_zero { 50.0 } else { 4.0 } && values().all(|value| value >= 0.0);
     panel.x_log &= !(panel.guides.is_empty() && panel.is_evenly_spaced());
-    if panel.x_log {
+    if let Some(scale) = chosen {
+        panel.x_log = scale == Scale::Log;
+    } else if panel.x_log {
         panel.lines.iter_mut().for_each(|line| line.points.retain(|point| point.x > 0.0));
     }
     let heights = || panel.points().map(|point| point.y);

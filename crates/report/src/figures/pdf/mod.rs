@@ -1,27 +1,24 @@
 //! A plotters backend that writes one page of PDF, with the font's used glyphs embedded.
 
+mod subset;
+
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::io::Write;
 
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
-use pdf_writer::types::{CidFontType, FontFlags, LineJoinStyle, SystemInfo, UnicodeCmap};
+use pdf_writer::types::LineJoinStyle;
 use pdf_writer::{Content, Filter, Name, Pdf, Rect, Ref, Str, TextStr};
 use plotters_backend::text_anchor::HPos;
 use plotters_backend::{
     BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
     FontTransform,
 };
-use subsetter::GlyphRemapper;
-use ttf_parser::{Face, GlyphId};
 
-use super::font::Font;
+use super::font::Typeface;
 use crate::Rendered;
-
-const FONT: Name = Name(b"F");
-const IDENTITY: SystemInfo =
-    SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
+use subset::Subset;
 
 type Drawn = Result<(), DrawingErrorKind<Infallible>>;
 
@@ -30,36 +27,23 @@ pub struct Page {
     /// Points to a pixel.
     scale: f32,
     content: Content,
-    font: Font,
-    face: Face<'static>,
-    glyphs: GlyphRemapper,
-    /// The character of each glyph of the subset, so that text can be searched and copied.
-    characters: BTreeMap<u16, char>,
+    fonts: Vec<Subset>,
     /// The name of the graphics state for each opacity, in percent.
     opacities: BTreeMap<u8, String>,
 }
 
 impl Page {
-    pub fn new(size: (u32, u32), scale: f64, font: Font) -> Rendered<Self> {
+    pub fn new(size: (u32, u32), scale: f64) -> Self {
         let (mut content, scale) = (Content::new(), scale as f32);
         // plotters counts pixels from the top.
         content.transform([scale, 0.0, 0.0, -scale, 0.0, scale * size.1 as f32]);
         content.set_line_join(LineJoinStyle::RoundJoin);
-        let face = Face::parse(font.file(), 0)?;
-        Ok(Self {
-            size,
-            scale,
-            content,
-            font,
-            face,
-            glyphs: GlyphRemapper::new(),
-            characters: BTreeMap::new(),
-            opacities: BTreeMap::new(),
-        })
+        Self { size, scale, content, fonts: Vec::new(), opacities: BTreeMap::new() }
     }
 
     pub fn finish(mut self) -> Rendered<Vec<u8>> {
-        let [catalogue, pages, page, content, information, font] = [1, 2, 3, 4, 5, 6].map(Ref::new);
+        let [catalogue, pages, page, content, information] = [1, 2, 3, 4, 5].map(Ref::new);
+        let font = |place: usize| Ref::new(6 + subset::OBJECTS * place as i32);
         let mut pdf = Pdf::new();
         // pdfTeX warns of a version above its own.
         pdf.set_version(1, 4);
@@ -72,7 +56,11 @@ impl Page {
             let mut page = pdf.page(page);
             page.parent(pages).media_box(Rect::new(0.0, 0.0, width, height)).contents(content);
             let mut resources = page.resources();
-            resources.fonts().pair(FONT, font);
+            let mut fonts = resources.fonts();
+            for place in 0..self.fonts.len() {
+                fonts.pair(Name(format!("F{place}").as_bytes()), font(place));
+            }
+            drop(fonts);
             let mut states = resources.ext_g_states();
             for (&percent, name) in &self.opacities {
                 states
@@ -83,68 +71,22 @@ impl Page {
         }
         let drawing = std::mem::replace(&mut self.content, Content::new()).finish();
         pdf.stream(content, &deflated(&drawing)?).filter(Filter::FlateDecode);
-        self.embed_font(&mut pdf, font)?;
+        for (place, subset) in self.fonts.iter().enumerate() {
+            subset.embed(&mut pdf, font(place))?;
+        }
         Ok(pdf.finish())
     }
 
-    /// Writes the font as `font` and the four objects after it.
-    fn embed_font(&self, pdf: &mut Pdf, font: Ref) -> Rendered<()> {
-        let [descendant, descriptor, file, unicode] =
-            [1, 2, 3, 4].map(|step| Ref::new(font.get() + step));
-        let thousandths = |units: f32| 1000.0 * units / f32::from(self.face.units_per_em());
-        let subset = subsetter::subset(self.font.file(), 0, &self.glyphs)
-            .map_err(|error| error.to_string())?;
-        // In one document, different subsets of a font must have different tags of six capitals.
-        let hash = triworld_arena::sha256(&subset);
-        let digits = hash.chars().filter_map(|digit| digit.to_digit(16)).take(6);
-        let tag = String::from_iter(digits.map(|digit| char::from(b'A' + digit as u8)));
-        let name = format!("{tag}+{}", self.font.name());
-        let name = Name(name.as_bytes());
-        pdf.type0_font(font)
-            .base_font(name)
-            .encoding_predefined(Name(b"Identity-H"))
-            .descendant_font(descendant)
-            .to_unicode(unicode);
-        pdf.cid_font(descendant)
-            .subtype(CidFontType::Type2)
-            .base_font(name)
-            .system_info(IDENTITY)
-            .font_descriptor(descriptor)
-            .cid_to_gid_map_predefined(Name(b"Identity"))
-            .widths()
-            .consecutive(
-                0,
-                self.glyphs.remapped_gids().map(|glyph| thousandths(self.advance(glyph))),
-            );
-        let outline = self.face.global_bounding_box();
-        let [left, bottom, right, top, ascent, descent] = [
-            outline.x_min,
-            outline.y_min,
-            outline.x_max,
-            outline.y_max,
-            self.face.ascender(),
-            self.face.descender(),
-        ]
-        .map(|units| thousandths(units.into()));
-        pdf.font_descriptor(descriptor)
-            .name(name)
-            .flags(FontFlags::SYMBOLIC)
-            .bbox(Rect::new(left, bottom, right, top))
-            .italic_angle(0.0)
-            .ascent(ascent)
-            .descent(descent)
-            .cap_height(ascent)
-            .stem_v(80.0)
-            .font_file2(file);
-        pdf.stream(file, &deflated(&subset)?).filter(Filter::FlateDecode);
-        let mut map = UnicodeCmap::new(Name(b"Subset"), IDENTITY);
-        self.characters.iter().for_each(|(&glyph, &character)| map.pair(glyph, character));
-        pdf.cmap(unicode, &map.finish());
-        Ok(())
-    }
-
-    fn advance(&self, glyph: u16) -> f32 {
-        self.face.glyph_hor_advance(GlyphId(glyph)).unwrap_or(0).into()
+    /// The place of a font that has `text`, and its codes there.
+    fn encode(&mut self, typeface: Typeface, text: &str) -> (usize, Vec<u8>) {
+        let mut fonts = self.fonts.iter_mut().enumerate();
+        let known = fonts.find_map(|(place, font)| Some((place, font.encode(typeface, text)?)));
+        known.unwrap_or_else(|| {
+            let mut font = Subset::new(typeface);
+            let codes = font.encode(typeface, text).expect("a span fits into an empty subset");
+            self.fonts.push(font);
+            (self.fonts.len() - 1, codes)
+        })
     }
 
     fn paint_with(&mut self, BackendColor { alpha, rgb: (red, green, blue) }: BackendColor) {
@@ -241,22 +183,23 @@ impl DrawingBackend for &mut Page {
         style: &S,
         (x, y): BackendCoord,
     ) -> Drawn {
+        let is_asked = |typeface: &Typeface| {
+            typeface.family() == style.family().as_str()
+                && typeface.style().as_str() == style.style().as_str()
+        };
+        let typeface = Typeface::ALL.into_iter().find(is_asked).unwrap_or(Typeface::ALL[0]);
+        let ((font, encoded), face) = (self.encode(typeface, text), typeface.face());
         // plotters' size is the height of a line.
-        let unit = style.size() as f32 / f32::from(self.face.height());
-        let (mut encoded, mut width) = (Vec::new(), 0.0);
-        for character in text.chars() {
-            let GlyphId(glyph) = self.face.glyph_index(character).unwrap_or_default();
-            let in_subset = self.glyphs.remap(glyph);
-            self.characters.insert(in_subset, character);
-            encoded.extend(in_subset.to_be_bytes());
-            width += unit * self.advance(glyph);
-        }
+        let unit = style.size() as f32 / f32::from(face.height());
+        let glyphs = text.chars().map(|character| face.glyph_index(character).unwrap_or_default());
+        let advances = glyphs.filter_map(|glyph| face.glyph_hor_advance(glyph));
+        let width = unit * advances.map(f32::from).sum::<f32>();
         let back = match style.anchor().h_pos {
             HPos::Left => 0.0,
             HPos::Center => width / 2.0,
             HPos::Right => width,
         };
-        let size = unit * f32::from(self.face.units_per_em());
+        let size = unit * f32::from(face.units_per_em());
         let (x, y, down) = (x as f32, y as f32, 0.34 * size);
         let placement = match style.transform() {
             FontTransform::Rotate270 => [0.0, -1.0, -1.0, 0.0, x + down, y + back],
@@ -265,7 +208,7 @@ impl DrawingBackend for &mut Page {
         self.paint_with(style.color());
         self.content
             .begin_text()
-            .set_font(FONT, size)
+            .set_font(Name(format!("F{font}").as_bytes()), size)
             .set_text_matrix(placement)
             .show(Str(&encoded))
             .end_text();

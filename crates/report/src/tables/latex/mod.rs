@@ -1,7 +1,16 @@
+//! table.tex, and what all LaTeX tables share.
+
+mod escape;
+mod grid;
+
 use super::{Block, Claim, Entry, Part, Row, Table, number};
+use crate::label;
+pub use escape::{escape, unprintable};
+pub use grid::{Cell, Grid};
 
 /// What fits on a page, under the first float's long caption.
 const MOST_LINES: usize = 38;
+const LONGEST_NAME: usize = 40;
 const MOST_NOTES: usize = 8;
 /// LaTeX can hold back only so many floats.
 const MOST_WAITING: usize = 12;
@@ -96,7 +105,10 @@ fn tabular(pieces: &[Piece]) -> String {
 fn pieces(block: &Block) -> Vec<Piece> {
     let title = vec![format!("\\textbf{{{}}}", escape(&block.title))];
     let columns = block.columns.iter().map(|column| {
-        wrapped(&column.name).into_iter().chain(column.lines().map(|line| escape(&line))).collect()
+        name_lines(&column.name)
+            .into_iter()
+            .chain(column.lines().map(|line| escape(&line)))
+            .collect()
     });
     let heading = lines([title].into_iter().chain(columns).collect(), "\\midrule\n");
     let mut pieces: Vec<Piece> = Vec::new();
@@ -114,28 +126,32 @@ fn pieces(block: &Block) -> Vec<Piece> {
 }
 
 fn row(row: &Row) -> Vec<String> {
-    let name = wrapped(&row.algorithm);
+    let name = name_lines(&row.algorithm);
     lines([name].into_iter().chain(row.cells.iter().map(cell)).collect(), "\\addlinespace[3pt]\n")
 }
 
 /// A name as escaped lines. Only a long one has more than one.
-pub fn wrapped(name: &str) -> Vec<String> {
-    const LONGEST: usize = 32;
+fn name_lines(name: &str) -> Vec<String> {
+    wrapped(name, LONGEST_NAME).iter().map(|line| escape(line)).collect()
+}
+
+/// `text` in lines of at most `longest` characters, unless a word is longer.
+fn wrapped(text: &str, longest: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for word in name.split(' ') {
-        match lines.last_mut().filter(|last| last.chars().count() + word.chars().count() < LONGEST)
-        {
+    let length = |text: &str| label::plain(text).chars().count();
+    for word in text.split(' ') {
+        match lines.last_mut().filter(|last| length(last) + length(word) < longest) {
             Some(last) => *last += &format!(" {word}"),
             None => lines.push(word.into()),
         }
     }
-    lines.iter().map(|line| escape(line)).collect()
+    lines
 }
 
 fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
     let mut lines = vec![match claim {
         Claim::Applies { bound, as_proved } => {
-            format!("${}{}$", bound.latex, if *as_proved { "" } else { "\\,{}^\\dagger" })
+            escape::math(&(bound.latex.clone() + if *as_proved { "" } else { "\\,{}^\\dagger" }))
         }
         other => other.text(),
     }];
@@ -154,7 +170,7 @@ fn cell((claim, entry): &(Claim, Option<Entry>)) -> Vec<String> {
 }
 
 /// Cells of several lines each as lines of a tabular, with `end` after the last.
-pub fn lines(cells: Vec<Vec<String>>, end: &str) -> Vec<String> {
+fn lines(cells: Vec<Vec<String>>, end: &str) -> Vec<String> {
     let height = cells.iter().map(Vec::len).max().unwrap_or(0);
     let line = |index: usize| {
         let parts: Vec<&str> =
@@ -163,76 +179,4 @@ pub fn lines(cells: Vec<Vec<String>>, end: &str) -> Vec<String> {
         format!("{{}}{} \\\\\n{}", parts.join(" & "), if index + 1 == height { end } else { "" })
     };
     (0..height).map(line).collect()
-}
-
-const GREEK: [&str; 25] = [
-    "alpha",
-    "beta",
-    "gamma",
-    "delta",
-    "varepsilon",
-    "zeta",
-    "eta",
-    "theta",
-    "iota",
-    "kappa",
-    "lambda",
-    "mu",
-    "nu",
-    "xi",
-    "mathit{o}",
-    "pi",
-    "rho",
-    "varsigma",
-    "sigma",
-    "tau",
-    "upsilon",
-    "varphi",
-    "chi",
-    "psi",
-    "omega",
-];
-
-/// Text that pdflatex prints as it is. A character outside its default fonts becomes its code point.
-pub fn escape(text: &str) -> String {
-    let mut escaped = String::new();
-    let mut characters = text.chars().peekable();
-    while let Some(character) = characters.next() {
-        escaped += &match character {
-            '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{character}"),
-            '\\' => "\\textbackslash{}".into(),
-            '^' => "\\textasciicircum{}".into(),
-            '~' => "\\textasciitilde{}".into(),
-            '<' => "\\textless{}".into(),
-            '>' => "\\textgreater{}".into(),
-            '|' => "\\textbar{}".into(),
-            '"' => "\\texttt{\"}".into(),
-            '`' => "\\textasciigrave{}".into(),
-            '-' if characters.peek() == Some(&'-') => "-{}".into(),
-            '−' => "$-$".into(),
-            '±' => "$\\pm$".into(),
-            '≥' => "$\\geq$".into(),
-            '·' => "$\\cdot$".into(),
-            '†' => "$\\dagger$".into(),
-            'Δ' => "$\\Delta$".into(),
-            '√' if characters.next_if_eq(&'T').is_some() => "$\\sqrt{T}$".into(),
-            '√' if characters.clone().take(4).eq("(dT)".chars()) => {
-                characters.nth(3);
-                "$\\sqrt{dT}$".into()
-            }
-            '√' => "$\\surd$".into(),
-            'α'..='ω' => format!("$\\{}$", GREEK[character as usize - 'α' as usize]),
-            'Ð' | 'Þ' | 'ð' | 'þ' => code_point(character),
-            '\n' | ' '..='~' | 'À'..='ÿ' | '–' | '—' => character.into(),
-            _ => number::lowered(character).map_or_else(
-                || code_point(character),
-                |digit| format!("\\textsuperscript{{{digit}}}"),
-            ),
-        };
-    }
-    escaped
-}
-
-fn code_point(character: char) -> String {
-    format!("\\texttt{{U+{:04X}}}", u32::from(character))
 }
