@@ -21,19 +21,17 @@ reseed seed:
 
 # Every other experiment, into results/experiments/
 experiments:
-    for name in published-tsallis-inf published-linucb published-rarely-switching \
-        published-corruption published-drift published-instances published-large-gap published-ids \
-        published-logistic published-fixed-budget published-oscillation published-fixed-confidence identification \
-        tuning paper-constants small-gaps exploration challenger counterexample scaling \
-        corruption breaking optimism contexts contexts-reference window-bias routing flights; do \
-        {{ triworld }} run experiments/$name.toml --out {{ found }}/$name || exit; \
+    for file in experiments/claims/*.toml experiments/comparisons/*.toml experiments/published/*.toml experiments/tuning/tuning.toml; do \
+        name=$(basename $file .toml); \
+        case $file in */audit.* | */worst-case.* | */digits.*) continue ;; */contexts-reference.*) ;; */published/*) name=published-$name ;; esac; \
+        {{ triworld }} run $file --out {{ found }}/$name || exit; \
     done
-    {{ triworld }} tune experiments/paper-tuning.toml --out {{ found }}/paper-tuning --trials 32 --runs 8
-    {{ triworld }} tune experiments/contexts-tuning.toml --out {{ found }}/contexts-tuning --trials 24 --runs 2
-    {{ triworld }} tune experiments/routing-tuning.toml --out {{ found }}/routing-tuning --trials 24 --runs 4
-    {{ triworld }} audit experiments/audit.toml --out {{ found }}/audit
-    {{ triworld }} worst-case experiments/worst-case.toml --out {{ found }}/worst-case
-    {{ triworld }} worst-case experiments/exploration.toml --out {{ found }}/exploration-worst-case \
+    {{ triworld }} tune experiments/tuning/paper-tuning.toml --out {{ found }}/paper-tuning --trials 32 --runs 8
+    {{ triworld }} tune experiments/tuning/contexts-tuning.toml --out {{ found }}/contexts-tuning --trials 24 --runs 2
+    {{ triworld }} tune experiments/tuning/routing-tuning.toml --out {{ found }}/routing-tuning --trials 24 --runs 4
+    {{ triworld }} audit experiments/claims/audit.toml --out {{ found }}/audit
+    {{ triworld }} worst-case experiments/claims/worst-case.toml --out {{ found }}/worst-case
+    {{ triworld }} worst-case experiments/claims/exploration.toml --out {{ found }}/exploration-worst-case \
         --environment "Rademacher d=4" --trials 100
 
 # The benchmark's stored results, for every built-in algorithm, into results/league/
@@ -56,6 +54,11 @@ suite-checks: build
 test:
     cargo test --workspace --locked
 
+# The unit tests, the statistics and the manual; it leaves out the long simulations and most commands
+test-quick:
+    cargo test --workspace --locked --lib --test statistics --test interface
+    cargo test --workspace --locked --test cli -- docs::generated docs::every_link docs::the_pages print:: print_labels::
+
 # Formatting, clippy, rustdoc, ruff and mypy
 lint:
     .ci/lint
@@ -65,9 +68,14 @@ format:
     git ls-files --cached --others --exclude-standard '*.rs' | xargs rustfmt --edition 2024
     ruff format .
 
-# Rewrite the generated parts of the README and docs/
+# Rewrite the generated parts of the README and docs/, and the gallery's figures
 docs:
     TRIWORLD_WRITE_DOCS=1 cargo test --workspace --test cli generated_parts
+    TRIWORLD_WRITE_DOCS=1 .ci/test-python docs
+
+# The manual as a searchable site, into target/site/; `just site serve` shows it
+site *how:
+    .ci/site {{ how }}
 
 # criterion: each algorithm's round, and the design. `just bench ftrl` runs some
 bench *filter:

@@ -85,7 +85,7 @@ def grid(program: str, side: int = 8, length: int = 256) -> None:
 
 
 def contexts(program: str, horizon: int = 500_000) -> None:
-    """The stochastic environments of experiments/contexts.toml. C draws the cube from a pool."""
+    """The stochastic environments of contexts.toml. C draws the cube from a pool."""
     circle = [
         [float(cell) for cell in line.split(",")]
         for line in (DATA / "circle.csv").read_text().split()[1:]

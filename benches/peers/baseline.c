@@ -3,7 +3,7 @@
  *   cc -O3 -mavx2 -mfma -ffast-math -DD=4 -DK=12 baseline.c -o baseline -lm
  *   ./baseline INSTANCE_DIR ftrl|exp2|oful WORLD HORIZON REPETITIONS
  *
- * Prints: mean regret, its standard deviation, CPU nanoseconds a round. experiments/paper-constants.toml has the same worlds.
+ * Prints: mean regret, its standard deviation, CPU nanoseconds a round. experiments/claims/paper-constants.toml has the same worlds.
  */
 #include <math.h>
 #include <stdint.h>

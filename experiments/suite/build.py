@@ -19,7 +19,7 @@ Pools = tuple[frozenset[str], frozenset[str]]
 GRID_SEED, GRID_RUNS = 3101, 32
 RUNS = {"stochastic": 32, "corrupted": 32, "adversarial": 32, "strong-attacker": 10}
 HEADING = """\
-# The benchmark's suite v1, which docs/benchmark.md describes. experiments/suite/build.py writes it.
+# The benchmark's suite v1; see docs/reference/suite.md. experiments/suite/build.py writes it.
 # Each family is a column of the leaderboard. Tuning leaves out what has `tune = false`.
 
 name = "The benchmark, suite v1"

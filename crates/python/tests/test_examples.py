@@ -25,7 +25,7 @@ def lines_of_class(name):
 
 
 def test_linucb_in_numpy_plays_as_the_built_in_one_and_gives_he_et_als_regrets():
-    experiment = tomllib.loads((ROOT / "experiments/published-corruption.toml").read_text())
+    experiment = tomllib.loads((ROOT / "experiments/published/corruption.toml").read_text())
     experiment["algorithm"], experiment["repetitions"] = (
         [{"kind": "my-linucb"}, {"kind": "linucb"}],
         12,
@@ -81,12 +81,18 @@ def test_the_notebook_runs_shows_its_study_and_reuses_its_runs_in_a_new_kernel()
         )
 
 
-@pytest.mark.parametrize("page", ["README.md", "crates/python/README.md", "docs/python.md"])
-def test_the_manuals_examples_run_as_printed(page):
-    write(
-        "example.py",
-        "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)),
-    )
+@pytest.mark.parametrize(
+    "pages",
+    [
+        ["README.md"],
+        ["crates/python/README.md"],
+        ["docs/guide/python.md", "docs/guide/worlds.md", "docs/guide/metrics.md"],
+        ["docs/guide/identification.md"],
+    ],
+)
+def test_the_manuals_examples_run_as_printed(pages):
+    text = "".join((ROOT / page).read_text() for page in pages)
+    write("example.py", "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)))
     assert "winner" in shell(sys.executable, "example.py")
 
 

@@ -7,9 +7,12 @@ Subclass `World` for an environment of your own, and call `record` for a metric 
 A world may `reveal` more than the reward to a policy.
 `benchmark` gives a policy its rows on the standard leaderboard.
 `tune` searches parameters, `open` reads a results folder, and `Player` puts a built-in
-algorithm in a loop of your own.
+algorithm in a loop of your own. The module `keys` describes the keys of an experiment.
 """
 
+from typing import TYPE_CHECKING
+
+from . import keys as keys
 from ._benchmark import benchmark as benchmark
 from ._check import check
 from ._compiled import compiled as compiled
@@ -42,3 +45,14 @@ __all__ = [
     "run",
     "tune",
 ]
+
+if not TYPE_CHECKING:
+
+    class _Names(list):
+        """`import *` goes through this list, but `help` asks whether a name is in it."""
+
+        def __contains__(self, name: object) -> bool:
+            later = ("Identifier", "World", "benchmark", "compiled", "record", "reveal")
+            return name in later or super().__contains__(name)
+
+    __all__ = _Names(__all__)

@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager, nullcontext
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Union
 
-from . import _engine, _errors, _generators, _progress
+from . import _engine, _errors, _generators, _progress, keys
 from ._errors import InputError
 from ._experiment import NAME, Translation
 from ._kinds import Kinds, Plugin
 from ._reveal import Revealed
 from ._workers import CallingThread, Host, Workers
 
-Experiment = str | os.PathLike[str] | Mapping[str, Any]
+Experiment = Union[str, os.PathLike[str], keys.Experiment, Mapping[str, Any]]  # noqa: UP007
 T = TypeVar("T")
 
 

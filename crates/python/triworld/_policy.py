@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +23,7 @@ class Problem:
     count: int
     """K, the number of arms in a round."""
     horizon: int
-    """T."""
+    """T, the number of rounds."""
     noise_bound: float
     """R, where the noise is R-sub-Gaussian."""
     arms: Array | None
@@ -38,40 +38,58 @@ class Problem:
 class Policy(ABC):
     """One run of an algorithm. Each round is a call of `choose`, then one of `observe`.
 
-    The keyword arguments of `__init__`, after `problem` and `rng`, are its parameters in an
-    experiment. Take all randomness from `rng`. A method `distribution()` may give the chances that
-    the last `choose` drew from, which `check` then holds it to. A method `theta_estimate()` may
-    give its estimate of θ, for the metric `estimation_error`.
+    `__init__` is optional. Its arguments after `problem` and `rng` are the policy's keys in an
+    experiment, and so are those that it passes to a parent class with `**`. Take all random numbers
+    from `rng`. Only `choose` and `observe` are required.
     """
 
     kind: ClassVar[str]
-    """Its name in experiments; by default the class's, in lower case."""
+    """Its name in experiments. The default is the name of the class in lower case. It replaces a
+    built-in kind of that name."""
     objective: ClassVar[Literal["reward", "loss"]] = "reward"
-    """What `observe` is given, whatever the environment speaks of. A reward is minus the loss."""
+    """What `observe` is given. The objective of the environment makes no difference. A loss is the
+    negative of a reward."""
     needs_fixed_arms: ClassVar[bool] = False
-    """Whether to leave it out where the arms change."""
+    """Whether to leave it out of the environments whose arms change."""
 
     tune: ClassVar[Mapping[str, tuple[float, float]]] = MappingProxyType({})
-    """The lowest and highest value that tuning tries, for each parameter that it is to search."""
+    """The range that tuning searches for each parameter, as in `{"alpha": (0.03, 30)}`. If the
+    default and both ends are whole numbers, only whole numbers are tried. Ends that are floats and
+    less than 50 apart, such as `(0.0, 1.0)`, always mean real numbers."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem, self.rng = problem, rng
 
     @abstractmethod
     def choose(self, arms: Array) -> int:
-        """Picks a row of this round's K × d `arms`. The array is never changed afterwards."""
+        """Returns the index of a row of this round's K × d `arms`.
+
+        The array is never changed afterwards. With contexts, arm k is a row of length Kd that has
+        the context in block k.
+        """
 
     @abstractmethod
     def observe(self, arm: int, value: float) -> None:
         """Learns the reward, or the loss, of the arm that was played."""
+
+    # Only an editor sees the optional methods, since a policy has them only if it defines them.
+    if TYPE_CHECKING:
+
+        def distribution(self) -> ArrayLike:
+            """Optional. The probabilities that the last `choose` drew from. `check` tests them."""
+
+        def theta_estimate(self) -> ArrayLike | None:
+            """Optional. The estimate of θ, for the metric `estimation_error`.
+
+            It predicts the values that `observe` is given.
+            """
 
 
 class Identifier(Policy):
     """A policy whose aim is to name the best arm, and not to keep regret low.
 
     It is judged where an environment has `measure = "error"`, `"simple-regret"` or
-    `"stopping-time"`. A method `has_stopped()` may end the run early. It is asked after each
-    `observe`, and must return True or False. With other measures, the run goes on to the horizon.
+    `"stopping-time"`. With other measures, a run goes on to the horizon.
     """
 
     needs_fixed_arms: ClassVar[bool] = True
@@ -79,6 +97,11 @@ class Identifier(Policy):
     @abstractmethod
     def recommend(self) -> int:
         """The arm that it names as the best one now."""
+
+    if TYPE_CHECKING:
+
+        def has_stopped(self) -> bool:
+            """Optional. Whether the run may end now. It is asked after each `observe`."""
 
 
 def argmax(scores: ArrayLike, rng: np.random.Generator) -> int:

@@ -155,6 +155,7 @@ class Study:
         `kind` is the name of a figure of lines, or of a metric. By default it is the regret by
         round, or the result where another measure is chosen. By default the panel is that of
         the first environment. The numbers, labels and styles are those of the report.
+        It needs matplotlib, which the extra `triworld[plot]` installs.
         """
         asked = "" if isinstance(kind, _Default) else kind
         panel, options = json.loads(self._results.panel(asked, environment))

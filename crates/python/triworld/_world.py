@@ -1,7 +1,7 @@
 """What a researcher subclasses to write an environment."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,14 +14,12 @@ class World(ABC):
     experiment. Take all randomness from `rng`. In one repetition, the world of every algorithm
     gets the same generators.
 
-    The method `feedback(arm, mean, rng)` is optional. It returns what the policy observes after it
-    has played `arm`, whose true mean is `mean`. Without it, the environment's `noise` and
-    `corruption` apply. An attribute `theta` is used for the metric `estimation_error`.
-    Any method may call `triworld.reveal` to tell a Python policy more than the reward.
+    Only `round` is required. Any method may call `reveal` to tell a Python policy more than the
+    reward.
     """
 
     kind: ClassVar[str]
-    """Its name in experiments; by default the class's, in lower case."""
+    """Its name in experiments. The default is the name of the class in lower case."""
     setting: ClassVar[Literal["stochastic", "corrupted", "adversarial"]] = "stochastic"
     """The column of the report that it belongs in."""
     objective: ClassVar[Literal["reward", "loss"]] = "reward"
@@ -29,13 +27,33 @@ class World(ABC):
     fixed_arms: ClassVar[bool] = False
     """Whether every round of a run has the same arms. Then every algorithm can play."""
     noise_bound: float | None = None
-    """The R that algorithms are told; by default that of the environment's `noise`, or else 1."""
+    """The scale R of the noise that algorithms are told. The default is that of the environment's
+    `noise`, or else 1."""
     longest_arm: float | None = None
-    """The bound on the length of changing arms that algorithms are told; by default round 1's."""
+    """The bound on the length of changing arms that algorithms are told. The default is the
+    greatest length in round 1."""
+    reveals: ClassVar[bool]
+    """Set it to True if only a function outside the class calls `reveal`."""
+    theta: Any
+    """Optional. The current θ, for the metric `estimation_error`."""
 
     def __init__(self, horizon: int, rng: np.random.Generator) -> None:
         self.horizon, self.rng = horizon, rng
 
     @abstractmethod
     def round(self, t: int) -> tuple[ArrayLike, ArrayLike]:
-        """Returns the K × d arms shown in round t, and their K true means. t starts at 1."""
+        """Returns the K × d arms that are shown in round t, and their K true means.
+
+        Rounds are counted from 1. K and d stay the same during a run. Any array of real numbers
+        will do, but no entry may be masked.
+        """
+
+    # Only an editor sees this method, since a world has it only if it defines it.
+    if TYPE_CHECKING:
+
+        def feedback(self, arm: int, mean: float, rng: np.random.Generator) -> float:
+            """Optional. What the policy observes after it has played `arm`, with that true mean.
+
+            It sees the play, so the world can adapt or attack. Without it, the environment's
+            `noise` and `corruption` apply. With it, those keys are refused.
+            """

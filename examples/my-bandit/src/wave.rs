@@ -24,7 +24,7 @@ impl Adversary for Wave {
     fn start<'a>(&'a self, scene: Scene<'a>) -> Strategy<'a> {
         Box::new(move |mut turn| {
             let angle = std::f64::consts::TAU * turn.round as f64 / self.period;
-            turn.set(scene.scaled((1.0 + 2.0 * angle.cos()) / 3.0));
+            turn.set(scene.scaled((1.0 + 2.0 * libm::cos(angle)) / 3.0));
             turn.round // θ_t stands for this round only
         })
     }

@@ -21,7 +21,7 @@ fn named<'a>(findings: &'a [Finding], name: &str) -> &'a Finding {
 #[test]
 fn it_passes_in_the_reference_worlds_and_says_what_does_not_apply() {
     let experiment =
-        load(&experiments().join("audit.toml"), Files::DISK, &Registry::default()).unwrap();
+        load(&experiments().join("claims/audit.toml"), Files::DISK, &Registry::default()).unwrap();
     let findings = audit(&experiment, 5000, None).unwrap();
     assert_eq!(findings.len(), 7 * 12);
     assert!(findings.iter().all(|finding| finding.verdict != Verdict::Fails), "{findings:#?}");

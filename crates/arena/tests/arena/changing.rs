@@ -8,7 +8,7 @@ use crate::common::{agrees, experiment, experiments, load_with, play, played};
 /// The authors keep no errors. Theirs are taken as 1.2 times those of a separate program's 150 runs.
 #[test]
 fn he_et_als_regrets_under_corruption() {
-    let records = played("published-corruption.toml");
+    let records = played("published/corruption.toml");
     for (rounds, stored) in [
         (0, [(21.86, 0.13), (9.56, 0.08), (3.71, 0.12)]),
         (50, [(103.58, 0.6), (140.05, 0.9), (155.64, 1.2)]),
@@ -28,7 +28,7 @@ fn he_et_als_regrets_under_corruption() {
 
 #[test]
 fn russac_et_als_regrets_when_theta_jumps() {
-    let records = played("published-drift.toml");
+    let records = played("published/drift.toml");
     for (algorithm, checked) in [
         ("linucb", (4164.0, 13.0)),
         ("sw-linucb", (741.4, 3.3)),
@@ -42,7 +42,7 @@ fn russac_et_als_regrets_when_theta_jumps() {
 
 #[test]
 fn vaswani_et_als_regrets_over_random_instances() {
-    let records = played("published-instances.toml");
+    let records = played("published/instances.toml");
     for (algorithm, figures) in [
         ("linucb", &[(316.6, 10.8), (302.7, 3.6)][..]),
         ("lints", &[(114.7, 5.3), (117.9, 2.0)]),
@@ -58,7 +58,8 @@ fn vaswani_et_als_regrets_over_random_instances() {
 #[test]
 fn the_digits_agree_with_a_numpy_program() {
     let experiment =
-        load(&experiments().join("digits.toml"), Files::DISK, &Registry::default()).unwrap();
+        load(&experiments().join("comparisons/digits.toml"), Files::DISK, &Registry::default())
+            .unwrap();
     let plan = Plan::new(&experiment)
         .only(|(_, algorithm, ..)| ["linucb", "uniform"].contains(&algorithm));
     let records = plan.play(None).unwrap().records;

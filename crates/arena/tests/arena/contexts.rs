@@ -36,9 +36,12 @@ fn the_contextual_algorithms_have_the_regrets_of_an_independent_program() {
             &[(3913., 40.), (678., 82.), (3026., 49.), (12357., 22.), (9786., 238.), (7883., 0.)],
         ),
     ];
-    let study =
-        load(&experiments().join("contexts-reference.toml"), Files::DISK, &Registry::default())
-            .unwrap();
+    let study = load(
+        &experiments().join("published/contexts-reference.toml"),
+        Files::DISK,
+        &Registry::default(),
+    )
+    .unwrap();
     let plan = Plan::new(&study).only(|(name, _, horizon, _)| {
         horizon == 100_000 && figures.iter().any(|metric| metric.0 == name)
     });

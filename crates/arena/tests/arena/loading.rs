@@ -184,11 +184,13 @@ fn a_fit_recovers_a_linear_column_and_scales_it_into_range() {
 
 #[test]
 fn every_stored_experiment_loads() {
-    let files = experiments().read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let folders = [".", "claims", "comparisons", "published", "tuning"];
+    let files = folders.iter().flat_map(|folder| experiments().join(folder).read_dir().unwrap());
     let files: Vec<_> = files
+        .map(|entry| entry.unwrap().path())
         .filter(|path| path.extension().is_some_and(|extension| extension == "toml"))
         .collect();
-    assert!(files.len() > 10);
+    assert!(files.len() > 30);
     for file in files {
         assert_eq!(load(&file, Files::DISK, &Registry::default()).err(), None);
     }

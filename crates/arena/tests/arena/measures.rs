@@ -97,7 +97,7 @@ fn there_is_no_estimate_where_it_would_be_biased() {
 #[test]
 fn the_counterexample_gives_an_eighth_of_the_horizon() {
     let mut experiment =
-        load(&experiments().join("counterexample.toml"), Files::DISK, &Registry::default())
+        load(&experiments().join("claims/counterexample.toml"), Files::DISK, &Registry::default())
             .unwrap();
     let linear: Vec<_> = experiment
         .environments

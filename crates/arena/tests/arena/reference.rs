@@ -55,7 +55,7 @@ fn assert_within_a_tenth(records: &[Record], wanted: impl Fn(&Record) -> bool, p
 
 #[test]
 fn tsallis_inf_gives_zimmert_and_seldins_figures() {
-    let records = play(&stored("published-tsallis-inf.toml"));
+    let records = play(&stored("published/tsallis-inf.toml"));
     for (setting, published) in [
         ("K = 2, gap 0.25", [36.0, 34.0]),
         ("K = 8, gap 0.25", [220.0, 212.0]),
@@ -85,14 +85,14 @@ fn tsallis_inf_gives_zimmert_and_seldins_figures() {
 
 #[test]
 fn linucb_gives_kirschner_et_als_figures() {
-    let records = play(&stored("published-linucb.toml"));
+    let records = play(&stored("published/linucb.toml"));
     assert_within_a_tenth(&records, |record| record.horizon == 10_000, 28.0);
     assert!(mean_regret(&records, |record| record.horizon == 1_000_000).0 > 400.0);
 }
 
 #[test]
 fn rarely_switching_oful_gives_ren_jin_and_xus_figure() {
-    assert_within_a_tenth(&play(&stored("published-rarely-switching.toml")), |_| true, 1094.0);
+    assert_within_a_tenth(&play(&stored("published/rarely-switching.toml")), |_| true, 1094.0);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::common::{agrees, d4_k12, experiment, play, played};
 /// The figures are those of the authors' code, and of a separate NumPy program.
 #[test]
 fn balagopalan_and_juns_regrets_on_a_large_gap() {
-    let records = played("published-large-gap.toml");
+    let records = played("published/large-gap.toml");
     for (algorithm, figures) in [
         ("oful", [(26.6, 1.7), (28.26, 0.23)]),
         ("lints", [(12.5, 1.4), (12.63, 0.15)]),
@@ -37,7 +37,7 @@ fn challenger_exp2_has_the_regrets_of_a_separate_c_program() {
 /// The figures are from 32 runs of the first author's code, with their standard errors.
 #[test]
 fn ids_has_the_regrets_of_kirschners_code() {
-    let records = played("published-ids.toml");
+    let records = played("published/ids.toml");
     agrees(&records, "large gaps", "ids", (31.22, 0.34));
     agrees(&records, "large gaps", "ids-asymptotic", (8.81, 0.32));
 }
@@ -45,7 +45,7 @@ fn ids_has_the_regrets_of_kirschners_code() {
 /// The figures are means of ten runs, for which no standard errors are published. The last is read from a plot.
 #[test]
 fn ecolog_has_the_regrets_that_two_other_groups_published() {
-    let records = played("published-logistic.toml");
+    let records = played("published/logistic.toml");
     for (bound, figure) in [(2, 109.2), (10, 221.8), (5, 790.0)] {
         let runs =
             records.iter().filter(|record| record.algorithm == format!("ECOLog, S = {bound}"));

@@ -158,7 +158,7 @@ fn every_template_runs_as_it_is_written() {
 
 #[test]
 fn the_surveyed_papers_environments_pass_check_and_are_in_the_manual() {
-    let manual = std::fs::read_to_string(in_repository("docs/papers.md")).unwrap();
+    let manual = std::fs::read_to_string(in_repository("docs/findings/thirty-papers.md")).unwrap();
     let files: Vec<_> = in_repository("experiments/survey").read_dir().unwrap().flatten().collect();
     for file in &files {
         Desk::with("").run_words(&["check", file.path().to_str().unwrap()]).done();

@@ -50,6 +50,11 @@ impl Row {
     }
 }
 
+/// The rows of a CSV file, by column name.
+pub fn rows_of(file: PathBuf) -> Vec<Row> {
+    csv::Reader::from_path(file).unwrap().deserialize().map(|row| Row(row.unwrap())).collect()
+}
+
 impl Desk {
     pub fn with(study: &str) -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
@@ -71,13 +76,8 @@ impl Desk {
         std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
-    /// The rows of a CSV file, by column name.
     pub fn rows(&self, name: &str) -> Vec<Row> {
-        csv::Reader::from_path(self.path(name))
-            .unwrap()
-            .deserialize()
-            .map(|row| Row(row.unwrap()))
-            .collect()
+        rows_of(self.path(name))
     }
 
     /// The last row of a CSV file for `algorithm` in `environment`.

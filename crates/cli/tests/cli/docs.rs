@@ -6,7 +6,7 @@ use triworld::algorithms;
 use triworld::catalogue::short;
 
 use crate::common::{Desk, in_repository};
-use crate::league_tables;
+use crate::{league_tables, result_tables};
 
 fn read(path: impl AsRef<Path>) -> String {
     std::fs::read_to_string(path.as_ref())
@@ -14,12 +14,34 @@ fn read(path: impl AsRef<Path>) -> String {
 }
 
 fn pages() -> Vec<PathBuf> {
-    in_repository("docs")
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .chain([in_repository("README.md")])
-        .collect()
+    let folders = ["docs", "docs/guide", "docs/findings", "docs/reference"].map(in_repository);
+    let files = folders.iter().flat_map(|folder| folder.read_dir().unwrap());
+    let files = files.map(|entry| entry.unwrap().path()).chain([in_repository("README.md")]);
+    files.filter(|path| path.extension().is_some_and(|ending| ending == "md")).collect()
+}
+
+/// The help of the program, and that of each command.
+fn command_pages() -> String {
+    let desk = Desk::with("");
+    let help = |command: &str| desk.run(format!("{command} --help").trim()).done().output;
+    let overview = help("");
+    let commands = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands = commands.map_while(|line| line.split_whitespace().next());
+    let pages = commands
+        .filter(|command| *command != "help")
+        .map(|command| format!("\n## triworld {command}\n\n```text\n{}```\n", help(command)));
+    format!("```text\n{overview}```\n{}", String::from_iter(pages))
+}
+
+/// A doc comment for readers of Markdown that need an empty line before a list, and that take the
+/// `_` of some subscripts for emphasis.
+fn portable(comment: &str) -> String {
+    let escaped = |(place, part): (usize, &str)| match place % 2 {
+        0 => part.replace("_{", "\\_{").replace("\u{302}_", "\u{302}\\_"),
+        _ => part.into(),
+    };
+    let parts = Vec::from_iter(comment.split('`').enumerate().map(escaped));
+    parts.join("`").replace(":\n- ", ":\n\n- ").replace("**\n- ", "**\n\n- ")
 }
 
 /// Each algorithm's summary, its parameters and the doc comment on its struct.
@@ -41,9 +63,8 @@ fn algorithm_pages() -> String {
         let comment = lines.map(|line| line.strip_prefix("///"));
         let comment = comment.skip_while(Option::is_none).map_while(|line| line);
         text += &format!("\n## {}\n\n", entry.name);
-        text.extend(comment.map(|line| {
-            line.strip_prefix(' ').unwrap_or(line).replace("[`Scrible`]", "`scrible`") + "\n"
-        }));
+        let comment = comment.map(|line| line.strip_prefix(' ').unwrap_or(line).to_owned() + "\n");
+        text += &portable(&String::from_iter(comment).replace("[`Scrible`]", "`scrible`"));
         if !entry.parameters.is_empty() {
             text += "\n| key | default | tuned over | sets |\n|---|---|---|---|\n";
         }
@@ -70,7 +91,9 @@ fn generated(source: &str) -> String {
         "leaders" => league_tables::leaders(),
         "advice" => league_tables::advice(),
         "pool" => league_tables::pool(),
-        _ if !source.contains('.') => algorithm_pages(),
+        "algorithms" => algorithm_pages(),
+        "commands" => command_pages(),
+        _ if !source.contains('.') => result_tables::table(source),
         _ if source.ends_with(".rs") => format!("```rust\n{}```\n", read(in_repository(source))),
         // A table's first block is its headline.
         _ if source.ends_with("table.md") => {
@@ -90,7 +113,11 @@ fn generated_parts_are_up_to_date() {
                 Some((before, rest)) => {
                     let source = rest.split(' ').next().unwrap();
                     parts += 1;
-                    format!("{before}<!-- begin {source} -->\n{}<!-- end -->", generated(source))
+                    // Some readers of Markdown need the empty lines around a table.
+                    format!(
+                        "{before}<!-- begin {source} -->\n\n{}\n<!-- end -->",
+                        generated(source)
+                    )
                 }
                 None => piece.to_owned(),
             }
@@ -143,5 +170,16 @@ fn every_link_leads_to_a_file() {
         for target in targets.filter(|target| !target.is_empty() && !target.contains("://")) {
             assert!(page.parent().unwrap().join(target).exists(), "{}: {target}", page.display());
         }
+    }
+}
+
+#[test]
+fn the_pages_of_the_guide_and_the_findings_are_short() {
+    let is_read_through = |page: &&PathBuf| {
+        ["guide", "findings"].iter().any(|part| page.parent().unwrap().ends_with(part))
+    };
+    for page in pages().iter().filter(is_read_through) {
+        let words = read(page).split_whitespace().count();
+        assert!(words <= 2000, "{} has {words} words; split it", page.display());
     }
 }

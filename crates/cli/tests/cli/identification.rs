@@ -18,7 +18,7 @@ const FOUR: [&str; 4] = ["G-BAI", "P1-RAGE", "Peace", "OD-LinBAI"];
 /// The folder of a published experiment, after these replacements in its file.
 fn published(name: &str, changes: &[(&str, &str)]) -> Desk {
     let text =
-        std::fs::read_to_string(in_repository(&format!("experiments/published-{name}.toml")))
+        std::fs::read_to_string(in_repository(&format!("experiments/published/{name}.toml")))
             .unwrap();
     let desk = Desk::with(&changes.iter().fold(text, |text, (old, new)| {
         assert!(text.contains(old), "{old}");

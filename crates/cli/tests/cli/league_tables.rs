@@ -2,14 +2,12 @@
 
 use triworld::report::number;
 
-use crate::common::{Desk, Row, in_repository};
+use crate::common::{Row, in_repository, rows_of};
 
 pub const WORLDS: [&str; 3] = ["stochastic", "corrupted", "adversarial"];
 
 pub fn league() -> Vec<Row> {
-    let desk = Desk::with("");
-    desk.copy_in(in_repository("results/league"), ".");
-    desk.rows("leaderboard.csv")
+    rows_of(in_repository("results/league/leaderboard.csv"))
 }
 
 fn label(row: &Row) -> String {

@@ -20,7 +20,9 @@ mod names;
 mod own_algorithms;
 mod own_worlds;
 mod print;
+mod print_labels;
 mod released;
+mod result_tables;
 mod shards;
 #[cfg(unix)]
 mod slurm;

@@ -26,7 +26,7 @@ use crate::{
 ///
 /// **Departures.**
 /// - `warm_up` is 1 in the theory. Four plays an arm often pick the wrong best arm, and ε is then
-///   too wide to notice. The practical value, 16, comes from `experiments/tuning.toml`.
+///   too wide to notice. The practical value, 16, comes from `experiments/tuning/tuning.toml`.
 /// - The paper has R = 1, and leaves open the constant before d ln(d ln T); it is 1 here.
 /// - The allocation is solved to 2%. Estimated gaps under 10⁻⁴ are raised to that.
 /// - Turns come in random order, and UCB's index is mean − R √(4 ln T / plays).

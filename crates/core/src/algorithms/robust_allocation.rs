@@ -20,7 +20,7 @@ use crate::{
 /// reconstruction that could not be checked against the paper's pseudo-code.
 ///
 /// **Departures.** The scale is 2¹⁵ in the theory, with which it explores at a constant rate for
-/// millions of rounds. The practical value, 0.1, comes from `experiments/tuning.toml`. OP is solved
+/// millions of rounds. The practical value, 0.1, comes from `experiments/tuning/tuning.toml`. OP is solved
 /// to 2%, and Catoni's mean is taken over binned samples.
 ///
 /// **Cost.** O(log K) a round, and O(log T) solves.

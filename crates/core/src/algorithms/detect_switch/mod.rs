@@ -35,7 +35,7 @@ use stochastic_phase::StochasticPhase;
 /// - The learner is EXP2, retuned each round to the rounds so far, in place of GeometricHedge.P.
 ///   Its bound holds in expectation, not with high probability.
 /// - Both scales are 2¹⁵ in the theory, with which phase 1 never ends. The practical values, 10⁻⁴
-///   for the test and 0.3 for the allocation, come from `experiments/tuning.toml`.
+///   for the test and 0.3 for the allocation, come from `experiments/tuning/tuning.toml`.
 /// - The first L is d ln(TK/δ); the paper's constant is not known to us.
 /// - OP is solved to 2%, and again only when t has grown by a quarter.
 /// - Catoni's mean is taken over binned samples, and the gaps are tested each time t has grown by
