@@ -53,6 +53,10 @@ class Exp2(tw.Policy):
         self.losses += self.arms @ np.linalg.solve(covariance, self.arms[arm]) * value
 
 
+# Each with its built-in rival, and with as many runs as take about a minute in NumPy.
+CASES = (LinUCB, "linucb", 48), (Thompson, "lints", 8), (Exp2, "exp2", 24)
+
+
 class Compiling(logging.Handler):
     """Adds up the seconds that the worker reports for compiling."""
 
@@ -85,15 +89,15 @@ def compiled(policy: type[tw.Policy]) -> type[tw.Policy]:
 
 
 def main() -> int:
-    idle = microseconds(compiled(Idle), (4, 12), 10**6, 48)
+    idle = microseconds(compiled(Idle), (4, 12), 10**7, 16)
     is_slow = idle >= 0.1
     print("| policy | d | K | NumPy | compiled | speed-up | built in | compiled ÷ built in |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     print(f"| one that does nothing | 4 | 12 | | {idle:.3f} | | | |")
     for size, target in TARGETS.items():
-        for policy, rival in (LinUCB, "linucb"), (Thompson, "lints"), (Exp2, "exp2"):
+        for policy, rival, runs in CASES:
             forms = policy, compiled(policy), rival
-            plain, fast, built_in = (microseconds(form, size, 10**5, 32) for form in forms)
+            plain, fast, built_in = (microseconds(form, size, 10**5, runs) for form in forms)
             print(
                 f"| {policy.__name__} | {size[0]} | {size[1]} | {plain:.1f} | {fast:.2f} "
                 f"| {plain / fast:.1f} | {built_in:.3f} | {fast / built_in:.1f} |",

@@ -6,21 +6,25 @@
 //! 1. Each address is that of a function with the signature [`Entry`].
 //! 2. The functions and their state live as long as the object that gave the addresses.
 //! 3. A function reads K × d numbers from `arms`, unless it is null, and does not keep the pointer.
-//! 4. A function does not unwind. It reports an exception as Python's C functions do: it sets the
-//!    error indicator, and returns a negative number.
+//! 4. A function takes the interpreter's lock itself if it needs it, and does not unwind. It reports
+//!    an exception as Python's C functions do: it sets the error indicator, and returns a negative number.
 
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char};
 
 use pyo3::prelude::*;
+
+use crate::errors::attempt;
 
 type Entry = unsafe extern "C" fn(state: usize, arms: *const f64, arm: i64, value: f64) -> i64;
 
 /// The compiled methods of one run.
 pub struct Native {
     owner: Py<PyAny>,
-    state: usize,
+    /// Its address. The functions change what is there.
+    state: Cell<usize>,
     /// K × d.
     numbers: usize,
     choose: Entry,
@@ -37,7 +41,14 @@ impl Native {
         let entry = |address| unsafe { std::mem::transmute::<usize, Option<Entry>>(address) };
         let (choose, observe) = entry(choose).zip(entry(observe)).expect("every policy has both");
         let has_stopped = entry(has_stopped);
-        Ok(Self { owner: run.unbind(), state, numbers, choose, observe, has_stopped })
+        Ok(Self {
+            owner: run.unbind(),
+            state: Cell::new(state),
+            numbers,
+            choose,
+            observe,
+            has_stopped,
+        })
     }
 
     /// The first round after `round` that must be played through Python, to be checked there.
@@ -46,37 +57,47 @@ impl Native {
     }
 
     /// `arms` is `None` if the arms are fixed.
-    pub fn choose(&self, python: Python, arms: Option<&[f64]>) -> PyResult<i64> {
-        self.call(python, self.choose, arms, 0, 0.0)
+    pub fn choose(&self, arms: Option<&[f64]>) -> Result<i64, String> {
+        self.call(self.choose, arms, 0, 0.0)
     }
 
-    pub fn observe(&self, python: Python, arm: usize, value: f64) -> PyResult<()> {
-        self.call(python, self.observe, None, arm as i64, value).map(drop)
+    pub fn observe(&self, arm: usize, value: f64) -> Result<(), String> {
+        self.call(self.observe, None, arm as i64, value).map(drop)
     }
 
-    pub fn has_stopped(&self, python: Python) -> PyResult<bool> {
-        self.has_stopped.map_or(Ok(false), |entry| Ok(self.call(python, entry, None, 0, 0.0)? != 0))
+    pub fn has_stopped(&self) -> Result<bool, String> {
+        self.has_stopped.map_or(Ok(false), |entry| Ok(self.call(entry, None, 0, 0.0)? != 0))
     }
 
+    /// An exception becomes the reason why the run fails.
+    #[inline]
     fn call(
         &self,
-        python: Python,
         entry: Entry,
         arms: Option<&[f64]>,
         arm: i64,
         value: f64,
-    ) -> PyResult<i64> {
+    ) -> Result<i64, String> {
         assert!(arms.is_none_or(|arms| arms.len() == self.numbers));
         let arms = arms.map_or(std::ptr::null(), <[f64]>::as_ptr);
         // SAFETY: `owner` keeps the function and the state alive, and `arms` has the promised
-        // length. `python` shows that this thread holds the interpreter, so no other uses the state.
-        let answer = unsafe { entry(self.state, arms, arm, value) };
-        match (answer < 0).then(|| PyErr::take(python)).flatten() {
+        // length. No other thread uses the state, since `Native` is not `Sync`.
+        let answer = unsafe { entry(self.state.get(), arms, arm, value) };
+        if answer < 0 {
+            return self.unless_raised(answer);
+        }
+        crate::metrics::take_waiting();
+        Ok(answer)
+    }
+
+    #[cold]
+    fn unless_raised(&self, answer: i64) -> Result<i64, String> {
+        attempt(|python| match PyErr::take(python) {
             Some(error) => Err(PyErr::from_value(
                 self.owner.bind(python).call_method1("located", (error.into_value(python),))?,
             )),
             None => Ok(answer),
-        }
+        })
     }
 }
 

@@ -131,7 +131,11 @@ impl Run {
     }
 
     fn call<T>(&self, call: impl FnOnce(Python) -> PyResult<T>) -> T {
-        attempt(call).unwrap_or_else(|reason| self.fail(&reason))
+        self.or_fail(attempt(call))
+    }
+
+    fn or_fail<T>(&self, outcome: std::result::Result<T, String>) -> T {
+        outcome.unwrap_or_else(|reason| self.fail(&reason))
     }
 
     fn fail(&self, reason: &str) -> ! {
@@ -181,17 +185,17 @@ impl Policy for Run {
             self.checked_round = self.call(|python| native.next_check(python, self.round));
         }
         self.round += 1;
-        let choice = self.call(|python| match (self.native(), &self.methods) {
+        let choice = match (self.native(), &self.methods) {
             (Some(native), _) => {
                 let rows = self.fixed_arms.is_none().then_some(&self.rows[..]);
-                let arm = native.choose(python, rows)?;
-                Ok(usize::try_from(arm).map_err(|_| arm.to_string()))
+                let arm = self.or_fail(native.choose(rows));
+                usize::try_from(arm).map_err(|_| arm.to_string())
             }
             (None, methods) => {
                 let Methods { choose, .. } = methods.as_ref().expect("the run has begun");
-                index(&choose.bind(python).call1((self.arms(python),))?)
+                self.call(|python| index(&choose.bind(python).call1((self.arms(python),))?))
             }
-        });
+        };
         let (arm, count) = (self.arm("choose", choice), self.problem.arms().count());
         if arm >= count {
             self.fail(&format!("it chose arm {arm} of {count}, but arms are counted from 0"));
@@ -203,10 +207,10 @@ impl Policy for Run {
     fn observe(&mut self, arm: usize, loss: f64) {
         let Some(Methods { observe, .. }) = &self.methods else { return };
         let value = if self.algorithm.traits.wants_rewards { 0.0 - loss } else { loss };
-        self.call(|python| match self.native() {
-            Some(native) => native.observe(python, arm, value),
-            None => observe.bind(python).call1((arm, value)).map(drop),
-        });
+        match self.native() {
+            Some(native) => self.or_fail(native.observe(arm, value)),
+            None => self.call(|python| observe.bind(python).call1((arm, value)).map(drop)),
+        }
     }
 
     fn theta_estimate(&self) -> Option<Vec<f64>> {
@@ -228,10 +232,10 @@ impl Policy for Run {
         let Some(Methods { has_stopped: Some(has_stopped), .. }) = &self.methods else {
             return false;
         };
+        if let Some(native) = self.native() {
+            return self.or_fail(native.has_stopped());
+        }
         let answer = self.call(|python| {
-            if let Some(native) = self.native() {
-                return native.has_stopped(python).map(Some);
-            }
             let given = has_stopped.bind(python).call0()?;
             (!given.is_none()).then(|| given.is_truthy()).transpose()
         });

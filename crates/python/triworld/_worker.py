@@ -67,6 +67,9 @@ def main(channel: int) -> None:
         )
         parent.send("answer", answer, describe(raised))
     _flush_files()
+    if "triworld._compiled.run" in sys.modules:
+        # Collecting the compiler's many objects at the exit would keep the parent waiting.
+        gc.freeze()
 
 
 def _flush_files() -> None:

@@ -66,7 +66,7 @@ class Program:
         """Why no run may use it."""
         self.is_new = True
         self._functions: dict[Any, Any] = {}
-        self._frozen: list[tuple[str, Callable[[], Any], object]] = []
+        self._frozen: dict[tuple[Any, str], tuple[Callable[[], Any], object]] = {}
         self._members = {name: getattr(type(policy), name) for name in names}
         self.state = State(policy, {ARMS: _ARMS_TYPE}, {ARMS})
         with warnings.catch_warnings():
@@ -89,11 +89,12 @@ class Program:
 
     def edited_global(self) -> str | None:
         """The name of a value that is no longer what the machine code holds."""
-        return next((name for name, read, was in self._frozen if _identity(read()) != was), None)
+        frozen = self._frozen.items()
+        return next((name for (_, name), (read, was) in frozen if _identity(read()) != was), None)
 
-    def freeze(self, name: str, read: Callable[[], Any]) -> Any:
-        self._frozen.append((name, read, _identity(read())))
-        return read()
+    def freeze(self, user: Any, name: str, read: Callable[[], Any]) -> None:
+        """Notes that the function `user` holds the present value of `name`."""
+        self._frozen[user, name] = read, _identity(read())
 
     def function(self, function: Any) -> Any:
         """The compiled form of a function of the user's. Any other value stays as it is."""
@@ -158,27 +159,33 @@ def _entry(state: State, name: str, method: Any) -> Any:
 
     def build(context: Any, builder: Any, _: Any, given: Any) -> Any:
         context.add_linking_libs([method.library])
-        chosen = {"choose": given[1:2], "observe": given[2:], "has_stopped": []}[name]
+        # The state keeps the arms alive, so this loan needs no count of references.
+        place = state.pointer(context, builder, given[0], ARMS)
+        arms = context.unpack_value(builder, _ARMS_TYPE, place)
+        chosen = {"choose": [arms], "observe": given[1:], "has_stopped": []}[name]
         status, result = context.call_internal_no_propagate(
             builder, method.fndesc, method.signature, [given[0], *chosen]
         )
         with builder.if_then(status.is_error, likely=False):
-            context.call_conv.raise_error(builder, context.get_python_api(builder), status)
-            context.call_conv.return_value(builder, given[2].type(-1))
+            python = context.get_python_api(builder)
+            held = python.gil_ensure()
+            context.call_conv.raise_error(builder, python, status)
+            python.gil_release(held)
+            context.call_conv.return_value(builder, given[1].type(-1))
         if name == "observe":
             context.nrt.decref(builder, method.signature.return_type, result)
-            return given[2].type(0)
+            return given[1].type(0)
         return context.cast(builder, result, method.signature.return_type, types.int64)
 
     @intrinsic
-    def call(_: Any, state: Any, arms: Any, arm: Any, value: Any) -> Any:
-        return types.int64(state, arms, arm, value), build
+    def call(_: Any, state: Any, arm: Any, value: Any) -> Any:
+        return types.int64(state, arm, value), build
 
     @numba.cfunc(types.int64(state, types.intp, types.int64, types.float64))
     def entry(state: Any, rows: int, arm: int, value: float) -> Any:
         if rows:
             write_arms(state, numba.carray(_pointer(rows), read_arms(state).shape).copy())
-        return call(state, read_arms(state), arm, value)
+        return call(state, arm, value)
 
     return entry
 

@@ -26,7 +26,7 @@ _REFUSED = (super, getattr, hasattr)
 
 class Linker(Protocol):
     def function(self, function: Any) -> Any: ...
-    def freeze(self, name: str, read: Callable[[], Any]) -> Any: ...
+    def freeze(self, user: Any, name: str, read: Callable[[], Any]) -> None: ...
 
 
 class Rewriter:
@@ -86,7 +86,7 @@ class Rewriter:
                 return self._attribute(value)
             case "binop" if value.fn is operator.matmul:
                 return self._call(kernels.product, value.lhs, value.rhs)
-            case "inplace_binop" if not self._is_arithmetic(self._source(value.rhs)):
+            case "inplace_binop" if not self._is_new(value.rhs):
                 value.rhs = self._assign(self._call(kernels.separate, value.lhs, value.rhs))
             case "call" if _name(self._source(value.func)) in ("argsort", "argpartition"):
                 self._sort_stably(value)
@@ -100,9 +100,14 @@ class Rewriter:
                 return ir.Const(None, self._place)
         return value
 
+    def _is_new(self, variable: Any) -> bool:
+        """Whether nothing else can share its memory."""
+        source = self._source(variable)
+        return isinstance(source, ir.Const) or (variable.is_temp and self._is_arithmetic(source))
+
     def _is_arithmetic(self, value: Any) -> bool:
         if getattr(value, "op", None) != "call":
-            return getattr(value, "op", None) in ("binop", "unary") or isinstance(value, ir.Const)
+            return getattr(value, "op", None) in ("binop", "unary")
         callee = self._constant(self._source(value.func))
         return bool(callee and isinstance(callee[1](), np.ufunc))
 
@@ -165,7 +170,8 @@ class Rewriter:
             raise Refusal(f"`{name}` is a global random generator", self._place)
         if any(value is refused for refused in _REFUSED):
             raise Refusal(f"`{name}()` is not supported", self._place)
-        value, call = self._linker.freeze(name, read), self._calls.get(id(source))
+        self._linker.freeze(self._code.func_id.func, name, read)
+        call = self._calls.get(id(source))
         if call and value is np.sum and _has_axis(call, 1):
             value = kernels.sum_along
         elif not call:
