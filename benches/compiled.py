@@ -33,7 +33,7 @@ class Thompson(LinUCB):  # type: ignore[misc]
         return tw.argmax(arms @ theta, self.rng)
 
 
-class Exp2(tw.Policy):
+class EXP2(tw.Policy):
     """It explores with the uniform distribution."""
 
     objective, needs_fixed_arms = "loss", True
@@ -54,7 +54,7 @@ class Exp2(tw.Policy):
 
 
 # Each with its built-in rival, and with as many runs as take about a minute in NumPy.
-CASES = (LinUCB, "linucb", 48), (Thompson, "lints", 8), (Exp2, "exp2", 24)
+CASES = (LinUCB, "linucb", 48), (Thompson, "lints", 8), (EXP2, "exp2", 24)
 
 
 class Compiling(logging.Handler):

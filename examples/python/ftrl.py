@@ -81,8 +81,8 @@ def experiment(longest: float) -> dict[str, Any]:
     ]
     # Short runs cost little, and √T growth is easier to see than polylog growth.
     repetitions = [
+        {"count": 16, "environments": ["adversarial"]},
         {"count": 96, "up_to": longest / 10},
-        {"count": 8, "environments": ["adversarial"]},
     ]
     constants = {"c_multiplier": 0.104, "exploration_multiplier": 0.652}
     return {
